@@ -1,0 +1,22 @@
+/** The part of the configuration that decides how actions behave. */
+export interface Settings {
+  region: string;
+  zones: {
+    /** Zone, by CloudStack name or UUID, for a launch that names neither zone nor subnet. */
+    default?: string | undefined;
+    /** Further availability-zone names for a CloudStack zone, such as `us-east-1d: advanced`. */
+    aliases: Record<string, string>;
+  };
+  /** EC2 instance type to service offering, by name or UUID. */
+  instanceTypes: Record<string, string>;
+  /** EC2 volume type to disk offering, by name or UUID. */
+  volumeTypes: Record<string, string>;
+  securityGroups: { enforcement: 'perimeter' | 'strict' };
+  limits: { maxCount: number; filters: number; filterValues: number };
+  operations: {
+    /** How long a silent replica keeps its operations and locks. */
+    leaseMs: number;
+    /** How long to look for the outcome of a create whose reply was lost. */
+    lostReplyMs: number;
+  };
+}
