@@ -1,0 +1,85 @@
+import type { Fields, Job, Row } from '../state/model.ts';
+import { newRow, timestamp } from '../state/table.ts';
+import type { Call, Commands } from './call.ts';
+import { asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';
+import { inScope, listed, matching } from './listing.ts';
+import { DOMAIN } from './views.ts';
+
+interface Work {
+  /** The row that carries the job's id while it runs. */
+  subject?: Job['subject'];
+  /** Runs a third of the way through: until then nothing shows that the job exists. */
+  begin?: () => void;
+  finish: () => Fields;
+}
+
+/** Jobs on one row are not queued, as CloudStack does not run them in order either. */
+export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
+  const { cloud } = call;
+  const id = call.text('customjobid');
+  if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
+  const job = cloud.jobs.add({ ...newRow(), ...(id && { id }), owner: call.account, user: call.user, subject });
+  if (subject) subject.row.job = job;
+
+  const guarded = (step: () => void) => (): void => {
+    try {
+      step();
+    } catch (thrown) {
+      const error = asApiError(thrown);
+      // The job dispatcher has no code for a permission error.
+      const code = error.code === 531 ? 530 : error.code;
+      job.outcome = { code, result: { errorcode: code, errortext: error.message }, completed: timestamp() };
+    }
+  };
+  const secondStep = guarded(() => {
+    job.outcome = { code: 0, result: finish(), completed: timestamp() };
+  });
+  const firstStep = guarded(() => {
+    begin?.();
+    cloud.after((cloud.jobMs * 2) / 3, secondStep);
+  });
+  cloud.after(cloud.jobMs / 3, firstStep);
+  return { jobid: job.id };
+}
+
+export const inJob = (call: Call, finish: () => Fields): Fields => startJob(call, { finish });
+
+/** The answer of a create command, whose row exists before its job runs. */
+export const created = (call: Call, row: Row, finish: () => Fields): Fields => ({ id: row.id, ...inJob(call, finish) });
+
+function jobView({ id, owner, user, created, subject, outcome }: Job): Fields {
+  return {
+    jobid: id,
+    accountid: owner.id,
+    account: owner.name,
+    domainid: DOMAIN.domainid,
+    userid: user.id,
+    jobstatus: outcome ? (outcome.code === 0 ? 1 : 2) : 0,
+    jobprocstatus: 0,
+    jobresultcode: outcome?.code ?? 0,
+    jobresulttype: outcome && 'object',
+    jobresult: outcome?.result,
+    jobinstancetype: subject?.kind,
+    jobinstanceid: subject?.row.id,
+    created,
+    completed: outcome?.completed,
+  };
+}
+
+export const jobCommands: Commands = {
+  queryAsyncJobResult(call) {
+    const { jobs } = call.cloud;
+    const resourceId = call.cloud.atLeast('4.22.1') ? call.text('resourceid') : undefined;
+    const job = resourceId ? jobs.where((job) => job.subject?.row.id === resourceId).at(-1) : call.row(jobs, 'jobid');
+    if (!job) throw invalid(`Unable to find a job for resource ${resourceId ?? ''}`);
+    if (!call.mayActFor(job.owner)) {
+      throw denied(`Account ${printed('Account', call.account)} is not authorized to see job id=${job.serial}`);
+    }
+    return jobView(job);
+  },
+
+  listAsyncJobs(call) {
+    const unfinished = inScope(call, call.cloud.jobs).filter((job) => !job.outcome);
+    return listed(call, 'asyncjobs', matching(call, unfinished, { resourceid: (job) => job.subject?.row }), jobView);
+  },
+};

@@ -1,0 +1,111 @@
+import type { Cloud } from '../state/cloud.ts';
+import { ApiError, invalid } from './errors.ts';
+
+const MAP_ENTRY = /^([^[\]]+)\[([^[\]]*)\]\.([^[\]]+)$/;
+const LISTS = /(ids|list|names|^keypairs|^accounts|^details)$/;
+const LONGER_LIMITS: Record<string, number> = { userdata: 1048576, publickey: 5120, displaytext: 4096, url: 2048 };
+
+/** A server older than this drops the parameter without a word. */
+const SINCE: Record<string, string> = {
+  sourcenatipaddress: '4.19',
+  deleteprotection: '4.20',
+  datadisksdetails: '4.21',
+  nexthop: '4.21',
+};
+
+const isControl = (char: string): boolean => (char < ' ' && char !== '\n' && char !== '\r') || char === '\x7f';
+
+/** A request's parameters, with their names folded and their maps unpacked. */
+export class Parameters {
+  /** The command as responses and error texts spell it. */
+  readonly #label: string;
+  readonly #values = new Map<string, string>();
+  readonly #maps = new Map<string, Map<string, Record<string, string>>>();
+
+  constructor(label: string, sent: ReadonlyMap<string, string>, cloud: Cloud) {
+    this.#label = label;
+    for (const [sentName, value] of sent) {
+      if (value.split('').some(isControl)) {
+        throw invalid(`Received value containing illegal ASCII non-printable characters for parameter ${sentName}`);
+      }
+      const [, base = sentName, index, field] = MAP_ENTRY.exec(sentName) ?? [];
+      const name = base.toLowerCase();
+      if (!cloud.atLeast(SINCE[name] ?? '0')) continue;
+      if (index !== undefined && field !== undefined) this.#addToMap(name, index, field, value);
+      else this.#add(name, value);
+    }
+  }
+
+  #add(name: string, value: string): void {
+    if (name.includes('[')) {
+      throw new ApiError(
+        430,
+        `Unable to decode parameter ${name}; if specifying an object array, please use parameter[index].field=XXX, e.g. userGroupList[0].group=httpGroup`,
+      );
+    }
+    const limit = LONGER_LIMITS[name] ?? 255;
+    if (value.length > limit && !LISTS.test(name)) {
+      throw this.badValue(`. Value greater than max allowed length ${limit} for param: ${name}`);
+    }
+    this.#values.set(name, value);
+  }
+
+  #addToMap(name: string, index: string, field: string, value: string): void {
+    const entries = this.#maps.get(name) ?? new Map<string, Record<string, string>>();
+    this.#maps.set(name, entries.set(index, { ...entries.get(index), [field]: value }));
+  }
+
+  badValue(detail: string): ApiError {
+    return invalid(`Unable to execute API command ${this.#label} due to invalid value${detail}`);
+  }
+
+  missing(name: string): ApiError {
+    return invalid(`Unable to execute API command ${this.#label} due to missing parameter ${name}`);
+  }
+
+  has(name: string): boolean {
+    return this.#values.has(name) || this.#maps.has(name);
+  }
+
+  text(name: string): string | undefined {
+    return this.#values.get(name);
+  }
+
+  /** For the parameters that CloudStack ignores when they are empty. */
+  filled(name: string): string | undefined {
+    return this.text(name) === '' ? undefined : this.text(name);
+  }
+
+  required(name: string): string {
+    const value = this.text(name);
+    if (value === undefined) throw this.missing(name);
+    if (value === '') throw invalid(`Invalid value provided for API arg: ${name}`);
+    return value;
+  }
+
+  integer(name: string): number | undefined {
+    const value = this.text(name);
+    if (value === undefined) return undefined;
+    if (!/^[+-]?\d+$/.test(value)) throw this.badValue(` ${value} for parameter ${name}`);
+    return Number(value);
+  }
+
+  flag(name: string): boolean | undefined {
+    const value = this.text(name);
+    return value === undefined ? undefined : value.toLowerCase() === 'true';
+  }
+
+  list(name: string): string[] {
+    return this.text(name)?.split(',').filter(Boolean) ?? [];
+  }
+
+  /** The entries of `name[n].field`, by index. */
+  entries(name: string): Record<string, string>[] {
+    return [...(this.#maps.get(name) ?? [])].sort(([one], [other]) => Number(one) - Number(other)).map(([, e]) => e);
+  }
+
+  /** All entries of `name[n].field` as one record. */
+  merged(name: string): Record<string, string> {
+    return Object.fromEntries(this.entries(name).flatMap((entry) => Object.entries(entry)));
+  }
+}

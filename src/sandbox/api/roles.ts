@@ -1,0 +1,22 @@
+import type { Account } from '../state/model.ts';
+
+/** What the stock User role lacks. The sandbox knows some of these only to refuse them. */
+export const ADMIN_ONLY = new Set([
+  'disableUser',
+  'enableUser',
+  'getUser',
+  'listConfigurations',
+  'listDomains',
+  'listHosts',
+  'resetUserDataForVirtualMachine',
+  'updateConfiguration',
+  'updateResourceLimit',
+  'updateSecurityGroup',
+  'updateVolume',
+]);
+
+export const isRead = (command: string): boolean => /^(get|list|query|find)/.test(command);
+
+export function roleAllows({ role }: Account, command: string): boolean {
+  return role === 'Root Admin' || (!ADMIN_ONLY.has(command) && (role === 'User' || isRead(command)));
+}

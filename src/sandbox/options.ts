@@ -1,0 +1,16 @@
+export interface SandboxOptions {
+  /** Defaults to 127.0.0.1. */
+  host?: string;
+  /** Defaults to any free port. */
+  port?: number;
+  /** Running VMs preloaded for tenant1 in the zone `advanced-sg`. Its quotas grow by what they use. */
+  instances?: number;
+  /** Added to each answer. */
+  latencyMs?: number;
+  /** How long an asynchronous job takes. Defaults to 30. */
+  jobMs?: number;
+  /** Defaults to 4.22.1.0. From 4.23 a user has many key pairs; older versions ignore newer parameters. */
+  version?: string;
+  /** Global settings by their CloudStack names. One that the sandbox does not act on is an error. */
+  settings?: Record<string, string>;
+}

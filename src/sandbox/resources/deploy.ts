@@ -1,0 +1,174 @@
+import type { Call, Commands } from '../api/call.ts';
+import { invalid } from '../api/errors.ts';
+import { startJob } from '../api/jobs.ts';
+import { GIB, type Account, type Fields, type ServiceOffering, type Template, type Vm } from '../state/model.ts';
+import type { DiskOffering, Zone } from '../state/model.ts';
+import { affinityGroupsAskedFor } from './affinity-groups.ts';
+import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
+import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
+import { plugNic, unplugNic, type NicRequest } from './nics.ts';
+import { checkQuota } from './quotas.ts';
+import { setSecurityGroups } from './security-groups.ts';
+import { diskSizeOf, sizingOf } from './sizing.ts';
+import { checkMayLaunch } from './template-listing.ts';
+import { addDisk, addRootVolume, addVm, markFailed, setAffinityGroups } from './vm-lifecycle.ts';
+import { vmResult } from './vm-listing.ts';
+import { beginStart, finishStart, vmSubject } from './vm-power.ts';
+
+interface DataDisk {
+  deviceId: number;
+  offering: DiskOffering;
+  size: number;
+}
+
+function templateAskedFor(call: Call, owner: Account, zone: Zone): Template {
+  const template = call.row(call.cloud.templates, 'templateid');
+  if (template.removed) throw invalid(`Unable to use template ${template.serial}`);
+  checkMayLaunch(call, template, owner);
+  if (!template.ready || !template.zones.includes(zone)) {
+    throw invalid(`The template ${template.serial} is not available for use`);
+  }
+  return template;
+}
+
+/** An offering's own root size wins silently. */
+function rootSizeAskedFor(
+  call: Call,
+  offering: ServiceOffering,
+  { size = 0 }: Template,
+  override?: DiskOffering,
+): number {
+  const gib = offering.rootGib ?? override?.gib ?? call.integer('rootdisksize');
+  if (gib === undefined) return size;
+  if (gib <= 0) throw invalid('Root disk size should be a positive number.');
+  if (gib * GIB >= size) return gib * GIB;
+  throw invalid(
+    `Unsupported: rootdisksize override (${gib} GB) is smaller than template size (${(size / GIB).toFixed(2)} GB) ${size}`,
+  );
+}
+
+function dataDisksAskedFor(call: Call): DataDisk[] {
+  const { cloud } = call;
+  const disk = (deviceId: number, offering: DiskOffering, gib?: number): DataDisk => ({
+    deviceId,
+    offering,
+    size: diskSizeOf(cloud, offering, offering.gib ? undefined : gib),
+  });
+  const single = call.optionalRow(cloud.diskOfferings, 'diskofferingid');
+  if (single && call.has('datadisksdetails')) {
+    throw invalid('diskofferingid parameter can not be specified along with datadisksdetails parameter');
+  }
+  if (single) return [disk(1, single, call.integer('size'))];
+  const disks = call.entries('datadisksdetails').map(({ diskofferingid = '', deviceid, size }) => {
+    if (!(Number(deviceid) > 0)) throw invalid('Device ID is required for a data disk, and must be above 0');
+    const offering = call.resolve(cloud.diskOfferings, 'diskofferingid', diskofferingid);
+    return disk(Number(deviceid), offering, size === undefined ? undefined : Number(size));
+  });
+  if (new Set(disks.map(({ deviceId }) => deviceId)).size < disks.length) throw invalid('Duplicate device ID');
+  return disks;
+}
+
+function checkGuestDataService(
+  { template, userData, details }: Pick<Vm, 'template' | 'userData' | 'details'>,
+  nic?: NicRequest,
+): void {
+  if (!nic || 'UserData' in nic.network.offering.services) return;
+  const reason = [
+    userData && 'UserData is provided',
+    details['SSH.PublicKey'] && 'SSH keypair is provided',
+    template.properties.passwordenabled && 'template is password enabled',
+  ].find(Boolean);
+  if (reason)
+    throw invalid(
+      `Unable to deploy VM as ${reason}, but there is no support for UserData service in the default network`,
+    );
+}
+
+/** A refused address fails the call, yet leaves a VM in Error with no NIC. */
+function plugNics({ cloud }: Call, vm: Vm, requests: NicRequest[]): void {
+  try {
+    for (const request of requests) plugNic(cloud, vm, request);
+  } catch (error) {
+    for (const nic of vm.nics) unplugNic(cloud, nic);
+    markFailed(cloud, vm);
+    throw error;
+  }
+}
+
+function createVm(call: Call): Vm {
+  const { cloud } = call;
+  const [owner, name, userData] = [call.owner(), hostNameAskedFor(call), userDataAskedFor(call)];
+  const zone = call.row(cloud.zones, 'zoneid');
+  const offering = call.row(cloud.serviceOfferings, 'serviceofferingid');
+  const template = templateAskedFor(call, owner, zone);
+  const sizing = sizingOf(offering, call.merged('details'));
+  const rootOffering = call.optionalRow(cloud.diskOfferings, 'overridediskofferingid');
+  const rootSize = rootSizeAskedFor(call, offering, template, rootOffering);
+  const dataDisks = dataDisksAskedFor(call);
+  const securityGroups = groupsForNewVm(call, owner, zone);
+  const affinityGroups = affinityGroupsAskedFor(call, owner);
+  const nics = nicsAskedFor(call, owner, zone);
+  const details: Vm['details'] = { ...call.merged('details'), ...keyDetailsAskedFor(call, owner), deployvm: 'true' };
+  if (call.has('rootdisksize')) details.rootdisksize = String(rootSize / GIB);
+
+  checkGuestDataService({ template, userData, details }, nics[0]);
+  checkQuota(cloud, owner, {
+    user_vm: 1,
+    cpu: sizing.cpuNumber,
+    memory: sizing.memory,
+    volume: 1 + dataDisks.length,
+    primary_storage: dataDisks.reduce((sum, { size }) => sum + size, rootSize) / GIB,
+  });
+  if (name)
+    checkHostNameIsFree(
+      call,
+      name,
+      nics.map(({ network }) => network),
+    );
+
+  const displayName = call.filled('displayname');
+  const vm = addVm(cloud, {
+    name,
+    displayName,
+    owner,
+    creator: call.user,
+    zone,
+    template,
+    offering,
+    sizing,
+    details,
+    userData,
+  });
+  plugNics(call, vm, nics);
+  addRootVolume(cloud, vm, rootSize, rootOffering);
+  for (const { deviceId, ...disk } of dataDisks) addDisk(cloud, vm, deviceId, disk);
+  if (nics.some(({ network }) => 'SecurityGroup' in network.offering.services)) setSecurityGroups(vm, securityGroups);
+  setAffinityGroups(vm, affinityGroups);
+  return vm;
+}
+
+export const deployCommands: Commands = {
+  /** The VM is listed, as Stopped, before its job begins. */
+  deployVirtualMachine(call) {
+    const vm = createVm(call);
+    const starts = call.flag('startvm') ?? true;
+    const orFail = <T>(step: () => T): T => {
+      try {
+        return step();
+      } catch (error) {
+        vm.deploying = false;
+        markFailed(call.cloud, vm);
+        throw error;
+      }
+    };
+    const begin = (): void => {
+      if (starts && vm.state === 'Stopped') orFail(() => beginStart(vm));
+    };
+    const finish = (): Fields => {
+      vm.deploying = false;
+      return starts ? orFail(() => finishStart(call.cloud, vm)) : vmResult(vm);
+    };
+    vm.deploying = true;
+    return { id: vm.id, ...startJob(call, { subject: vmSubject(vm), begin, finish }) };
+  },
+};

@@ -1,0 +1,69 @@
+import type { Call, Commands } from '../api/call.ts';
+import { ApiError } from '../api/errors.ts';
+import { jobCommands } from '../api/jobs.ts';
+import { listBody } from '../api/listing.ts';
+import { roleAllows } from '../api/roles.ts';
+import type { Cloud } from '../state/cloud.ts';
+import type { Fields } from '../state/model.ts';
+import { accountCommands } from './accounts.ts';
+import { catalogCommands } from './catalog.ts';
+import { configurationCommands } from './configuration.ts';
+import { deployCommands } from './deploy.ts';
+import { groupRuleCommands } from './group-rules.ts';
+import { keyPairCommands } from './key-pairs.ts';
+import { networkOfferingCommands } from './network-offerings.ts';
+import { networkCommands } from './networks.ts';
+import { nicCommands } from './nic-commands.ts';
+import { quotaCommands } from './quotas.ts';
+import { securityGroupCommands } from './security-groups.ts';
+import { tagCommands } from './tags.ts';
+import { templateListingCommands } from './template-listing.ts';
+import { userCommands } from './users.ts';
+import { vmListingCommands } from './vm-listing.ts';
+import { vmPowerCommands } from './vm-power.ts';
+import { vmUpdateCommands } from './vm-updates.ts';
+import { volumeCommands } from './volumes.ts';
+
+const SINCE: Record<string, string> = { listUserKeys: '4.23' };
+
+/** Names only, without the parameters that CloudStack lists too. */
+function listApis(call: Call): Fields {
+  const wanted = call.text('name');
+  const names = [...COMMANDS.keys()].filter(
+    (name) => commandFor(call.cloud, name) && roleAllows(call.account, name) && (wanted ?? name) === name,
+  );
+  if (names.length === 0) {
+    throw new ApiError(530, 'Api Discovery plugin was unable to find an api by that name or process any apis');
+  }
+  const apis = names.map((name) => ({ name }));
+  return listBody('api', apis.length, apis);
+}
+
+const COMMANDS = new Map<string, Commands[string]>(
+  [
+    { listApis },
+    accountCommands,
+    catalogCommands,
+    configurationCommands,
+    deployCommands,
+    groupRuleCommands,
+    jobCommands,
+    keyPairCommands,
+    networkCommands,
+    networkOfferingCommands,
+    nicCommands,
+    quotaCommands,
+    securityGroupCommands,
+    tagCommands,
+    templateListingCommands,
+    userCommands,
+    vmListingCommands,
+    vmPowerCommands,
+    vmUpdateCommands,
+    volumeCommands,
+  ].flatMap((commands) => Object.entries(commands)),
+);
+
+export function commandFor(cloud: Cloud, name: string): Commands[string] | undefined {
+  return cloud.atLeast(SINCE[name] ?? '0') ? COMMANDS.get(name) : undefined;
+}

@@ -1,0 +1,148 @@
+import { SUCCESS, type Call, type Commands } from '../api/call.ts';
+import { ApiError, asApiError, denied, failed, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
+import { startJob } from '../api/jobs.ts';
+import type { Cloud } from '../state/cloud.ts';
+import type { Fields, Job, Vm, Volume } from '../state/model.ts';
+import { mayExpunge } from './configuration.ts';
+import { issuePassword } from './guest-data.ts';
+import { isGone } from './quotas.ts';
+import { expungeVm, markRunning, placeOnHost, setState } from './vm-lifecycle.ts';
+import { vmResult } from './vm-listing.ts';
+import { detach, expungeVolume } from './volumes.ts';
+
+const EXPUNGED = {
+  virtualmachine: { securitygroup: [], nic: [], affinitygroup: [], deleteprotection: false, tags: [] },
+};
+const NEEDS_RIGHT = 'can only be done by an Admin. Or when the allow.user.expunge.recover.vm key is set.';
+
+export const vmSubject = (row: Vm): Job['subject'] => ({ kind: 'VirtualMachine', row });
+
+const label = (vm: Vm): string => `${vm.id} (${vm.displayName ?? vm.name})`;
+
+const cannotStart = (vm: Vm): ApiError => failed(`Unable to orchestrate the start of ${printedVm(vm)}.`);
+
+export function beginStart(vm: Vm): void {
+  if (vm.state === 'Running') throw invalid(`The virtual machine ${label(vm)} is already running`);
+  if (vm.state === 'Error') throw new ApiError(533, `No destination found for a deployment for ${printedVm(vm)}`);
+  if (vm.state !== 'Stopped' || !vm.volumes.some(({ type }) => type === 'ROOT')) throw cannotStart(vm);
+  placeOnHost(vm);
+  setState(vm, 'Starting');
+}
+
+/** The result of a first start holds the clear password. A destroy that came meanwhile wins. */
+export function finishStart(cloud: Cloud, vm: Vm): Fields {
+  if (vm.state !== 'Starting') return vmResult(vm);
+  try {
+    const password = 'deployvm' in vm.details ? issuePassword(vm) : undefined;
+    markRunning(cloud, vm);
+    delete vm.details.deployvm;
+    return vmResult(vm, { password });
+  } catch (error) {
+    setState(vm, 'Stopped');
+    throw failed(`${cannotStart(vm).message} ${asApiError(error).message}`);
+  }
+}
+
+function checkMayDestroy(call: Call, vm: Vm, doomed: Volume[]): void {
+  if (call.flag('expunge') && !mayExpunge(call)) throw denied('Account does not have permission for expunging.');
+  if (vm.deleteProtection) {
+    throw invalid(
+      `Instance [id = ${vm.id}, name = ${instanceName(vm)}] has delete protection enabled and cannot be deleted.`,
+    );
+  }
+  if (vm.volumes.some(({ type, state }) => type === 'ROOT' && state === 'Snapshotting')) {
+    throw failed(
+      'There is/are unbacked up snapshot(s) on ROOT volume, vm destroy is not permitted, please try again later.',
+    );
+  }
+  const foreign = doomed.filter(({ type, attachment }) => type !== 'DATADISK' || attachment?.vm !== vm);
+  if (foreign.length > 0) {
+    const names = foreign.map((volume) => `${printed('Volume', volume)}; `).join('');
+    throw invalid(`The following supplied volumes are not DATADISK attached to the VM: ${names}`);
+  }
+}
+
+/** The VM keeps its root disk, NICs, groups, NAT and tags until it is expunged. */
+function destroy(cloud: Cloud, vm: Vm): void {
+  if (isGone(vm)) return;
+  for (const volume of vm.volumes) if (volume.type === 'DATADISK') detach(volume);
+  setState(vm, vm.state === 'Error' ? 'Expunging' : 'Destroyed');
+  cloud.after(cloud.amount('expunge.delay') * 1000, () => {
+    if (!vm.removed) expungeVm(cloud, vm);
+  });
+}
+
+export const vmPowerCommands: Commands = {
+  startVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    return startJob(call, {
+      subject: vmSubject(vm),
+      begin: () => beginStart(vm),
+      finish: () => finishStart(call.cloud, vm),
+    });
+  },
+
+  stopVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    // A stop that is accepted during the deploy job succeeds and does nothing.
+    const isLost = vm.deploying;
+    return startJob(call, {
+      subject: isLost ? undefined : vmSubject(vm),
+      begin() {
+        if (call.flag('forced') && !call.isAdmin && !call.cloud.enabled('allow.user.force.stop.vm')) {
+          throw denied('Forced stop is not allowed for this account');
+        }
+        if (!isLost && vm.state === 'Running') setState(vm, 'Stopping');
+      },
+      finish() {
+        if (!isLost && vm.state === 'Stopping') setState(vm, 'Stopped');
+        return vmResult(vm);
+      },
+    });
+  },
+
+  rebootVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    return startJob(call, {
+      subject: vmSubject(vm),
+      begin() {
+        if (vm.state !== 'Running') throw invalid(`The Instance ${label(vm)} is not running, unable to reboot it`);
+      },
+      finish: () => vmResult(vm),
+    });
+  },
+
+  destroyVirtualMachine(call) {
+    const { cloud } = call;
+    const vm = call.ownRow(cloud.vms);
+    const doomed = call.rows(cloud.volumes, 'volumeids');
+    return startJob(call, {
+      subject: vmSubject(vm),
+      begin() {
+        checkMayDestroy(call, vm, doomed);
+        if (vm.state === 'Running') setState(vm, 'Stopping');
+      },
+      finish() {
+        destroy(cloud, vm);
+        for (const volume of doomed) volume.state = 'Destroy';
+        if (!call.flag('expunge')) return vmResult(vm);
+        for (const volume of doomed) expungeVolume(cloud, volume);
+        expungeVm(cloud, vm);
+        return EXPUNGED;
+      },
+    });
+  },
+
+  expungeVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    return startJob(call, {
+      subject: vmSubject(vm),
+      finish() {
+        if (!isGone(vm) && vm.state !== 'Error') throw failed('Please destroy vm with specified vmId before expunge');
+        if (!mayExpunge(call)) throw denied(`Expunging a vm ${NEEDS_RIGHT}`);
+        expungeVm(call.cloud, vm);
+        return SUCCESS;
+      },
+    });
+  },
+};

@@ -1,0 +1,97 @@
+import type { Call, Commands } from '../api/call.ts';
+import { failed, invalid, printedVm, UncaughtError } from '../api/errors.ts';
+import { startJob } from '../api/jobs.ts';
+import type { Fields, ServiceOffering, Vm } from '../state/model.ts';
+import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
+import { checkQuota } from './quotas.ts';
+import { groupsAskedFor, setSecurityGroups } from './security-groups.ts';
+import { isCustom, sizingOf, withoutSizing } from './sizing.ts';
+import { vmResult } from './vm-listing.ts';
+import { vmSubject } from './vm-power.ts';
+
+function changeOffering(call: Call, vm: Vm, offering: ServiceOffering): Fields {
+  if (vm.state !== 'Stopped') {
+    throw invalid(
+      `Unable to upgrade Instance ${printedVm(vm)}  in state ${vm.state}; make sure the Instance is stopped`,
+    );
+  }
+  if (offering === vm.offering && !isCustom(offering)) {
+    throw invalid(
+      `Not upgrading vm ${printedVm(vm)} since it already has the requested service offering (${offering.name})`,
+    );
+  }
+  const sizing = sizingOf(offering, call.merged('details'));
+  checkQuota(call.cloud, vm.owner, {
+    cpu: sizing.cpuNumber - vm.sizing.cpuNumber,
+    memory: sizing.memory - vm.sizing.memory,
+  });
+  Object.assign(vm, { offering, sizing, details: { ...withoutSizing(vm.details), ...call.merged('details') } });
+  return vmResult(vm);
+}
+
+/** On a network without groups this succeeds and does nothing. */
+function changeGroups(call: Call, vm: Vm): void {
+  if (!call.has('securitygroupids') && !call.has('securitygroupnames')) return;
+  const groups = groupsAskedFor(call, vm.owner);
+  if (!vm.nics.some(({ network }) => 'SecurityGroup' in network.offering.services)) return;
+  if (vm.state !== 'Stopped') throw new UncaughtError('VM must be stopped prior to update security groups');
+  setSecurityGroups(vm, groups);
+}
+
+export const vmUpdateCommands: Commands = {
+  updateVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    const [name, userData] = [hostNameAskedFor(call), userDataAskedFor(call)];
+    if (vm.state === 'Error' || vm.state === 'Expunging')
+      throw invalid(`Vm with id ${vm.id} is not in the right state`);
+    if (name)
+      checkHostNameIsFree(
+        call,
+        name,
+        vm.nics.map(({ network }) => network),
+        vm,
+      );
+    changeGroups(call, vm);
+    vm.name = name ?? vm.name;
+    vm.displayName = call.text('displayname') ?? vm.displayName;
+    vm.userData = userData ?? vm.userData;
+    vm.deleteProtection = call.flag('deleteprotection') ?? vm.deleteProtection;
+    return vmResult(vm);
+  },
+
+  changeServiceForVirtualMachine: (call) =>
+    changeOffering(call, call.ownRow(call.cloud.vms), call.row(call.cloud.serviceOfferings, 'serviceofferingid')),
+
+  scaleVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    const offering = call.row(call.cloud.serviceOfferings, 'serviceofferingid');
+    const finish = (): Fields => {
+      if (vm.state !== 'Running') return changeOffering(call, vm, offering);
+      throw failed('Dynamically scaling Instances is disabled for this zone, please contact your admin.');
+    };
+    return startJob(call, { subject: vmSubject(vm), finish });
+  },
+
+  resetSSHKeyForVirtualMachine(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    const finish = (): Fields => {
+      if (vm.state !== 'Stopped') throw invalid(`Vm ${printedVm(vm)} should be stopped to do SSH Key reset`);
+      Object.assign(vm.details, keyDetailsAskedFor(call, vm.owner));
+      delete vm.details['Encrypted.Password'];
+      return vmResult(vm);
+    };
+    return startJob(call, { subject: vmSubject(vm), finish });
+  },
+
+  getVirtualMachineUserData(call) {
+    const vm = call.ownRow(call.cloud.vms, 'virtualmachineid');
+    return { virtualmachineuserdata: { virtualmachineid: vm.id, userdata: vm.userData } };
+  },
+
+  getVMPassword(call) {
+    const vm = call.ownRow(call.cloud.vms);
+    const encryptedpassword = vm.details['Encrypted.Password'];
+    if (!encryptedpassword) throw invalid(`No password found for Instance [${printedVm(vm)}].`);
+    return { password: { encryptedpassword } };
+  },
+};

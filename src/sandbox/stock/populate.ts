@@ -1,0 +1,70 @@
+import { plugNic } from '../resources/nics.ts';
+import { limitOf, setLimit, usageOf } from '../resources/quotas.ts';
+import { groupNamed, setSecurityGroups } from '../resources/security-groups.ts';
+import { addRootVolume, addVm, markRunning, placeOnHost } from '../resources/vm-lifecycle.ts';
+import { bounds, toAddress } from '../state/cidr.ts';
+import type { Cloud } from '../state/cloud.ts';
+import type { ServiceOffering, Template, User } from '../state/model.ts';
+import type { Network } from '../state/network-model.ts';
+import { addProject, addUser } from './accounts.ts';
+import { addImages, addOfferings, addZone, M1_SMALL } from './catalog.ts';
+import { addGlobalAcls, addNetworkOfferings, addPublicRange, addSharedNetwork } from './networking.ts';
+
+const MAX_INSTANCES = 100_000;
+const SMALL_RANGE: [string, string] = ['198.51.100.1', '255.255.255.0'];
+const LARGE_RANGE: [string, string] = ['198.18.0.1', '255.254.0.0'];
+
+interface Fleet {
+  creator: User;
+  network: Network;
+  template: Template;
+  offering: ServiceOffering;
+}
+
+/** Hosts and limits grow by what the fleet takes, so the room that is left is that of an empty sandbox. */
+function preload(cloud: Cloud, count: number, { network, ...fleet }: Fleet): void {
+  const { owner } = fleet.creator;
+  const { zone } = network;
+  const groups = [groupNamed(cloud, owner, 'default') ?? []].flat();
+  const firstAddress = bounds(network.subnet?.cidr ?? '').first + 2;
+  for (const host of zone.hosts) host.freeMemory += Math.ceil(count / zone.hosts.length) * M1_SMALL.memory;
+  for (let index = 0; index < count; index++) {
+    const vm = addVm(cloud, { ...fleet, owner, zone, sizing: M1_SMALL, details: {} });
+    addRootVolume(cloud, vm, fleet.template.size ?? 0);
+    plugNic(cloud, vm, { network, address: toAddress(firstAddress + index) });
+    setSecurityGroups(vm, groups);
+    placeOnHost(vm);
+    markRunning(cloud, vm);
+  }
+  for (const type of ['user_vm', 'volume', 'cpu', 'memory', 'primary_storage'] as const) {
+    const limit = limitOf(cloud, owner, type);
+    if (limit >= 0) setLimit(owner, type, limit + usageOf(cloud, owner, type));
+  }
+}
+
+/** Fills an empty cloud with its zones, catalog, accounts and, for tenant1, running VMs. */
+export function populate(cloud: Cloud, instances: number): void {
+  if (!Number.isInteger(instances) || instances < 0 || instances > MAX_INSTANCES) {
+    throw new RangeError(`The sandbox preloads 0 to ${MAX_INSTANCES} instances, not ${instances}`);
+  }
+  const advanced = addZone(cloud, 'advanced', 'Advanced', false);
+  const withGroups = addZone(cloud, 'advanced-sg', 'Advanced', true);
+  const basic = addZone(cloud, 'basic', 'Basic', true);
+  const offering = addOfferings(cloud);
+  const template = addImages(cloud);
+
+  const shared = addNetworkOfferings(cloud);
+  const range = instances > 100 ? LARGE_RANGE : SMALL_RANGE;
+  const network = addSharedNetwork(cloud, withGroups, shared, ['shared-guest', ...range]);
+  addSharedNetwork(cloud, basic, shared, ['basic-guest', '10.20.0.1', '255.255.240.0']);
+  addPublicRange(cloud, advanced);
+  addGlobalAcls(cloud);
+
+  addUser(cloud, 'admin', 'Root Admin');
+  const tenant1 = addUser(cloud, 'tenant1', 'User');
+  const tenant2 = addUser(cloud, 'tenant2', 'User');
+  addUser(cloud, 'auditor', 'Read-Only User - Default');
+  addProject(cloud, 'team', 'Shared by tenant1 and tenant2', [tenant1.owner, tenant2.owner]);
+
+  if (instances > 0) preload(cloud, instances, { creator: tenant1, network, template, offering });
+}
