@@ -6,23 +6,38 @@ import { roleAllows } from '../api/roles.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Fields } from '../state/model.ts';
 import { accountCommands } from './accounts.ts';
+import { aclItemCommands } from './acl-items.ts';
+import { aclListCommands } from './acl-lists.ts';
+import { addressCommands } from './addresses.ts';
+import { affinityGroupCommands } from './affinity-groups.ts';
+import { attachmentCommands } from './attachments.ts';
 import { catalogCommands } from './catalog.ts';
 import { configurationCommands } from './configuration.ts';
+import { customerGatewayCommands } from './customer-gateways.ts';
 import { deployCommands } from './deploy.ts';
+import { firewallCommands } from './firewall.ts';
 import { groupRuleCommands } from './group-rules.ts';
 import { keyPairCommands } from './key-pairs.ts';
 import { networkOfferingCommands } from './network-offerings.ts';
 import { networkCommands } from './networks.ts';
 import { nicCommands } from './nic-commands.ts';
 import { quotaCommands } from './quotas.ts';
+import { resizingCommands } from './resizing.ts';
 import { securityGroupCommands } from './security-groups.ts';
+import { snapshotCommands } from './snapshots.ts';
+import { staticNatCommands } from './static-nat.ts';
+import { staticRouteCommands } from './static-routes.ts';
 import { tagCommands } from './tags.ts';
 import { templateListingCommands } from './template-listing.ts';
+import { templatePermissionCommands } from './template-permissions.ts';
+import { templateCommands } from './templates.ts';
 import { userCommands } from './users.ts';
 import { vmListingCommands } from './vm-listing.ts';
 import { vmPowerCommands } from './vm-power.ts';
 import { vmUpdateCommands } from './vm-updates.ts';
 import { volumeCommands } from './volumes.ts';
+import { vpcCommands } from './vpcs.ts';
+import { vpnCommands } from './vpn.ts';
 
 const SINCE: Record<string, string> = { listUserKeys: '4.23' };
 
@@ -43,9 +58,16 @@ const COMMANDS = new Map<string, Commands[string]>(
   [
     { listApis },
     accountCommands,
+    aclItemCommands,
+    aclListCommands,
+    addressCommands,
+    affinityGroupCommands,
+    attachmentCommands,
     catalogCommands,
     configurationCommands,
+    customerGatewayCommands,
     deployCommands,
+    firewallCommands,
     groupRuleCommands,
     jobCommands,
     keyPairCommands,
@@ -53,14 +75,22 @@ const COMMANDS = new Map<string, Commands[string]>(
     networkOfferingCommands,
     nicCommands,
     quotaCommands,
+    resizingCommands,
     securityGroupCommands,
+    snapshotCommands,
+    staticNatCommands,
+    staticRouteCommands,
     tagCommands,
+    templateCommands,
     templateListingCommands,
+    templatePermissionCommands,
     userCommands,
     vmListingCommands,
     vmPowerCommands,
     vmUpdateCommands,
     volumeCommands,
+    vpcCommands,
+    vpnCommands,
   ].flatMap((commands) => Object.entries(commands)),
 );
 

@@ -1,4 +1,7 @@
 import type { Call } from '../api/call.ts';
+import { invalid } from '../api/errors.ts';
+import { isCidr } from '../state/cidr.ts';
+import type { Fields } from '../state/model.ts';
 import type { Traffic } from '../state/network-model.ts';
 
 export const isPort = (port: number): boolean => port >= 0 && port <= 65535;
@@ -12,3 +15,30 @@ export const trafficAskedFor = (call: Call, protocol: string): Traffic => ({
   icmpType: call.integer('icmptype'),
   icmpCode: call.integer('icmpcode'),
 });
+
+/** ICMP without a type or code means any. */
+export const withIcmpDefaults = (traffic: Traffic): Traffic =>
+  traffic.protocol === 'icmp'
+    ? { ...traffic, icmpType: traffic.icmpType ?? -1, icmpCode: traffic.icmpCode ?? -1 }
+    : { ...traffic, icmpType: undefined, icmpCode: undefined };
+
+/** Firewall rules report ports as numbers, and ACL items as text. */
+export const trafficFields = (traffic: Traffic, showPort: (port: number) => unknown): Fields => ({
+  protocol: traffic.protocol,
+  startport: traffic.startPort === undefined ? undefined : showPort(traffic.startPort),
+  endport: traffic.endPort === undefined ? undefined : showPort(traffic.endPort),
+  icmptype: traffic.icmpType,
+  icmpcode: traffic.icmpCode,
+});
+
+export function checkPorts({ protocol, startPort, endPort = startPort }: Traffic): void {
+  if (startPort === undefined || endPort === undefined) return;
+  if (protocol === 'icmp') throw invalid("Can't specify start/end port when protocol is ICMP");
+  if (!isPort(startPort) || !isPort(endPort)) throw invalid(`Port range is an invalid value: ${startPort}-${endPort}`);
+  if (startPort > endPort) throw invalid("Start port can't be bigger than end port");
+}
+
+export function checkCidrs(cidrs: string[]): void {
+  const malformed = cidrs.find((cidr) => !isCidr(cidr));
+  if (malformed !== undefined) throw invalid(`Source cidrs formatting error ${malformed}`);
+}

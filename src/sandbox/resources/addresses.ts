@@ -1,0 +1,125 @@
+import { SUCCESS, type Call, type Commands } from '../api/call.ts';
+import { ApiError, failed, invalid, UncaughtError } from '../api/errors.ts';
+import { created, inJob } from '../api/jobs.ts';
+import { byId, filtered, listed, scope } from '../api/listing.ts';
+import { bareTags, ownerFields, zoneFields } from '../api/views.ts';
+import type { Fields } from '../state/model.ts';
+import type { PublicAddress } from '../state/network-model.ts';
+import { acquireAddress, bindAddress, holdAddress, releaseAddress, type Router } from './address-pool.ts';
+import { hasRouters } from './network-offerings.ts';
+
+function addressView(address: PublicAddress): Fields {
+  const { network, vpc, staticNat } = address;
+  return {
+    id: address.id,
+    ipaddress: address.address,
+    state: address.state,
+    allocated: address.allocated,
+    issourcenat: address.sourceNat,
+    isstaticnat: !!staticNat,
+    issystem: false,
+    forvirtualnetwork: true,
+    associatednetworkid: network?.id,
+    associatednetworkname: network?.name,
+    vpcid: vpc?.id,
+    vpcname: vpc?.name,
+    virtualmachineid: staticNat?.vm.id,
+    virtualmachinename: staticNat?.vm.name,
+    vmipaddress: staticNat?.address,
+    tags: bareTags(address),
+    ...zoneFields(address.zone),
+    ...(address.state !== 'Free' && ownerFields(address.owner)),
+  };
+}
+
+function routerAskedFor(call: Call): Router {
+  const { networks, vpcs, zones } = call.cloud;
+  const named = call.optionalOwnRow(vpcs, 'vpcid') ?? call.optionalOwnRow(networks, 'networkid');
+  if (named) return named;
+  const [owner, zone] = [call.owner(), call.row(zones, 'zoneid')];
+  if (!hasRouters(zone)) throw new ApiError(533, 'Insufficient address capacity');
+  const [network, another] = networks.where(
+    (network) => network.owner === owner && network.zone === zone && !!network.subnet,
+  );
+  if (another) throw invalid('Account has more than one isolated Network in the zone');
+  if (network) return network;
+  throw invalid(`Account name=${owner.name} domain=ROOT doesn't have virtual Networks in zone=${zone.name}`);
+}
+
+/** Reserved addresses show only when `state` asks for them. */
+function statesAskedFor(call: Call): string[] {
+  if (call.filled('state')) return call.list('state').map((state) => state.toLowerCase());
+  return call.flag('allocatedonly') === false ? ['free', 'reserved', 'allocating', 'allocated'] : ['allocated'];
+}
+
+export const addressCommands: Commands = {
+  listPublicIpAddresses(call) {
+    const [shows, states] = [scope(call), statesAskedFor(call)];
+    const visible = byId(call, call.cloud.publicAddresses).filter(
+      ({ state, owner }) => states.includes(state.toLowerCase()) && (state === 'Free' || shows(owner)),
+    );
+    const addresses = filtered(call, visible, {
+      ipaddress: (address) => address.address,
+      zoneid: (address) => address.zone,
+      vpcid: (address) => address.vpc,
+      associatednetworkid: (address) => address.network,
+      issourcenat: (address) => address.sourceNat,
+      isstaticnat: (address) => !!address.staticNat,
+      forvirtualnetwork: () => true,
+    });
+    return listed(call, 'publicipaddress', addresses, addressView);
+  },
+
+  associateIpAddress(call) {
+    const router = routerAskedFor(call);
+    const address = acquireAddress(call.cloud, router.owner, router.zone, call.text('ipaddress'));
+    const earlierState = address.state;
+    return created(call, address, () => {
+      if (!('cidr' in router) && (router.vpc ?? !router.subnet)) {
+        if (address.state === 'Allocating') releaseAddress(call.cloud, address);
+        throw invalid(
+          "Can't assign ip to the network directly when network belongs to VPC.Specify vpcId to associate ip address to VPC",
+        );
+      }
+      bindAddress(call.cloud, address, router);
+      // On an isolated network the result shows the state from before the job.
+      return { ipaddress: { ...addressView(address), ...(!address.vpc && { state: earlierState }) } };
+    });
+  },
+
+  /** The address becomes Free, even if it had been reserved before it was bound. */
+  disassociateIpAddress(call) {
+    const address = call.row(call.cloud.publicAddresses);
+    if (address.state === 'Free') throw new UncaughtError(`The address ${address.address} has no owner`);
+    call.checkAccess(address);
+    return inJob(call, () => {
+      if (address.sourceNat && address.network?.state !== 'Allocated') {
+        throw failed('IP address is used for source nat purposes and can not be disassociated.');
+      }
+      releaseAddress(call.cloud, address);
+      return SUCCESS;
+    });
+  },
+
+  /** Reserving one's own address again succeeds, so two racing requests both win. */
+  reserveIpAddress(call) {
+    const [owner, address] = [call.owner(), call.row(call.cloud.publicAddresses)];
+    if (address.state === 'Free') holdAddress(call.cloud, address, owner, 'Reserved');
+    if (address.state !== 'Reserved') throw invalid(`Unable to reserve a IP because it is in ${address.state} state.`);
+    if (address.owner !== owner)
+      throw invalid('Unable to reserve a IP because it has already been reserved for another Account.');
+    return { ipaddress: addressView(address) };
+  },
+
+  releaseIpAddress(call) {
+    const address = call.row(call.cloud.publicAddresses);
+    if (address.state === 'Free') return SUCCESS;
+    if (call.checkAccess(address).state !== 'Reserved') {
+      throw invalid(
+        `Unable to release a public IP in ${address.state} state, please use disassociateIpAddress instead`,
+      );
+    }
+    releaseAddress(call.cloud, address);
+    return SUCCESS;
+  },
+};

@@ -1,0 +1,153 @@
+import { isIP } from 'node:net';
+import { SUCCESS, type Call, type Commands } from '../api/call.ts';
+import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
+import { inJob, startJob } from '../api/jobs.ts';
+import { listBody } from '../api/listing.ts';
+import { GIB, type Fields, type Template } from '../state/model.ts';
+import { newRow } from '../state/table.ts';
+import { checkQuota } from './quotas.ts';
+import { checkMayLaunch, templateView } from './template-listing.ts';
+import { checkMayPublish } from './template-permissions.ts';
+
+const FLAGS = ['passwordenabled', 'sshkeyenabled', 'isdynamicallyscalable', 'requireshvm'];
+const DOWNLOAD_SIZE = 5 * GIB;
+
+const propertiesAskedFor = (call: Call): Fields => ({
+  ...Object.fromEntries(FLAGS.filter((name) => call.has(name)).map((name) => [name, call.flag(name)])),
+  ...(call.has('arch') && { arch: call.text('arch') }),
+});
+
+function addTemplate(call: Call, contents: Pick<Template, 'format' | 'zones' | 'size' | 'osType'>): Template {
+  const [owner, name] = [call.owner(), call.required('name')];
+  checkMayPublish(call);
+  checkQuota(call.cloud, owner, { template: 1 });
+  return call.cloud.templates.add({
+    ...newRow(),
+    ...contents,
+    name,
+    displayText: call.filled('displaytext') ?? name,
+    owner,
+    type: 'USER',
+    ready: false,
+    isPublic: call.flag('ispublic') ?? false,
+    featured: call.isAdmin && call.flag('isfeatured') === true,
+    sharedWith: new Set(),
+    properties: { passwordenabled: false, requireshvm: true, ...propertiesAskedFor(call) },
+  });
+}
+
+function diskToCapture(call: Call): Pick<Template, 'zones' | 'size'> {
+  const volume = call.optionalOwnRow(call.cloud.volumes, 'volumeid');
+  const snapshot = call.optionalOwnRow(call.cloud.snapshots, 'snapshotid');
+  if (volume && snapshot) {
+    throw invalid(
+      `Failed to create private Template record, please specify only one of volume ID (${volume.serial}) and Snapshot ID (${snapshot.serial})`,
+    );
+  }
+  if (volume) {
+    if ((volume.attachment?.vm.state ?? 'Stopped') === 'Stopped') return { zones: [volume.zone], size: volume.size };
+    throw new UncaughtError(
+      `Unable to create private template for volume: ${volume.name}; volume is attached to a non-stopped VM`,
+    );
+  }
+  if (!snapshot) throw invalid('Unable to find snapshot by id=null');
+  if (snapshot.state !== 'BackedUp') {
+    throw invalid(
+      `Snapshot ${printed('Snapshot', snapshot)} is not in BackedUp state yet and can't be used for template creation`,
+    );
+  }
+  // The simulator gives the template of a snapshot no size.
+  return { zones: [snapshot.volume.zone] };
+}
+
+/** Nothing is looked up or downloaded. Names under the reserved domains stand for those that do not resolve. */
+function checkUrl(text: string): void {
+  if (!URL.canParse(text)) throw invalid(`Invalid URL: ${text}`);
+  const { protocol, hostname } = new URL(text);
+  if (protocol !== 'http:' && protocol !== 'https:') throw new UncaughtError(`Unsupported scheme for url: ${text}`);
+  if (/^(localhost$|127\.|169\.254\.|0\.0\.0\.0$|\[::1?\]$)/.test(hostname))
+    throw invalid('Illegal host specified in URL.');
+  if (!isIP(hostname) && /\.(invalid|example\.(com|net|org))$/.test(hostname))
+    throw invalid(`Unable to resolve ${hostname}.`);
+}
+
+export const templateCommands: Commands = {
+  createTemplate(call) {
+    const osType = call.row(call.cloud.osTypes, 'ostypeid');
+    const template = addTemplate(call, { ...diskToCapture(call), osType, format: 'RAW' });
+    const finish = (): Fields => {
+      template.ready = true;
+      return { template: templateView(template) };
+    };
+    return { id: template.id, ...startJob(call, { subject: { kind: 'Template', row: template }, finish }) };
+  },
+
+  /** Answers at once, as a list. The template is ready after the time of one job. */
+  registerTemplate(call) {
+    const { cloud } = call;
+    const format = call.required('format').toUpperCase();
+    call.required('hypervisor');
+    checkUrl(call.required('url'));
+    const parameter = call.has('zoneids') ? 'zoneids' : 'zoneid';
+    const zones = call.required(parameter) === '-1' ? cloud.zones.all() : call.rows(cloud.zones, parameter);
+    const osType = call.row(cloud.osTypes, 'ostypeid');
+    const template = addTemplate(call, { format, zones, osType });
+    cloud.after(cloud.jobMs, () => Object.assign(template, { ready: true, size: DOWNLOAD_SIZE }));
+    return listBody(
+      'template',
+      zones.length,
+      zones.map((zone) => templateView(template, zone)),
+    );
+  },
+
+  /** The answer says that the template is not ready, whether or not it is. */
+  updateTemplate(call) {
+    const template = call.liveRow(call.cloud.templates);
+    if (!call.mayActFor(template.owner))
+      throw denied('Domain Admin and regular users can modify only their own Public Templates');
+    template.osType = call.optionalRow(call.cloud.osTypes, 'ostypeid') ?? template.osType;
+    template.name = call.filled('name') ?? template.name;
+    template.displayText = call.text('displaytext') ?? template.displayText;
+    Object.assign(template.properties, propertiesAskedFor(call));
+    const { id, name, displaytext, ispublic, ostypeid, ostypename, tags } = templateView(template);
+    return { template: { id, name, displaytext, ispublic, ostypeid, ostypename, tags, isready: false } };
+  },
+
+  /** A copy keeps the id. A template without a size is not copied, yet the job succeeds. */
+  copyTemplate(call) {
+    const template = call.ownRow(call.cloud.templates);
+    const source = call.optionalRow(call.cloud.zones, 'sourcezoneid');
+    const targets = call.rows(call.cloud.zones, call.has('destzoneids') ? 'destzoneids' : 'destzoneid');
+    return inJob(call, () => {
+      if (targets.length === 0) throw invalid('Either destzoneid or destzoneids parameters have to be specified.');
+      if (source && targets.includes(source)) throw invalid('Please specify different source and destination zones.');
+      if (!template.ready || (source && !template.zones.includes(source))) {
+        throw invalid(`There is no template ${template.id} ready on image store.`);
+      }
+      if (template.size === undefined)
+        return { null: { ispublic: false, isready: false, isfeatured: false, tags: [] } };
+      template.zones = [...new Set([...template.zones, ...targets])];
+      return { template: templateView(template, targets[0]) };
+    });
+  },
+
+  deleteTemplate(call) {
+    const { templates, vms, zones } = call.cloud;
+    const template = call.liveRow(templates);
+    const zone = call.optionalRow(zones, 'zoneid');
+    return inJob(call, () => {
+      checkMayLaunch(call, template);
+      call.checkAccess(template);
+      const users = vms.where((vm) => vm.template === template && vm.zone === (zone ?? vm.zone)).length;
+      if (users > 0 && !call.flag('forced')) {
+        throw invalid(
+          `Unable to delete template [${printed('Template', template)}] because there are [${users}] VM instances using it.`,
+        );
+      }
+      const remaining = zone ? template.zones.filter((other) => other !== zone) : [];
+      if (remaining.length > 0) template.zones = remaining;
+      else templates.remove(template);
+      return SUCCESS;
+    });
+  },
+};
