@@ -11,7 +11,12 @@ const MAX_LIFETIME_MS = 15 * 60_000;
 const GENERIC_TEXT = 'Internal error executing command, please contact your system administrator';
 
 /** The commands whose envelope is not named after them. */
-const LABELS: Record<string, string> = { addIpToNic: 'addiptovmnic' };
+const LABELS: Record<string, string> = {
+  addIpToNic: 'addiptovmnic',
+  resetSSHKeyForVirtualMachine: 'resetSSHKeyforvirtualmachine',
+  updateNetworkACLItem: 'createnetworkacl',
+  updateVMAffinityGroup: 'updatevirtualmachine',
+};
 
 const unauthorized = (): ApiError => new ApiError(401, 'unable to verify user credentials and/or request signature');
 

@@ -28,7 +28,10 @@ export const asApiError = (error: unknown): ApiError =>
   error instanceof ApiError ? error : failed(`Fault in the sandbox: ${String(error)}`);
 
 /** How a Java object prints itself inside an error text. */
-export const printed = (kind: string, row: Row): string => `${kind} {"id":${row.serial},"uuid":"${row.id}"}`;
+export function printed(kind: string, row: Row): string {
+  const fields = `{"id":${row.serial},"uuid":"${row.id}"}`;
+  return kind === 'Account' || kind === 'ACL' ? `${kind} [${fields}]` : `${kind} ${fields}`;
+}
 
 export const instanceName = (vm: Vm): string => `i-${vm.owner.serial}-${vm.serial}-VM`;
 

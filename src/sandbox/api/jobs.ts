@@ -19,8 +19,12 @@ export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
   const id = call.text('customjobid');
   if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
   const job = cloud.jobs.add({ ...newRow(), ...(id && { id }), owner: call.account, user: call.user, subject });
-  if (subject) subject.row.job = job;
+  if (subject) subject.row.jobs = [...(subject.row.jobs ?? []), job];
 
+  const end = (code: number, result: Fields): void => {
+    job.outcome = { code, result, completed: timestamp() };
+    if (subject) subject.row.jobs = subject.row.jobs?.filter((other) => other !== job);
+  };
   const guarded = (step: () => void) => (): void => {
     try {
       step();
@@ -28,12 +32,10 @@ export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
       const error = asApiError(thrown);
       // The job dispatcher has no code for a permission error.
       const code = error.code === 531 ? 530 : error.code;
-      job.outcome = { code, result: { errorcode: code, errortext: error.message }, completed: timestamp() };
+      end(code, { errorcode: code, errortext: error.message });
     }
   };
-  const secondStep = guarded(() => {
-    job.outcome = { code: 0, result: finish(), completed: timestamp() };
-  });
+  const secondStep = guarded(() => end(0, finish()));
   const firstStep = guarded(() => {
     begin?.();
     cloud.after((cloud.jobMs * 2) / 3, secondStep);

@@ -16,7 +16,8 @@ export const tagView = (tag: Tag, row: Row, type: string): Fields => ({
   value: tag.value,
   resourcetype: type,
   resourceid: row.id,
-  ...ownerFields(tag.owner),
+  account: tag.owner.name,
+  ...DOMAIN,
 });
 
 export const tagViews = (row: Row, type: string): Fields[] => row.tags.map((tag) => tagView(tag, row, type));
@@ -24,7 +25,7 @@ export const tagViews = (row: Row, type: string): Fields[] => row.tags.map((tag)
 /** Networking objects embed their tags in this short form. */
 export const bareTags = (row: Row): Fields[] => row.tags.map(({ key, value }) => ({ key, value }));
 
-export const pendingJobFields = ({ job }: Row): Fields => (job && !job.outcome ? { jobid: job.id, jobstatus: 0 } : {});
+export const pendingJobFields = ({ jobs }: Row): Fields => (jobs?.length ? { jobid: jobs[0]?.id, jobstatus: 0 } : {});
 
 export const serviceViews = (services: Services): Fields[] =>
   Object.entries(services).map(([name, providers]) => ({ name, provider: providers.map((name) => ({ name })) }));

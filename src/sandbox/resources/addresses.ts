@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, failed, invalid, UncaughtError } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
@@ -7,6 +8,9 @@ import type { Fields } from '../state/model.ts';
 import type { PublicAddress } from '../state/network-model.ts';
 import { acquireAddress, bindAddress, holdAddress, releaseAddress, type Router } from './address-pool.ts';
 import { hasRouters } from './network-offerings.ts';
+
+/** An address's `networkid` is the zone's public network, never the one that it serves. */
+const PUBLIC_NETWORK_ID = randomUUID();
 
 function addressView(address: PublicAddress): Fields {
   const { network, vpc, staticNat } = address;
@@ -19,6 +23,7 @@ function addressView(address: PublicAddress): Fields {
     isstaticnat: !!staticNat,
     issystem: false,
     forvirtualnetwork: true,
+    networkid: PUBLIC_NETWORK_ID,
     associatednetworkid: network?.id,
     associatednetworkname: network?.name,
     vpcid: vpc?.id,

@@ -53,9 +53,7 @@ export const affinityGroupCommands: Commands = {
     checkThreeByte(name);
     if (type === 'ExplicitDedication') throw denied('Cannot create the affinity group');
     if (!TYPES.includes(type)) {
-      throw invalid(
-        `Unable to create affinity group, invalid affinity group type: ${type}. Valid values are ${TYPES.join()}`,
-      );
+      throw invalid(`Unable to create affinity group, invalid affinity group type: ${type}.`);
     }
     if (groupNamed(call.cloud, owner, name)) {
       throw invalid(`Unable to create affinity group, a group with name ${name} already exists.`);
@@ -96,7 +94,7 @@ export const affinityGroupCommands: Commands = {
         );
       }
       setAffinityGroups(vm, groups);
-      return vmResult(vm);
+      return vmResult(vm, 'affgrp');
     });
   },
 };

@@ -35,7 +35,7 @@ function cidrsAskedFor(call: Call): string[] {
   return cidrs;
 }
 
-/** An update sends every field again, and what it leaves out returns to its default. */
+/** An update sends every field again, and all that it leaves out but the IKE version returns to its default. */
 function fieldsAskedFor(
   call: Call,
   owner: Account,
@@ -67,7 +67,7 @@ function fieldsAskedFor(
     ipsecpsk: call.required('ipsecpsk'),
     ikelifetime: call.integer('ikelifetime') ?? 86400,
     esplifetime: call.integer('esplifetime') ?? 3600,
-    ikeversion: call.text('ikeversion') ?? 'ike',
+    ikeversion: call.text('ikeversion') ?? self?.tunnel.ikeversion ?? 'ike',
     dpd: call.flag('dpd') ?? false,
     forceencap: call.flag('forceencap') ?? false,
     splitconnections: call.flag('splitconnections') ?? false,

@@ -6,7 +6,7 @@ import { hasRouters } from './network-offerings.ts';
 import { addNetwork, isShared } from './networks.ts';
 import type { NicRequest } from './nics.ts';
 import { checkQuota } from './quotas.ts';
-import { groupNamed, groupsAskedFor } from './security-groups.ts';
+import { defaultGroupOf, groupsAskedFor } from './security-groups.ts';
 
 export function checkMayUseNetwork(network: Network, owner: Account, zone: Zone): void {
   if (network.removed) throw invalid(`Unable to find network by id ${network.serial}`);
@@ -62,5 +62,5 @@ export function groupsForNewVm(call: Call, owner: Account, zone: Zone): Security
     throw invalid("Can't create vm with security groups; security group feature is not enabled per zone");
   }
   if (groups.some((group) => group.owner !== owner)) throw denied();
-  return groups.length > 0 ? groups : [groupNamed(call.cloud, owner, 'default') ?? []].flat();
+  return groups.length > 0 ? groups : [defaultGroupOf(call.cloud, owner)];
 }

@@ -1,8 +1,16 @@
 import type { Call, Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
-import { GIB, type Account, type Fields, type ServiceOffering, type Template, type Vm } from '../state/model.ts';
-import type { DiskOffering, Zone } from '../state/model.ts';
+import {
+  GIB,
+  type Account,
+  type DiskOffering,
+  type Fields,
+  type ServiceOffering,
+  type Template,
+  type Vm,
+  type Zone,
+} from '../state/model.ts';
 import { affinityGroupsAskedFor } from './affinity-groups.ts';
 import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
@@ -32,12 +40,7 @@ function templateAskedFor(call: Call, owner: Account, zone: Zone): Template {
 }
 
 /** An offering's own root size wins silently. */
-function rootSizeAskedFor(
-  call: Call,
-  offering: ServiceOffering,
-  { size = 0 }: Template,
-  override?: DiskOffering,
-): number {
+function rootSizeAskedFor(call: Call, offering: ServiceOffering, { size }: Template, override?: DiskOffering): number {
   const gib = offering.rootGib ?? override?.gib ?? call.integer('rootdisksize');
   if (gib === undefined) return size;
   if (gib <= 0) throw invalid('Root disk size should be a positive number.');
@@ -108,8 +111,7 @@ function createVm(call: Call): Vm {
   const securityGroups = groupsForNewVm(call, owner, zone);
   const affinityGroups = affinityGroupsAskedFor(call, owner);
   const nics = nicsAskedFor(call, owner, zone);
-  const details: Vm['details'] = { ...call.merged('details'), ...keyDetailsAskedFor(call, owner), deployvm: 'true' };
-  if (call.has('rootdisksize')) details.rootdisksize = String(rootSize / GIB);
+  const details = { ...call.merged('details'), ...keyDetailsAskedFor(call, owner), deployvm: 'true' };
 
   checkGuestDataService({ template, userData, details }, nics[0]);
   checkQuota(cloud, owner, {
@@ -141,7 +143,10 @@ function createVm(call: Call): Vm {
   });
   plugNics(call, vm, nics);
   addRootVolume(cloud, vm, rootSize, rootOffering);
-  for (const { deviceId, ...disk } of dataDisks) addDisk(cloud, vm, deviceId, disk);
+  for (const { deviceId, ...disk } of dataDisks) {
+    const volume = addDisk(cloud, vm, deviceId, disk);
+    if (call.has('datadisksdetails')) volume.name += `-${deviceId}`;
+  }
   if (nics.some(({ network }) => 'SecurityGroup' in network.offering.services)) setSecurityGroups(vm, securityGroups);
   setAffinityGroups(vm, affinityGroups);
   return vm;

@@ -17,7 +17,7 @@ const ruleView = (rule: FirewallRule): Fields => ({
   ipaddress: rule.address?.address,
   traffictype: rule.address ? 'Ingress' : 'Egress',
   cidrlist: rule.sources.join(),
-  destcidrlist: rule.address ? undefined : rule.destinations.join(),
+  destcidrlist: rule.destinations.join(),
   tags: bareTags(rule),
   ...trafficFields(rule, Number),
 });

@@ -1,6 +1,6 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
-import { created, inJob } from '../api/jobs.ts';
+import { created, inJob, startJob } from '../api/jobs.ts';
 import { filtered, listed } from '../api/listing.ts';
 import type { Fields, Vm } from '../state/model.ts';
 import type { Nic } from '../state/network-model.ts';
@@ -14,10 +14,12 @@ import {
   plugNic,
   removeSecondary,
   unplugNic,
+  type NicRequest,
 } from './nics.ts';
-import type { NicRequest } from './nics.ts';
+
 import { implementNetwork } from './vm-lifecycle.ts';
 import { vmResult } from './vm-listing.ts';
+import { vmSubject } from './vm-power.ts';
 
 const isSettled = ({ state }: Vm): boolean => state === 'Running' || state === 'Stopped';
 
@@ -52,7 +54,7 @@ function changeNic(call: Call, change: (nic: Nic, vm: Vm) => void): Fields {
   return inJob(call, () => {
     if (!vm.nics.includes(nic)) throw invalid(`${printed('Nic', nic)} is not a NIC on ${printedVm(vm)}`);
     change(nic, vm);
-    return vmResult(vm);
+    return vmResult(vm, 'nics');
   });
 }
 
@@ -61,12 +63,13 @@ export const nicCommands: Commands = {
     const vm = call.ownRow(call.cloud.vms, 'virtualmachineid');
     const network = call.liveRow(call.cloud.networks, 'networkid');
     const request = { network, address: call.text('ipaddress'), mac: call.text('macaddress') };
-    return inJob(call, () => {
+    const finish = (): Fields => {
       checkMayPlug(call, vm, request);
       if (vm.state === 'Running') implementNetwork(call.cloud, network);
       plugNic(call.cloud, vm, request);
-      return vmResult(vm);
-    });
+      return vmResult(vm, 'nics');
+    };
+    return startJob(call, { subject: vmSubject(vm), finish });
   },
 
   updateDefaultNicForVirtualMachine: (call) =>

@@ -57,7 +57,9 @@ export function checkQuota(cloud: Cloud, owner: Account, wanted: Partial<Record<
   const type = TYPES.find((type) => !hasRoom(cloud, owner, type, wanted[type] ?? 0));
   if (!type) return;
   const show = (amount: number): string =>
-    type === 'primary_storage' ? `(${amount.toFixed(2)} GB) ${amount * GIB}` : String(amount);
+    type === 'primary_storage'
+      ? `(${amount > 0 ? `${amount.toFixed(2)} GB` : '0 bytes'}) ${amount * GIB}`
+      : String(amount);
   const whose = owner.project ? `Project Name = ${owner.project.name}` : `Account Name = ${owner.name}`;
   throw new ApiError(
     535,
@@ -83,6 +85,7 @@ export function quotaFields(cloud: Cloud, owner: Account): Fields {
 }
 
 const limitView = (cloud: Cloud, owner: Account, type: ResourceType): Fields => ({
+  account: owner.name,
   ...ownerFields(owner),
   resourcetype: String(TYPES.indexOf(type)),
   resourcetypename: type,
@@ -99,8 +102,9 @@ function typeAskedFor(call: Call): ResourceType | undefined {
 }
 
 export const quotaCommands: Commands = {
+  /** Asked for a project's limits, a user gets those of their own account. */
   listResourceLimits(call) {
-    const [owner, wanted] = [call.owner(), typeAskedFor(call)];
+    const [owner, wanted] = [call.isAdmin ? call.owner() : call.account, typeAskedFor(call)];
     return listed(call, 'resourcelimit', wanted ? [wanted] : TYPES, (type) => limitView(call.cloud, owner, type));
   },
 

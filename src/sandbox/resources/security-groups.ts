@@ -19,6 +19,9 @@ export function setSecurityGroups(vm: Vm, groups: SecurityGroup[]): void {
   vm.securityGroups = groups;
 }
 
+export const defaultGroupOf = (cloud: Cloud, owner: Account): SecurityGroup =>
+  requireGroupNamed(cloud, owner, 'default');
+
 function requireGroupNamed(cloud: Cloud, owner: Account, name: string): SecurityGroup {
   const group = groupNamed(cloud, owner, name);
   if (!group) throw invalid(`Unable to find group by name ${name}`);

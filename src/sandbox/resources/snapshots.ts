@@ -2,7 +2,7 @@ import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, invalid, printed } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
-import { ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
+import { bareTags, ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Fields, Snapshot, Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 import { checkQuota } from './quotas.ts';
@@ -23,7 +23,6 @@ function snapshotView(snapshot: Snapshot): Fields {
     tags: tagViews(snapshot, 'Snapshot'),
     ...(snapshot.state === 'BackedUp' && zoneFields(volume.zone)),
     ...ownerFields(snapshot.owner),
-    ...pendingJobFields(snapshot),
   };
 }
 
@@ -60,7 +59,7 @@ export const snapshotCommands: Commands = {
       } catch {
         throw failed(`Failed to create Snapshot due to an internal error creating Snapshot for volume ${volume.id}`);
       }
-      return { snapshot: { ...snapshotView(snapshot), ...stale } };
+      return { snapshot: { ...snapshotView(snapshot), tags: bareTags(snapshot), ...stale } };
     };
     return { id: snapshot.id, ...startJob(call, { subject: { kind: 'Snapshot', row: snapshot }, begin, finish }) };
   },
@@ -71,7 +70,10 @@ export const snapshotCommands: Commands = {
       volumeid: (snapshot) => snapshot.volume,
       zoneid: (snapshot) => snapshot.volume.zone,
     });
-    return listed(call, 'snapshot', snapshots.reverse(), snapshotView);
+    return listed(call, 'snapshot', snapshots.reverse(), (snapshot) => ({
+      ...snapshotView(snapshot),
+      ...pendingJobFields(snapshot),
+    }));
   },
 
   deleteSnapshot(call) {

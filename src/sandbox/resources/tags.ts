@@ -2,7 +2,7 @@ import { sameText, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, invalid } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import { listed, matching, scope } from '../api/listing.ts';
-import { tagView } from '../api/views.ts';
+import { ownerFields, tagView } from '../api/views.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Owned, Tag } from '../state/model.ts';
 import type { Table } from '../state/table.ts';
@@ -118,6 +118,10 @@ export const tagCommands: Commands = {
       value: ({ tag }) => tag.value,
       resourcetype: ({ type }) => type,
     });
-    return listed(call, 'tag', found, ({ tag, row, type }) => tagView(tag, row, type));
+    return listed(call, 'tag', found, ({ tag, row, type }) => ({
+      ...tagView(tag, row, type),
+      account: undefined,
+      ...ownerFields(tag.owner),
+    }));
   },
 };

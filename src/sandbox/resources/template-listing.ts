@@ -33,7 +33,7 @@ export const templateView = (template: Template, zone = template.zones[0]): Fiel
   displaytext: template.displayText,
   created: template.created,
   isready: template.ready,
-  status: template.type === 'USER' && template.ready ? 'Download Complete' : undefined,
+
   ispublic: template.isPublic,
   isfeatured: template.featured,
   templatetype: template.type,
@@ -41,7 +41,7 @@ export const templateView = (template: Template, zone = template.zones[0]): Fiel
   hypervisor: HYPERVISOR,
   ostypeid: template.osType.id,
   ostypename: template.osType.name,
-  size: template.size,
+  size: template.ready && template.sizeKnown ? template.size : undefined,
   arch: 'x86_64',
   crossZones: false,
   sshkeyenabled: false,

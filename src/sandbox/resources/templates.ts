@@ -3,21 +3,26 @@ import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { inJob, startJob } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
-import { GIB, type Fields, type Template } from '../state/model.ts';
+import type { Fields, Template } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 import { checkQuota } from './quotas.ts';
 import { checkMayLaunch, templateView } from './template-listing.ts';
 import { checkMayPublish } from './template-permissions.ts';
 
 const FLAGS = ['passwordenabled', 'sshkeyenabled', 'isdynamicallyscalable', 'requireshvm'];
-const DOWNLOAD_SIZE = 5 * GIB;
+const NOT_IN_UPDATE = ['zoneid', 'zonename', 'size', 'arch', 'passwordenabled', 'sshkeyenabled', 'requireshvm'];
+/** What the simulator reports for any download: not a whole GiB. */
+const DOWNLOAD_SIZE = 5 * 2 ** 20;
 
 const propertiesAskedFor = (call: Call): Fields => ({
   ...Object.fromEntries(FLAGS.filter((name) => call.has(name)).map((name) => [name, call.flag(name)])),
   ...(call.has('arch') && { arch: call.text('arch') }),
 });
 
-function addTemplate(call: Call, contents: Pick<Template, 'format' | 'zones' | 'size' | 'osType'>): Template {
+function addTemplate(
+  call: Call,
+  contents: Pick<Template, 'format' | 'zones' | 'size' | 'sizeKnown' | 'osType'>,
+): Template {
   const [owner, name] = [call.owner(), call.required('name')];
   checkMayPublish(call);
   checkQuota(call.cloud, owner, { template: 1 });
@@ -36,7 +41,7 @@ function addTemplate(call: Call, contents: Pick<Template, 'format' | 'zones' | '
   });
 }
 
-function diskToCapture(call: Call): Pick<Template, 'zones' | 'size'> {
+function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown'> {
   const volume = call.optionalOwnRow(call.cloud.volumes, 'volumeid');
   const snapshot = call.optionalOwnRow(call.cloud.snapshots, 'snapshotid');
   if (volume && snapshot) {
@@ -45,7 +50,8 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size'> {
     );
   }
   if (volume) {
-    if ((volume.attachment?.vm.state ?? 'Stopped') === 'Stopped') return { zones: [volume.zone], size: volume.size };
+    if ((volume.attachment?.vm.state ?? 'Stopped') === 'Stopped')
+      return { zones: [volume.zone], size: volume.size, sizeKnown: true };
     throw new UncaughtError(
       `Unable to create private template for volume: ${volume.name}; volume is attached to a non-stopped VM`,
     );
@@ -56,8 +62,7 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size'> {
       `Snapshot ${printed('Snapshot', snapshot)} is not in BackedUp state yet and can't be used for template creation`,
     );
   }
-  // The simulator gives the template of a snapshot no size.
-  return { zones: [snapshot.volume.zone] };
+  return { zones: [snapshot.volume.zone], size: snapshot.size, sizeKnown: false };
 }
 
 /** Nothing is looked up or downloaded. Names under the reserved domains stand for those that do not resolve. */
@@ -91,8 +96,10 @@ export const templateCommands: Commands = {
     const parameter = call.has('zoneids') ? 'zoneids' : 'zoneid';
     const zones = call.required(parameter) === '-1' ? cloud.zones.all() : call.rows(cloud.zones, parameter);
     const osType = call.row(cloud.osTypes, 'ostypeid');
-    const template = addTemplate(call, { format, zones, osType });
-    cloud.after(cloud.jobMs, () => Object.assign(template, { ready: true, size: DOWNLOAD_SIZE }));
+    const template = addTemplate(call, { format, zones, osType, size: DOWNLOAD_SIZE, sizeKnown: true });
+    cloud.after(cloud.jobMs, () => {
+      template.ready = true;
+    });
     return listBody(
       'template',
       zones.length,
@@ -109,8 +116,8 @@ export const templateCommands: Commands = {
     template.name = call.filled('name') ?? template.name;
     template.displayText = call.text('displaytext') ?? template.displayText;
     Object.assign(template.properties, propertiesAskedFor(call));
-    const { id, name, displaytext, ispublic, ostypeid, ostypename, tags } = templateView(template);
-    return { template: { id, name, displaytext, ispublic, ostypeid, ostypename, tags, isready: false } };
+    const view = Object.entries(templateView(template)).filter(([name]) => !NOT_IN_UPDATE.includes(name));
+    return { template: { ...Object.fromEntries(view), isready: false } };
   },
 
   /** A copy keeps the id. A template without a size is not copied, yet the job succeeds. */
@@ -124,8 +131,7 @@ export const templateCommands: Commands = {
       if (!template.ready || (source && !template.zones.includes(source))) {
         throw invalid(`There is no template ${template.id} ready on image store.`);
       }
-      if (template.size === undefined)
-        return { null: { ispublic: false, isready: false, isfeatured: false, tags: [] } };
+      if (!template.sizeKnown) return { null: { ispublic: false, isready: false, isfeatured: false, tags: [] } };
       template.zones = [...new Set([...template.zones, ...targets])];
       return { template: templateView(template, targets[0]) };
     });

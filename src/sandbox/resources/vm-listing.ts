@@ -3,6 +3,7 @@ import { invalid } from '../api/errors.ts';
 import { checkThreeByte, filtered, inScope, listed, type Filters } from '../api/listing.ts';
 import { HYPERVISOR, ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Fields, Vm } from '../state/model.ts';
+import type { Nic } from '../state/network-model.ts';
 import { maySeeDestroyed } from './configuration.ts';
 import { nicView } from './nics.ts';
 import { isGone } from './quotas.ts';
@@ -10,7 +11,15 @@ import { groupOutline } from './security-groups.ts';
 
 const DETAILS = 'all group nics stats secgrp tmpl servoff diskoff backoff iso volume min affgrp vnfnics'.split(' ');
 
-const ownerName = ({ owner }: Pick<Vm, 'owner'>): Fields => (owner.project ? {} : { account: owner.name });
+const ownerName = ({ owner }: Pick<Vm, 'owner'>): Fields =>
+  owner.project ? { projectid: owner.project.id, project: owner.project.name } : { account: owner.name };
+
+/** A NIC shows one public address, which may be that of a secondary address. Only the oldest NIC names its VPC. */
+function embeddedNicView(nic: Nic): Fields {
+  const address = nic.vm.publicAddresses.find(({ network }) => network === nic.network);
+  const view = Object.assign(nicView(nic), { publicip: address?.address, publicipid: address?.id });
+  return nic === nic.vm.nics[0] ? view : { ...view, vpcid: undefined, vpcname: undefined };
+}
 
 /** The fields that each value of `details` adds. */
 const PARTS: Record<string, (vm: Vm) => Fields> = {
@@ -29,7 +38,7 @@ const PARTS: Record<string, (vm: Vm) => Fields> = {
   }),
   volume: ({ volumes }) => (volumes.length > 0 ? { rootdeviceid: 0, rootdevicetype: 'ROOT' } : {}),
   nics: ({ nics }) => ({
-    nic: nics.toSorted((one, other) => one.deviceId - other.deviceId).map(nicView),
+    nic: nics.toSorted((one, other) => one.deviceId - other.deviceId).map(embeddedNicView),
     ipaddress: nics.find((nic) => nic.isDefault)?.address,
   }),
   secgrp: (vm) => ({
@@ -45,7 +54,9 @@ const PARTS: Record<string, (vm: Vm) => Fields> = {
   }),
 };
 
-function vmView(vm: Vm, parts = Object.values(PARTS)): Fields {
+const partsNamed = (names: string[]): ((vm: Vm) => Fields)[] => names.flatMap((name) => PARTS[name] ?? []);
+
+export function vmView(vm: Vm, parts = Object.values(PARTS)): Fields {
   const publicAddress = vm.publicAddresses[0];
   const view = {
     id: vm.id,
@@ -77,7 +88,10 @@ function vmView(vm: Vm, parts = Object.values(PARTS)): Fields {
   return view;
 }
 
-export const vmResult = (vm: Vm, extra?: Fields): Fields => ({ virtualmachine: { ...vmView(vm), ...extra } });
+/** Some commands answer with one part of the VM only. */
+export const vmResult = (vm: Vm, only?: 'nics' | 'affgrp'): Fields => ({
+  virtualmachine: vmView(vm, only && partsNamed([only])),
+});
 
 function partsAskedFor(call: Call): ((vm: Vm) => Fields)[] {
   const details = call.list('details');
@@ -86,8 +100,7 @@ function partsAskedFor(call: Call): ((vm: Vm) => Fields)[] {
       `The details parameter contains a non permitted value. The allowed values are [${DETAILS.join(', ')}]`,
     );
   }
-  const names = details.length === 0 || details.includes('all') ? DETAILS : details;
-  const parts = names.flatMap((name) => PARTS[name] ?? []);
+  const parts = partsNamed(details.length === 0 || details.includes('all') ? DETAILS : details);
   return call.flag('userdata') ? [...parts, (vm) => ({ userdata: vm.userData })] : parts;
 }
 

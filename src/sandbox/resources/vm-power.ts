@@ -7,13 +7,12 @@ import { mayExpunge } from './configuration.ts';
 import { issuePassword } from './guest-data.ts';
 import { isGone } from './quotas.ts';
 import { expungeVm, markRunning, placeOnHost, setState } from './vm-lifecycle.ts';
-import { vmResult } from './vm-listing.ts';
+import { vmResult, vmView } from './vm-listing.ts';
 import { detach, expungeVolume } from './volumes.ts';
 
 const EXPUNGED = {
   virtualmachine: { securitygroup: [], nic: [], affinitygroup: [], deleteprotection: false, tags: [] },
 };
-const NEEDS_RIGHT = 'can only be done by an Admin. Or when the allow.user.expunge.recover.vm key is set.';
 
 export const vmSubject = (row: Vm): Job['subject'] => ({ kind: 'VirtualMachine', row });
 
@@ -36,7 +35,7 @@ export function finishStart(cloud: Cloud, vm: Vm): Fields {
     const password = 'deployvm' in vm.details ? issuePassword(vm) : undefined;
     markRunning(cloud, vm);
     delete vm.details.deployvm;
-    return vmResult(vm, { password });
+    return { virtualmachine: { ...vmView(vm), password } };
   } catch (error) {
     setState(vm, 'Stopped');
     throw failed(`${cannotStart(vm).message} ${asApiError(error).message}`);
@@ -87,7 +86,7 @@ export const vmPowerCommands: Commands = {
     // A stop that is accepted during the deploy job succeeds and does nothing.
     const isLost = vm.deploying;
     return startJob(call, {
-      subject: isLost ? undefined : vmSubject(vm),
+      subject: vmSubject(vm),
       begin() {
         if (call.flag('forced') && !call.isAdmin && !call.cloud.enabled('allow.user.force.stop.vm')) {
           throw denied('Forced stop is not allowed for this account');
@@ -139,7 +138,10 @@ export const vmPowerCommands: Commands = {
       subject: vmSubject(vm),
       finish() {
         if (!isGone(vm) && vm.state !== 'Error') throw failed('Please destroy vm with specified vmId before expunge');
-        if (!mayExpunge(call)) throw denied(`Expunging a vm ${NEEDS_RIGHT}`);
+        if (!mayExpunge(call))
+          throw denied(
+            'Expunging a vm can only be done by an Admin. Or when the allow.user.expunge.recover.vm key is set.',
+          );
         expungeVm(call.cloud, vm);
         return SUCCESS;
       },

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { denied, invalid, printed } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
@@ -43,7 +44,7 @@ function volumeView(volume: Volume): Fields {
     diskofferingname: offering?.name,
     templateid: template?.id,
     templatename: template?.name,
-    snapshotid: volume.snapshot?.id,
+
     virtualmachineid: vm?.id,
     vmname: vm?.name,
     vmdisplayname: vm?.displayName ?? vm?.name,
@@ -55,19 +56,26 @@ function volumeView(volume: Volume): Fields {
   return Object.assign(view, ownerFields(volume.owner), zoneFields(volume.zone), pendingJobFields(volume));
 }
 
+interface VolumeWork {
+  begin?: () => void;
+  finish: () => void;
+  /** Fields that the job's result has and no listing does. */
+  extra?: Fields;
+}
+
 /** Runs a job on a volume, whose result is the volume. */
-export function volumeJob(call: Call, volume: Volume, work: { begin?: () => void; finish?: () => void }): Fields {
+export function volumeJob(call: Call, volume: Volume, work: VolumeWork): Fields {
   return startJob(call, {
     subject: { kind: 'Volume', row: volume },
     begin: work.begin,
     finish() {
-      work.finish?.();
-      return { volume: volumeView(volume) };
+      work.finish();
+      return { volume: { ...volumeView(volume), ...work.extra } };
     },
   });
 }
 
-type Contents = Pick<Volume, 'size' | 'offering' | 'zone' | 'snapshot'>;
+type Contents = Pick<Volume, 'size' | 'offering' | 'zone' | 'template'>;
 
 function blankContents(call: Call): Contents {
   const offering = call.optionalRow(call.cloud.diskOfferings, 'diskofferingid');
@@ -93,7 +101,7 @@ function restoredContents(call: Call, snapshot: Snapshot): Contents {
     );
   }
   return {
-    snapshot,
+    template: volume.template,
     offering: offering ?? volume.offering,
     size: offering ? diskSizeOf(call.cloud, offering, call.integer('size')) : snapshot.size,
     zone: call.optionalRow(call.cloud.zones, 'zoneid') ?? volume.zone,
@@ -136,13 +144,24 @@ export const volumeCommands: Commands = {
     const snapshot = call.optionalRow(call.cloud.snapshots, 'snapshotid');
     const contents = snapshot ? restoredContents(call, snapshot) : blankContents(call);
     checkQuota(call.cloud, owner, { volume: 1, primary_storage: contents.size / GIB });
-    const row = newRow();
-    const name = call.filled('name') ?? newRow().id;
-    const volume = call.cloud.volumes.add({ ...row, ...contents, name, owner, type: 'DATADISK', state: 'Allocated' });
+    // CloudStack names it with a random UUID. Digits alone keep it from matching a keyword by chance.
+    const name = call.filled('name') ?? randomUUID().replace(/[a-f]/g, '0');
+    const volume = call.cloud.volumes.add({
+      ...newRow(),
+      ...contents,
+      name,
+      owner,
+      type: 'DATADISK',
+      state: 'Allocated',
+    });
     const move = (from: Volume['state'], to: Volume['state']) => (): void => {
       if (snapshot && volume.state === from) volume.state = to;
     };
-    const work = { begin: move('Allocated', 'Creating'), finish: move('Creating', 'Ready') };
+    const work = {
+      begin: move('Allocated', 'Creating'),
+      finish: move('Creating', 'Ready'),
+      extra: { snapshotid: snapshot?.id },
+    };
     return { id: volume.id, ...volumeJob(call, volume, work) };
   },
 

@@ -4,6 +4,7 @@ import type * as net from './network-model.ts';
 import { STOCK_SETTINGS } from './settings.ts';
 import { newRow, Table } from './table.ts';
 
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const softDelete = { softDelete: true };
 
 /** Everything that one sandbox knows. */
@@ -73,10 +74,13 @@ export class Cloud {
   }
 
   after(delayMs: number, action: () => void): void {
-    const timer = setTimeout(() => {
-      this.#timers.delete(timer);
-      action();
-    }, delayMs);
+    const timer = setTimeout(
+      () => {
+        this.#timers.delete(timer);
+        action();
+      },
+      Math.min(delayMs, MAX_TIMER_MS),
+    );
     this.#timers.add(timer);
   }
 

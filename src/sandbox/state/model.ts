@@ -12,8 +12,8 @@ export interface Row {
   created: string;
   tags: Tag[];
   removed?: boolean;
-  /** The latest job on this row, finished or not. */
-  job?: Job;
+  /** The unfinished jobs on this row, oldest first. */
+  jobs?: Job[];
 }
 
 export interface Named extends Row {
@@ -100,7 +100,9 @@ export interface Template extends Named, Owned {
   format: string;
   osType: OsType;
   zones: Zone[];
-  size?: number;
+  size: number;
+  /** The simulator reports no size for the template of a snapshot. */
+  sizeKnown: boolean;
   ready: boolean;
   isPublic: boolean;
   featured: boolean;
@@ -143,13 +145,13 @@ export interface Vm extends Named, Owned {
 }
 
 export interface Volume extends Named, Owned {
-  state: 'Allocated' | 'Creating' | 'Ready' | 'Attaching' | 'Resizing' | 'Snapshotting' | 'Destroy' | 'Expunged';
+  state: 'Allocated' | 'Creating' | 'Ready' | 'Resizing' | 'Snapshotting' | 'Destroy' | 'Expunged';
   type: 'ROOT' | 'DATADISK';
   zone: Zone;
   size: number;
   offering?: DiskOffering;
   template?: Template;
-  snapshot?: Snapshot;
+
   attachment?: { vm: Vm; deviceId: number; since?: string };
   deleteProtection?: boolean;
 }

@@ -58,6 +58,7 @@ export function addImages(cloud: Cloud): Template {
     osType: addOsType(cloud, 'CentOS 5.6 (64-bit)', 'CentOS'),
     zones: cloud.zones.all(),
     size: 2 * GIB,
+    sizeKnown: true,
     ready: true,
     isPublic: true,
     featured: true,

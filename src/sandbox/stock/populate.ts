@@ -1,6 +1,6 @@
 import { plugNic } from '../resources/nics.ts';
 import { limitOf, setLimit, usageOf } from '../resources/quotas.ts';
-import { groupNamed, setSecurityGroups } from '../resources/security-groups.ts';
+import { defaultGroupOf, setSecurityGroups } from '../resources/security-groups.ts';
 import { addRootVolume, addVm, markRunning, placeOnHost } from '../resources/vm-lifecycle.ts';
 import { bounds, toAddress } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
@@ -25,12 +25,12 @@ interface Fleet {
 function preload(cloud: Cloud, count: number, { network, ...fleet }: Fleet): void {
   const { owner } = fleet.creator;
   const { zone } = network;
-  const groups = [groupNamed(cloud, owner, 'default') ?? []].flat();
+  const groups = [defaultGroupOf(cloud, owner)];
   const firstAddress = bounds(network.subnet?.cidr ?? '').first + 2;
   for (const host of zone.hosts) host.freeMemory += Math.ceil(count / zone.hosts.length) * M1_SMALL.memory;
   for (let index = 0; index < count; index++) {
     const vm = addVm(cloud, { ...fleet, owner, zone, sizing: M1_SMALL, details: {} });
-    addRootVolume(cloud, vm, fleet.template.size ?? 0);
+    addRootVolume(cloud, vm, fleet.template.size);
     plugNic(cloud, vm, { network, address: toAddress(firstAddress + index) });
     setSecurityGroups(vm, groups);
     placeOnHost(vm);
