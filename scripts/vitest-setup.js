@@ -1,0 +1,1 @@
+export { model as setup } from './steps.js';

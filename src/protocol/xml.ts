@@ -1,0 +1,26 @@
+import * as fastXml from 'fast-xml-parser';
+
+/** Elements by name. An array repeats its element, and text is already escaped. */
+export interface XmlTree {
+  [element: string]: XmlContent | XmlContent[];
+}
+export type XmlContent = string | XmlTree;
+
+// The builder's own escaping lets CR and control characters through, so callers use escapeXml instead.
+// Without jPath it does not spell out the path of every element.
+const options = { processEntities: false, suppressEmptyNode: true, jPath: false };
+
+// eslint-disable-next-line @typescript-eslint/no-deprecated -- the suggested package is the one that this re-exports
+const builder = new fastXml.XMLBuilder(options);
+
+export const buildXml = (tree: XmlTree): string => builder.build(tree);
+
+export function documentTags(root: string, namespace?: string): { open: string; close: string } {
+  const attributes = namespace === undefined ? '' : ` xmlns="${namespace}"`;
+  return { open: `<?xml version="1.0" encoding="UTF-8"?>\n<${root}${attributes}>`, close: `</${root}>` };
+}
+
+export function buildDocument(root: string, tree: XmlTree, namespace?: string): string {
+  const { open, close } = documentTags(root, namespace);
+  return open + buildXml(tree) + close;
+}

@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig(({ mode }) => {
+  if (mode === 'live') process.env.EC2_TEST_LIVE = '1';
+  const isLive = process.env.EC2_TEST_LIVE === '1';
+  const timeout = isLive ? 15 * 60_000 : 60_000;
+  return {
+    test: {
+      include: ['test/**/*.test.ts'],
+      globalSetup: 'scripts/vitest-setup.js',
+      env: { AWS_EC2_METADATA_DISABLED: 'true' },
+      testTimeout: timeout,
+      hookTimeout: timeout,
+      // On a real cloud all files share one account and its quotas.
+      fileParallelism: !isLive,
+    },
+  };
+});
