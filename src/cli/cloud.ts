@@ -1,0 +1,72 @@
+import { failedWith, ROLE_DENIES, UNAUTHENTICATED } from '../auth/refusals.ts';
+import { createCloudStack, type CloudStack } from '../cloudstack/client.ts';
+import type { Keys } from '../cloudstack/params.ts';
+import type { TransportOptions } from '../cloudstack/transport.ts';
+import { readCloudStackCa } from './config/certificates.ts';
+import { readCredentialsFile } from './config/credentials-file.ts';
+import { ConfigError, type Config } from './config/index.ts';
+
+/** The configured cloud, or the embedded sandbox. */
+export interface Connection {
+  endpoint: string;
+  cloudStack: CloudStack;
+  serviceKeys: Keys | undefined;
+  listedKeys: Keys[];
+  /** Rejects if CloudStack does not answer, or refuses the service account. */
+  ping(): Promise<void>;
+  close(): Promise<void>;
+}
+
+interface Destination {
+  endpoint: string;
+  serviceKeys: Keys | undefined;
+  close?(): Promise<void>;
+}
+
+async function embeddedSandbox(): Promise<Destination> {
+  const { sandboxUsers, startSandbox } = await import('../sandbox/index.ts');
+  const sandbox = await startSandbox();
+  return { endpoint: sandbox.endpoint, serviceKeys: sandboxUsers.admin, close: () => sandbox.close() };
+}
+
+function configuredCloud({ cloudstack: { endpoint, key, secret } }: Config): Destination {
+  if (endpoint === undefined) {
+    throw new ConfigError(
+      'no cloud is configured. Set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET, or pass --sandbox.',
+    );
+  }
+  return { endpoint, serviceKeys: key !== undefined && secret !== undefined ? { key, secret } : undefined };
+}
+
+export async function connectToCloud(config: Config, onCall?: TransportOptions['onCall']): Promise<Connection> {
+  const { credentialsFile } = config.auth;
+  const listedKeys = credentialsFile === undefined ? [] : readCredentialsFile(credentialsFile);
+  const ca = readCloudStackCa(config);
+  const destination = config.sandbox ? await embeddedSandbox() : configuredCloud(config);
+  const { endpoint, serviceKeys } = destination;
+  const pingKeys = serviceKeys ?? listedKeys[0];
+  if (!pingKeys) {
+    throw new ConfigError('no keys are configured. Set CLOUDSTACK_KEY and CLOUDSTACK_SECRET, or auth.credentialsFile.');
+  }
+
+  const { timeoutMs, maxInFlight } = config.cloudstack;
+  const cloudStack = createCloudStack({ endpoint, ca, timeoutMs, maxInFlight, onCall });
+  return {
+    endpoint,
+    cloudStack,
+    serviceKeys,
+    listedKeys,
+    async ping() {
+      try {
+        await cloudStack.as(pingKeys).call('listCapabilities');
+      } catch (error) {
+        // A narrow role, or one revoked user of a credentials file, still shows that CloudStack answers.
+        if (!failedWith(error, ROLE_DENIES, ...(serviceKeys ? [] : [UNAUTHENTICATED]))) throw error;
+      }
+    },
+    async close() {
+      await cloudStack.close();
+      await destination.close?.();
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+import { flag, httpUrl, list, matching, oneOf, section, table, text, wholeNumber } from './values.ts';
+
+const port = () => wholeNumber(0, 65535);
+const file = () => text('the path of a file').optional();
+const network = text().refine(
+  (value) => (ipaddr.isValid(value) || ipaddr.isValidCIDR(value)) && !value.endsWith('/0'),
+  'expected an address or a range such as 10.0.0.0/8',
+);
+
+const serving = {
+  host: text('an address').default('127.0.0.1').describe('Address to listen on.'),
+  port: port().default(7080).describe('Port to listen on; 0 takes a free one.'),
+  database: matching(/^(postgres(ql)?:\/\/|(?![\w+]+:\/\/))/, 'a file path or a postgres:// URL')
+    .optional()
+    .describe('SQLite file, `:memory:` or a `postgres://` URL. Default: `ec2-gateway.db`, or memory on the sandbox.'),
+  sandbox: flag().default(false).describe('Serve the embedded sandbox instead of a cloud.'),
+  logLevel: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info').describe('Least level to log.'),
+  publicUrl: httpUrl('https://cloud.example.com/ec2')
+    .optional()
+    .describe('The URL that clients use, if a reverse proxy changes its host or path.'),
+  trustProxy: list(network).describe('Addresses or ranges of proxies whose `X-Forwarded-*` headers are believed.'),
+  shutdownMs: wholeNumber(0).default(25_000).describe('How long work under way may take to finish after SIGTERM.'),
+  tls: section({
+    cert: file().describe('PEM file with the certificate chain. With `tls.key`, the gateway serves HTTPS.'),
+    key: file().describe('PEM file with the private key.'),
+  }),
+  metrics: section({
+    port: port().optional().describe('Port for `/metrics`. Without one, metrics are off.'),
+    host: text('an address').default('127.0.0.1').describe('Address for `/metrics`.'),
+  }),
+};
+
+const cloudstack = section({
+  endpoint: httpUrl('https://cloud.example.com/client/api').optional().describe('URL of the CloudStack API.'),
+  key: text().optional().describe("API key of a service account that may look keys up, or a single user's own."),
+  secret: text().optional().describe('The secret of that key.'),
+  ca: file().describe("PEM file of the private CA that signed CloudStack's certificate."),
+  timeoutMs: wholeNumber(1).default(30_000).describe('How long one call may take.'),
+  maxInFlight: wholeNumber(1).default(32).describe('Calls to CloudStack at one time, per replica.'),
+});
+
+const auth = section({
+  credentialsFile: file().describe('An AWS credentials file with more CloudStack keys to serve.'),
+  projects: table('API-KEY: project').describe('API key to the project, by name or UUID, that it works in.'),
+  cacheMs: wholeNumber(1, 60_000)
+    .default(30_000)
+    .describe('How long a key, a role and a membership are trusted before CloudStack is asked again.'),
+});
+
+const mapping = {
+  region: matching(/^[a-z][a-z0-9-]*$/i, 'a name such as us-east-1')
+    .default('us-east-1')
+    .describe("The region's name. Many tools accept only AWS's names."),
+  zones: section({
+    default: text().optional().describe('Zone, by CloudStack name or UUID, for a launch that names none.'),
+    aliases: table('us-east-1d: zone').describe('Further availability-zone names, each to a CloudStack zone.'),
+  }),
+  instanceTypes: table('t3.micro: Small Instance').describe('EC2 instance type to service offering, by name or UUID.'),
+  volumeTypes: table('gp3: Custom').describe('EC2 volume type to disk offering, by name or UUID.'),
+  securityGroups: section({
+    enforcement: oneOf(['perimeter', 'strict'])
+      .default('perimeter')
+      .describe(
+        'Where CloudStack cannot filter inside a subnet, `perimeter` accepts a launch and `strict` refuses it.',
+      ),
+  }),
+};
+
+const limits = section({
+  bodyBytes: wholeNumber(1024).default(1_048_576).describe('Size of a request body.'),
+  parameters: wholeNumber(16).default(5000).describe('Parameters in a request.'),
+  filters: wholeNumber(1).default(50).describe('Filters in a request.'),
+  filterValues: wholeNumber(1).default(200).describe('Filter values in a request.'),
+  maxCount: wholeNumber(1).default(100).describe('Instances in one launch.'),
+  requestsPerSecond: wholeNumber(0).default(200).describe('Sustained rate per account and replica; 0 for no limit.'),
+  requestBurst: wholeNumber(1).default(2000).describe('Requests that an account may send at once above that rate.'),
+  unknownKeysPerSecond: wholeNumber(1).default(10).describe('Look-ups of keys that turn out not to exist.'),
+  connections: wholeNumber(1).default(1024).describe('Open client connections.'),
+  slowClientMs: wholeNumber(1).default(30_000).describe('Time to send a request, or to stall in reading its answer.'),
+});
+
+const operations = section({
+  leaseMs: wholeNumber(1).default(30_000).describe('How long a silent replica keeps its operations and locks.'),
+  lostReplyMs: wholeNumber(1).default(60_000).describe('How long to look for a resource whose create got no reply.'),
+});
+
+export const configSchema = z.strictObject(
+  { ...serving, cloudstack, auth, ...mapping, limits, operations },
+  { error: 'expected a mapping of keys to values, such as "port: 7080"' },
+);
+
+export type Config = z.output<typeof configSchema>;

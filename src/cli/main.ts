@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+import { Command, Option } from 'commander';
+import { ConfigError } from './config/error.ts';
+import type { SandboxFlags } from './sandbox.ts';
+import type { ServeFlags } from './serve.ts';
+
+const program = new Command('ec2-gateway').description('An EC2 endpoint for Apache CloudStack');
+
+// Each command loads only its own code, which keeps start-up quick and the idle process small.
+program
+  .command('serve')
+  .description('serve the EC2 API')
+  .option('--host <address>', 'address to listen on (default: 127.0.0.1)')
+  .option('--port <number>', 'port to listen on (default: 7080)')
+  .option('--config <file>', 'YAML configuration file')
+  .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
+  .option('--sandbox', 'use the embedded CloudStack instead of a cloud')
+  .addOption(new Option('--sandbox-fallback', 'use the sandbox if no cloud is configured').hideHelp())
+  .action(async (flags: ServeFlags) => (await import('./serve.ts')).serve(flags));
+
+program
+  .command('sandbox')
+  .description('run the embedded CloudStack alone')
+  .option('--host <address>', 'address to listen on', '127.0.0.1')
+  .option('--port <number>', 'port to listen on', '8080')
+  .option('--instances <count>', 'running instances to preload for tenant1', '0')
+  .option('--latency <ms>', 'delay to add to each answer', '0')
+  .action(async (flags: SandboxFlags) => (await import('./sandbox.ts')).runSandbox(flags));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof ConfigError)) throw error;
+  program.error(error.message.replace(/^/gm, 'error: '));
+}

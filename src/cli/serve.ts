@@ -1,0 +1,43 @@
+import { loadConfig } from './config/index.ts';
+import { createLog } from './log.ts';
+import { startService } from './service.ts';
+import { stopOnSignal } from './signals.ts';
+
+export interface ServeFlags {
+  host?: string;
+  port?: string;
+  config?: string;
+  database?: string;
+  sandbox?: boolean;
+  sandboxFallback?: boolean;
+}
+
+async function printSandboxWelcome(url: string, region: string): Promise<void> {
+  const { sandboxUsers } = await import('../sandbox/index.ts');
+  const { key, secret } = sandboxUsers.tenant1;
+  console.log(`
+Serving EC2 at ${url} on the embedded sandbox, a CloudStack in memory. Try it:
+
+  export AWS_ACCESS_KEY_ID=${key} AWS_SECRET_ACCESS_KEY=${secret} AWS_DEFAULT_REGION=${region}
+  aws --endpoint-url ${url} ec2 describe-images
+
+The access keys are ${Object.keys(sandboxUsers).join(', ')}; each secret is the key plus "-secret".
+For a real cloud, set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET.
+`);
+}
+
+export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): Promise<void> {
+  const config = loadConfig(flags);
+  // Keys without an endpoint are a half-configured cloud, which the sandbox must not paper over.
+  const namesCloud = config.cloudstack.endpoint !== undefined || config.cloudstack.key !== undefined;
+  const sandbox = config.sandbox || (sandboxFallback && !namesCloud);
+
+  const log = createLog(config.logLevel);
+  const service = await startService({ ...config, sandbox }, log);
+  stopOnSignal(async () => {
+    log.info('draining');
+    await service.close();
+    log.info('stopped');
+  });
+  if (sandbox) await printSandboxWelcome(service.url, config.region);
+}

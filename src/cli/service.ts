@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { catalogue } from '../actions/index.ts';
+import { createAuthenticator } from '../auth/authenticator.ts';
+import { createGateway } from '../engine/gateway.ts';
+import { createApp } from '../http/app.ts';
+import { listen } from '../http/listener.ts';
+import { openStore, type Store } from '../store/store.ts';
+import { connectToCloud } from './cloud.ts';
+import { readServerCertificate } from './config/certificates.ts';
+import { explainListenFailure, messageOf } from './config/error.ts';
+import { ConfigError, type Config } from './config/index.ts';
+import { createLog } from './log.ts';
+
+export interface Service {
+  url: string;
+  metricsUrl: string | undefined;
+  /** Finishes the work under way, within `shutdownMs`, and releases everything. */
+  close(): Promise<void>;
+}
+
+type Closer = () => Promise<unknown>;
+
+const ENFORCEMENT_NOTES = {
+  perimeter: "where a zone has no security groups, one account's instances inside a subnet can reach each other",
+  strict: 'a launch is refused where CloudStack cannot filter between the instances of a subnet',
+};
+
+async function openDatabase({ database, sandbox }: Config): Promise<Store> {
+  try {
+    return await openStore(database ?? (sandbox ? ':memory:' : 'ec2-gateway.db'));
+  } catch (error) {
+    throw new ConfigError(`cannot open the database (--database, EC2_GATEWAY_DATABASE): ${messageOf(error)}`);
+  }
+}
+
+async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omit<Service, 'close'>> {
+  const { limits, shutdownMs } = config;
+  const tls = readServerCertificate(config);
+  const metricsPort = config.metrics.port;
+  const metrics = metricsPort === undefined ? undefined : (await import('../http/metrics.ts')).createMetrics();
+
+  const cloud = await connectToCloud(config, (call) => {
+    metrics?.cloudStackCall(call);
+    log.debug(call, 'CloudStack call');
+  });
+  closers.push(() => cloud.close());
+  const store = await openDatabase(config);
+  closers.push(() => store.close());
+
+  const authenticator = createAuthenticator({
+    ...config.auth,
+    cloudAs: (keys, projectId) => cloud.cloudStack.as(keys, projectId),
+    serviceKeys: cloud.serviceKeys,
+    listedKeys: cloud.listedKeys,
+    unknownKeysPerSecond: limits.unknownKeysPerSecond,
+  });
+  const gateway = createGateway({
+    store,
+    settings: config,
+    catalogue,
+    log,
+    resume: (accessKey) => authenticator.resume(accessKey),
+  });
+
+  let metricsUrl: string | undefined;
+  if (metrics && metricsPort !== undefined) {
+    const listener = await listen(metrics.app, { host: config.metrics.host, port: metricsPort, limits }).catch(
+      explainListenFailure('metrics.host and metrics.port'),
+    );
+    closers.push(() => listener.close(0));
+    metricsUrl = `${listener.url}/metrics`;
+  }
+
+  const checks = { store: () => store.ping(), cloudstack: () => cloud.ping() };
+  const app = createApp({ ...config, authenticator, gateway, log, metrics, checks });
+  const listener = await listen(app, { ...config, tls }).catch(explainListenFailure('--host and --port'));
+  closers.push(async () => {
+    // An operation that is cut short is in the store, and is taken up again once its lease runs out.
+    const deadline = sleep(shutdownMs, undefined, { ref: false });
+    await listener.close(shutdownMs);
+    await Promise.race([gateway.drain(), deadline]);
+  });
+  gateway.start();
+
+  const { enforcement } = config.securityGroups;
+  log.info({ enforcement }, `securityGroups.enforcement is ${enforcement}: ${ENFORCEMENT_NOTES[enforcement]}`);
+  log.info({ url: listener.url, metricsUrl, cloudstack: cloud.endpoint, sandbox: config.sandbox }, 'listening');
+  return { url: listener.url, metricsUrl };
+}
+
+/** The one place where the parts are put together. */
+export async function startService(config: Config, log = createLog(config.logLevel)): Promise<Service> {
+  const closers: Closer[] = [];
+  async function closeAll(): Promise<void> {
+    for (const close of closers.toReversed()) await close();
+  }
+
+  try {
+    const urls = await wire(config, log, closers);
+    let closing: Promise<void> | undefined;
+    return { ...urls, close: () => (closing ??= closeAll()) };
+  } catch (error) {
+    await closeAll();
+    throw error;
+  }
+}

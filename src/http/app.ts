@@ -1,0 +1,36 @@
+import express, { type Express } from 'express';
+import type { Logger } from 'pino';
+import { toEc2Error } from '../../mappings/errors/index.ts';
+import { Exchange } from './exchange.ts';
+import { healthRoutes, type Checks } from './health.ts';
+import type { Metrics } from './metrics.ts';
+import { createQueryEndpoint, type QueryEndpointOptions } from './query-endpoint.ts';
+import { logExchange } from './request-log.ts';
+
+export interface AppOptions extends QueryEndpointOptions {
+  log: Logger;
+  checks: Checks;
+  metrics?: Metrics | undefined;
+  /** Proxies whose X-Forwarded-* headers are believed. */
+  trustProxy: readonly string[];
+}
+
+export function createApp(options: AppOptions): Express {
+  const answer = createQueryEndpoint(options);
+  return express()
+    .disable('x-powered-by')
+    .disable('etag')
+    .set('trust proxy', options.trustProxy)
+    .use(healthRoutes(options.checks))
+    .use(async (request, response) => {
+      const exchange = new Exchange(request, response);
+      try {
+        exchange.send(await answer(exchange));
+      } catch (error) {
+        exchange.fail(toEc2Error(error));
+      }
+      const ms = performance.now() - exchange.began;
+      logExchange(options.log, exchange, ms);
+      options.metrics?.request({ action: exchange.action ?? 'unknown', code: exchange.error?.code ?? 'OK', ms });
+    });
+}
