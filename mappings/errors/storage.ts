@@ -1,0 +1,3 @@
+import type { ErrorRule } from './rule.ts';
+
+export const storageErrors: ErrorRule[] = [];

@@ -1,0 +1,27 @@
+import { createHash, randomBytes } from 'node:crypto';
+
+const ID_DIGITS = 17;
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+const HEX_TAIL = /^([0-9a-f]{8}|[0-9a-f]{17})$/;
+
+const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+export const isUuid = (text: string): boolean => UUID.test(text);
+
+/** The id of something in CloudStack. It needs no state, so every replica and every rebuilt store agrees. */
+export const idFromUuid = (prefix: string, uuid: string): string =>
+  `${prefix}-${uuid.replaceAll('-', '').slice(0, ID_DIGITS).toLowerCase()}`;
+
+/** The id of something that exists because another thing does, such as a VPC's main route table. */
+export const derivedId = (prefix: string, ...parts: string[]): string =>
+  `${prefix}-${sha256(JSON.stringify([prefix, ...parts])).slice(0, ID_DIGITS)}`;
+
+/** The id of something that only the store holds. */
+export const randomId = (prefix: string): string => `${prefix}-${randomBytes(9).toString('hex').slice(0, ID_DIGITS)}`;
+
+export const isWellFormed = (prefix: string, id: string): boolean =>
+  id.startsWith(`${prefix}-`) && HEX_TAIL.test(id.slice(prefix.length + 1));
+
+/** An AWS account id: twelve digits, the first of them not zero, so that tools which read it as a number keep it. */
+export const accountIdOf = (uuid: string): string =>
+  String((BigInt(`0x${sha256(uuid).slice(0, 16)}`) % 900_000_000_000n) + 100_000_000_000n);

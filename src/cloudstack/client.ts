@@ -1,0 +1,116 @@
+import { LRUCache } from 'lru-cache';
+import pLimit from 'p-limit';
+import type { Cloud, Started } from './cloud.ts';
+import type { ListCommand, Listings, Result } from './commands/index.ts';
+import { CloudStackError, isUnknownId } from './error.ts';
+import { createJobWatcher } from './jobs.ts';
+import { listAtOnce, listInPages } from './paging.ts';
+import type { Keys, Params } from './params.ts';
+import { inProject } from './projects.ts';
+import { unwrap, type Reply } from './reply.ts';
+import { createSharedReads } from './shared-reads.ts';
+import { createTransport, isRead, withoutSecrets, type Transport, type TransportOptions } from './transport.ts';
+
+export interface CloudStack {
+  as(keys: Keys, projectId?: string): Cloud;
+  close(): Promise<void>;
+}
+
+const CATALOG_TTL_MS = 60_000;
+const IDLE_SESSION_TTL_MS = 2 * 60_000;
+const MAX_SESSIONS = 5000;
+const IDS_PER_CALL = 250;
+const ID_CALLS_AT_ONCE = 4;
+const TAKES_IDS = new Set<string>(['listVirtualMachines', 'listVolumes', 'listSnapshots', 'listTemplates']);
+
+function openSession(transport: Transport, keys: Keys, projectId: string | undefined): Cloud {
+  const share = createSharedReads();
+  const cached = new LRUCache<string, Promise<unknown>>({ ttl: CATALOG_TTL_MS, max: 100 });
+  const keyOf = (command: string, params: Params): string => command + JSON.stringify(params);
+  const send = (command: string, params: Params): Promise<Reply> =>
+    transport.send(command, inProject(command, params, projectId), keys);
+  const jobs = createJobWatcher(send);
+
+  function list<C extends ListCommand>(command: C, params: Params = {}): Promise<Listings[C][]> {
+    const everyRow = command === 'listVirtualMachines' ? listInPages : listAtOnce;
+    const read = (): Promise<unknown[]> => everyRow((paging) => send(command, { ...params, ...paging }));
+    return share(keyOf(command, params), read) as Promise<Listings[C][]>;
+  }
+
+  async function listByIds<C extends ListCommand>(
+    command: C,
+    ids: readonly string[],
+    params: Params = {},
+  ): Promise<Listings[C][]> {
+    if (ids.length === 0) return [];
+    const amongAll = async (): Promise<Listings[C][]> => {
+      const wanted = new Set<unknown>(ids);
+      return (await list(command, params)).filter((row) => 'id' in row && wanted.has(row.id));
+    };
+    if (!TAKES_IDS.has(command)) return amongAll();
+    const batches = Array.from({ length: Math.ceil(ids.length / IDS_PER_CALL) }, (_, index) =>
+      ids.slice(index * IDS_PER_CALL, (index + 1) * IDS_PER_CALL),
+    );
+    try {
+      // Unlike `id`, `ids` keeps an admin inside their own account.
+      return (await pLimit(ID_CALLS_AT_ONCE).map(batches, (batch) => list(command, { ...params, ids: batch }))).flat();
+    } catch (error) {
+      if (!isUnknownId(error)) throw error;
+      return ids.length === 1 ? [] : amongAll();
+    }
+  }
+
+  function briefly<T>(key: string, read: () => Promise<T>): Promise<T> {
+    const known = cached.get(key) as Promise<T> | undefined;
+    if (known) return known;
+    const fresh = read();
+    cached.set(key, fresh);
+    fresh.catch(() => cached.delete(key));
+    return fresh;
+  }
+
+  function view(onJob?: (jobId: string) => void): Cloud {
+    async function submit(command: string, params: Params): Promise<Reply> {
+      const reply = await send(command, params);
+      if (typeof reply.jobid === 'string') onJob?.(reply.jobid);
+      return reply;
+    }
+
+    async function call<C extends string>(command: C, params: Params = {}): Promise<Result<C>> {
+      if (isRead(command)) return unwrap(await share(keyOf(command, params), () => send(command, params))) as Result<C>;
+      const reply = await submit(command, params);
+      try {
+        return (typeof reply.jobid === 'string' ? await jobs.wait(command, reply.jobid) : unwrap(reply)) as Result<C>;
+      } catch (error) {
+        throw error instanceof CloudStackError ? withoutSecrets(error, params) : error;
+      }
+    }
+
+    return {
+      list,
+      listByIds,
+      call,
+      catalog: (command, params = {}) => briefly(keyOf(command, params), () => list(command, params)),
+      capabilities: () => briefly('capabilities', () => call('listCapabilities')),
+      start: async (command, params) => (await submit(command, params)) as unknown as Started,
+      wait: <C extends string>(command: C, jobId: string) => jobs.wait(command, jobId) as Promise<Result<C>>,
+      traced: view,
+    };
+  }
+
+  return view();
+}
+
+export function createCloudStack(options: TransportOptions): CloudStack {
+  const transport = createTransport(options);
+  const sessions = new LRUCache<string, Cloud>({ max: MAX_SESSIONS, ttl: IDLE_SESSION_TTL_MS, updateAgeOnGet: true });
+  return {
+    as(keys, projectId) {
+      const name = JSON.stringify([keys.key, keys.secret, projectId]);
+      const session = sessions.get(name) ?? openSession(transport, keys, projectId);
+      sessions.set(name, session);
+      return session;
+    },
+    close: () => transport.close(),
+  };
+}

@@ -1,0 +1,22 @@
+export interface User {
+  id: string;
+  username: string;
+  account: string;
+  accountid: string;
+  domainid: string;
+  accounttype: number;
+  state: string;
+  apikey?: string;
+}
+
+export interface IdentityListings {
+  listUsers: User;
+  listUserKeys: { apikey: string; secretkey: string; userid: string };
+  listProjects: { id: string; name: string; state: string };
+  listApis: { name: string };
+}
+
+export interface IdentityResults {
+  getUser: User;
+  getUserKeys: { apikey?: string; secretkey?: string };
+}

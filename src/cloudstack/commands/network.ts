@@ -1,0 +1,150 @@
+import type { CloudTag } from './tags.ts';
+
+export interface Nic {
+  id: string;
+  networkid: string;
+  vpcid?: string;
+  type: 'Shared' | 'Isolated' | 'L2';
+  isdefault: boolean;
+  deviceid?: string;
+  /** In a Basic zone these two are absent until the VM first starts. */
+  ipaddress?: string;
+  macaddress?: string;
+  secondaryip?: { id: string; ipaddress: string }[];
+  /** One of the public addresses with a static NAT to this NIC, not always to its primary address. */
+  publicip?: string;
+}
+
+interface Service {
+  name: string;
+  provider?: { name: string }[];
+}
+
+export interface CloudNetwork {
+  id: string;
+  name: string;
+  type: 'Shared' | 'Isolated' | 'L2';
+  zoneid: string;
+  cidr?: string;
+  vpcid?: string;
+  aclid?: string;
+  canusefordeploy?: boolean;
+  egressdefaultpolicy?: boolean;
+  networkdomain?: string;
+  dns1?: string;
+  dns2?: string;
+  service: Service[];
+  tags: CloudTag[];
+}
+
+export interface CloudVpc {
+  id: string;
+  name: string;
+  cidr: string;
+  zoneid: string;
+  state: string;
+  tags: CloudTag[];
+}
+
+export interface NetworkOffering {
+  id: string;
+  name: string;
+  guestiptype: string;
+  isdefault: boolean;
+  forvpc: boolean;
+  specifyvlan: boolean;
+  ispersistent: boolean;
+  egressdefaultpolicy: boolean;
+  internetprotocol?: string;
+  service: Service[];
+}
+
+export interface VpcOffering {
+  id: string;
+  name: string;
+  isdefault: boolean;
+  internetprotocol?: string;
+  service: Service[];
+}
+
+export interface PublicAddress {
+  id: string;
+  ipaddress: string;
+  zoneid: string;
+  state: string;
+  allocated?: string;
+  issourcenat: boolean;
+  isstaticnat: boolean;
+  issystem: boolean;
+  forvirtualnetwork: boolean;
+  vpcid?: string;
+  associatednetworkid?: string;
+  virtualmachineid?: string;
+  vmipaddress?: string;
+  tags: CloudTag[];
+}
+
+/** Ports are numbers in some listings and text in others. */
+export interface CloudTraffic {
+  protocol: string;
+  startport?: number | string;
+  endport?: number | string;
+  icmptype?: number;
+  icmpcode?: number;
+}
+
+export interface NativeRule extends CloudTraffic {
+  ruleid: string;
+  cidr?: string;
+  securitygroupname?: string;
+  account?: string;
+  tags?: CloudTag[];
+}
+
+export interface NativeGroup {
+  id: string;
+  name: string;
+  description?: string;
+  account?: string;
+  ingressrule: NativeRule[];
+  egressrule: NativeRule[];
+  virtualmachinecount?: number;
+  tags: CloudTag[];
+}
+
+export interface AclItem extends CloudTraffic {
+  id: string;
+  number: number;
+  action: 'Allow' | 'Deny';
+  traffictype: 'Ingress' | 'Egress';
+  cidrlist: string;
+}
+
+export interface FirewallRule extends CloudTraffic {
+  id: string;
+  ipaddressid?: string;
+  cidrlist: string;
+  destcidrlist?: string;
+}
+
+export interface NetworkListings {
+  listNetworks: CloudNetwork;
+  listVPCs: CloudVpc;
+  listNetworkOfferings: NetworkOffering;
+  listVPCOfferings: VpcOffering;
+  listPublicIpAddresses: PublicAddress;
+  listSecurityGroups: NativeGroup;
+  listNetworkACLLists: { id: string; name: string; vpcid?: string };
+  listNetworkACLs: AclItem;
+  listFirewallRules: FirewallRule;
+  listEgressFirewallRules: FirewallRule;
+}
+
+export interface NetworkResults {
+  createNetwork: CloudNetwork;
+  createVPC: CloudVpc;
+  createNetworkACLList: { id: string };
+  createSecurityGroup: NativeGroup;
+  associateIpAddress: PublicAddress;
+  reserveIpAddress: PublicAddress;
+}

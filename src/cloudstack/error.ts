@@ -1,0 +1,42 @@
+/** What is known about a command that failed. */
+export type Outcome =
+  /** CloudStack considered it and said no. */
+  | 'refused'
+  /** It never ran: no connection, a rate limit, or a server in maintenance. */
+  | 'not-run'
+  /** Its job was cut short by a server restart, at an unknown point. */
+  | 'interrupted'
+  /** No usable answer came, so it may have run. */
+  | 'unknown';
+
+export class CloudStackError extends Error {
+  override readonly name = 'CloudStackError';
+  readonly command: string;
+  /** CloudStack's error code, or 0 when it gave none. */
+  readonly code: number;
+  /** CloudStack's own wording. It can hold internal names, so it is for logs and matching, not for callers. */
+  readonly text: string;
+  readonly outcome: Outcome;
+
+  constructor(command: string, code: number, text: string, outcome: Outcome = 'refused') {
+    super(`${command} failed${code ? ` with ${String(code)}` : ''}: ${text}`);
+    this.command = command;
+    this.code = code;
+    this.text = text;
+    this.outcome = outcome;
+  }
+
+  get transient(): boolean {
+    return this.outcome !== 'refused';
+  }
+}
+
+export const isRefusal = (error: unknown, text?: RegExp): error is CloudStackError =>
+  error instanceof CloudStackError && !error.transient && (text?.test(error.text) ?? true);
+
+export const isTransient = (error: unknown): error is CloudStackError =>
+  error instanceof CloudStackError && error.transient;
+
+/** CloudStack has no not-found code: an unknown or deleted UUID is a bad parameter, in one of these wordings. */
+export const isUnknownId = (error: unknown): error is CloudStackError =>
+  isRefusal(error, /entity does not exist|Unable to find UUID for id/i);

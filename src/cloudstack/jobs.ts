@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CloudStackError, isTransient } from './error.ts';
+import type { Params } from './params.ts';
+import { isObject, rowsOf, unwrap, type Reply } from './reply.ts';
+
+export interface JobWatcher {
+  /** The job's result. A failed job throws as its command would have. */
+  wait(command: string, jobId: string): Promise<unknown>;
+}
+
+const RUNNING = 0;
+const SUCCEEDED = 1;
+const MIN_POLL_MS = 30;
+const MAX_POLL_MS = 3000;
+// Waiting a fixed share of a job's age backs off, yet bounds how late its end is noticed.
+const POLL_SHARE_OF_AGE = 1 / 8;
+/** From this many jobs on, one listing of the unfinished ones stands in for a poll of each. */
+const CROWD = 4;
+const CROWD_POLL_MS = 200;
+const OUTAGE_PATIENCE_MS = 10_000;
+
+function resultOf(command: string, job: Reply): unknown {
+  const result = isObject(job.jobresult) ? job.jobresult : {};
+  if (job.jobstatus === SUCCEEDED && result.success !== false) return unwrap(result);
+  if (job.jobstatus === SUCCEEDED) throw new CloudStackError(command, 530, 'the job reported no success');
+  // A server that restarts fails its running jobs without a structured result, whatever they had achieved.
+  if (typeof result.errorcode !== 'number' || /management server restart/i.test(String(result.errortext))) {
+    throw new CloudStackError(command, 0, 'the job was interrupted', 'interrupted');
+  }
+  throw new CloudStackError(command, result.errorcode, String(result.errortext));
+}
+
+/** Watches the jobs of one caller. */
+export function createJobWatcher(read: (command: string, params: Params) => Promise<Reply>): JobWatcher {
+  const waits = new Map<string, Promise<unknown>>();
+  let census: Promise<Set<unknown>> | undefined;
+
+  async function takeCensus(): Promise<Set<unknown>> {
+    await sleep(CROWD_POLL_MS);
+    try {
+      return new Set(rowsOf(await read('listAsyncJobs', { pagesize: -1 })).map((job) => (job as Reply).jobid));
+    } catch {
+      // Each job is then asked about by itself, which reports any trouble.
+      return new Set();
+    } finally {
+      census = undefined;
+    }
+  }
+
+  async function watch(command: string, jobId: string): Promise<unknown> {
+    const started = Date.now();
+    let answered = started;
+    for (;;) {
+      await sleep(Math.min(Math.max((Date.now() - started) * POLL_SHARE_OF_AGE, MIN_POLL_MS), MAX_POLL_MS));
+      if (waits.size >= CROWD && (await (census ??= takeCensus())).has(jobId)) {
+        answered = Date.now();
+        continue;
+      }
+      let job: Reply;
+      try {
+        job = await read('queryAsyncJobResult', { jobid: jobId });
+      } catch (error) {
+        if (isTransient(error) && Date.now() - answered < OUTAGE_PATIENCE_MS) continue;
+        // Whatever hides the job from us, its command was accepted and may succeed.
+        throw new CloudStackError(command, 0, `lost sight of job ${jobId}: ${String(error)}`, 'unknown');
+      }
+      if (job.jobstatus !== RUNNING) return resultOf(command, job);
+      answered = Date.now();
+    }
+  }
+
+  return {
+    wait(command, jobId) {
+      const wait = waits.get(jobId) ?? watch(command, jobId).finally(() => waits.delete(jobId));
+      waits.set(jobId, wait);
+      return wait;
+    },
+  };
+}

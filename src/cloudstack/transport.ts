@@ -1,0 +1,105 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
+import { Pool } from 'undici';
+import { UNICODE_ESCAPE } from '../../mappings/text.ts';
+import { CloudStackError } from './error.ts';
+import { flatten, signedBody, type Keys, type Params } from './params.ts';
+import { parseReply, type Reply } from './reply.ts';
+
+export interface TransportOptions {
+  endpoint: string;
+  /** PEM certificates to trust instead of the system's. */
+  ca?: string | undefined;
+  /** For one call, from joining the queue to the last byte of its answer. */
+  timeoutMs: number;
+  maxInFlight: number;
+  onCall?: (call: { command: string; outcome: string; ms: number }) => void;
+}
+
+export interface Transport {
+  send(command: string, params: Params, keys: Keys): Promise<Reply>;
+  close(): Promise<void>;
+}
+
+const RETRY_DELAYS_MS = [50, 200];
+// CloudStack counts calls per second, so these span more than one window.
+const RATE_LIMIT_DELAYS_MS = [250, 500, 1000, 2000];
+const WAITING_CALLS_PER_SLOT = 64;
+const CONNECT_FAILURE =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT|SIGNATURE/;
+const SECRET_PARAMS = /^(userdata|ipsecpsk|password|url|userapikey|apikeyfilter)$/;
+
+export const isRead = (command: string): boolean => /^(list|get|query)/.test(command);
+
+function retryDelay(error: CloudStackError, attempt: number): number | undefined {
+  if (error.code === 429) return RATE_LIMIT_DELAYS_MS[attempt];
+  return error.transient && isRead(error.command) ? RETRY_DELAYS_MS[attempt] : undefined;
+}
+
+/** CloudStack quotes bad values in its errors, and errors are logged. */
+export function withoutSecrets(error: CloudStackError, params: Params): CloudStackError {
+  const text = flatten(params)
+    .filter(([name, value]) => SECRET_PARAMS.test(name) && value !== '')
+    .reduce((result, [name, value]) => result.replaceAll(value, `<${name}>`), error.text);
+  return new CloudStackError(error.command, error.code, text, error.outcome);
+}
+
+export function createTransport({ endpoint, ca, timeoutMs, maxInFlight, onCall }: TransportOptions): Transport {
+  const url = new URL(endpoint);
+  const pool = new Pool(url.origin, { connections: maxInFlight, connect: { ca, timeout: timeoutMs } });
+  const limit = pLimit(maxInFlight);
+
+  async function post(command: string, body: string, deadline: number): Promise<Reply> {
+    if (Date.now() >= deadline) throw new CloudStackError(command, 0, 'timed out waiting for a connection', 'not-run');
+    const abort = new AbortController();
+    const timer = setTimeout(() => {
+      abort.abort(new Error('timed out'));
+    }, deadline - Date.now());
+    try {
+      const headers = { 'content-type': 'application/x-www-form-urlencoded; charset=UTF-8' };
+      const response = await pool.request({ path: url.pathname, method: 'POST', headers, body, signal: abort.signal });
+      return parseReply(command, response.statusCode, await response.body.text());
+    } catch (error) {
+      if (error instanceof CloudStackError) throw error;
+      const { code = '', message } = error as NodeJS.ErrnoException;
+      throw new CloudStackError(command, 0, message || code, CONNECT_FAILURE.test(code) ? 'not-run' : 'unknown');
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async function measuredPost(command: string, body: string, deadline: number): Promise<Reply> {
+    const started = performance.now();
+    let outcome = 'ok';
+    try {
+      return await post(command, body, deadline);
+    } catch (error) {
+      if (error instanceof CloudStackError) outcome = error.code ? String(error.code) : 'unreachable';
+      throw error;
+    } finally {
+      onCall?.({ command, outcome, ms: performance.now() - started });
+    }
+  }
+
+  async function send(command: string, params: Params, keys: Keys): Promise<Reply> {
+    const harmful = isRead(command) ? undefined : flatten(params).find(([, value]) => UNICODE_ESCAPE.test(value));
+    if (harmful) throw new CloudStackError(command, 431, `unicode escape in parameter ${harmful[0]}`);
+    if (limit.pendingCount >= maxInFlight * WAITING_CALLS_PER_SLOT) {
+      throw new CloudStackError(command, 429, 'too many calls are waiting for CloudStack', 'not-run');
+    }
+    const body = signedBody(command, params, keys);
+    const deadline = Date.now() + timeoutMs;
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await limit(measuredPost, command, body, deadline);
+      } catch (error) {
+        if (!(error instanceof CloudStackError)) throw error;
+        const delay = retryDelay(error, attempt);
+        if (delay === undefined || Date.now() + delay * 2 >= deadline) throw withoutSecrets(error, params);
+        await sleep(delay * (1 + Math.random() / 2));
+      }
+    }
+  }
+
+  return { send, close: () => pool.destroy() };
+}

@@ -1,0 +1,117 @@
+import type { Logger } from 'pino';
+import type { Caller } from '../auth/caller.ts';
+import { Ec2Error } from '../protocol/error.ts';
+import type { Store } from '../store/store.ts';
+import type { Catalogue } from './action.ts';
+import type { Context } from './context.ts';
+import { dispatch, type CommonInput } from './dispatch.ts';
+import { createLock } from './locks.ts';
+import { Runner } from './operations/runner.ts';
+import { openUnit, type Unit } from './operations/unit.ts';
+import { createPageCaches } from './pages.ts';
+import type { Settings } from './settings.ts';
+import { createTagWriter, tagSync } from './tags/writer.ts';
+import { createUuidIndexes } from './uuid-index.ts';
+import { createZoneDirectory } from './zones.ts';
+
+export interface GatewayOptions {
+  store: Store;
+  settings: Settings;
+  catalogue: Catalogue;
+  log: Logger;
+  /** Finds the caller who began an operation that another process left unfinished. */
+  resume: (accessKey: string) => Promise<Caller>;
+}
+
+export interface RequestDetails {
+  endpoint: string;
+  onJob?: (jobId: string) => void;
+}
+
+export interface Gateway {
+  serves(action: string): boolean;
+  dispatch(action: string, input: object, caller: Caller, request: RequestDetails): Promise<object>;
+  /** Begins the background work: keeping leases, taking over orphaned operations, purging old records. */
+  start(): void;
+  drain(): Promise<void>;
+}
+
+const SWEEP_MS = 500;
+const PURGE_MS = 10 * 60_000;
+
+export function createGateway({ store, settings, catalogue, log, resume }: GatewayOptions): Gateway {
+  const actions = new Map(catalogue.actions.map((action) => [action.name as string, action]));
+  const lock = createLock(store.locks, settings.operations.leaseMs);
+  const zonesOf = createZoneDirectory(store, lock, settings);
+  const uuidsOf = createUuidIndexes();
+  const pagesOf = createPageCaches();
+  const timers: NodeJS.Timeout[] = [];
+  const runner = new Runner({
+    ...{ rows: store.operations, settings: settings.operations, log, resume },
+    kinds: [tagSync, ...catalogue.operations],
+    withContext: (caller, work) => inUnit(caller, { endpoint: '' }, {}, work),
+  });
+
+  async function inUnit<T>(
+    caller: Caller,
+    { endpoint, onJob }: RequestDetails,
+    { TagSpecifications = [] }: CommonInput,
+    work: (ctx: Context, unit: Unit) => Promise<T>,
+  ): Promise<T> {
+    const cloud = onJob ? caller.cloud.traced(onJob) : caller.cloud;
+    const unit = openUnit(runner, store.operations, { ...caller, cloud });
+    const ctx: Context = {
+      ...{ caller, cloud, settings, log, endpoint },
+      kinds: catalogue.kinds,
+      records: store.records(caller.owner),
+      operations: unit.operations,
+      tags: createTagWriter(() => ctx, TagSpecifications),
+      uuids: uuidsOf(caller.owner),
+      pages: pagesOf(caller.owner),
+      zones: () => zonesOf(cloud),
+      lock: (name, locked) => lock(`${caller.owner}/${name}`, locked),
+    };
+    try {
+      const result = await work(ctx, unit);
+      await unit.commit();
+      return result;
+    } catch (error) {
+      await unit.rollBack(error);
+      throw error;
+    }
+  }
+
+  function every(ms: number, chore: string, work: () => Promise<void>): void {
+    let isBusy = false;
+    const run = (): void => {
+      if (isBusy) return;
+      isBusy = true;
+      void work()
+        .catch((error: unknown) => {
+          log.warn({ reason: String(error) }, `could not ${chore}`);
+        })
+        .finally(() => (isBusy = false));
+    };
+    timers.push(setInterval(run, ms).unref());
+  }
+
+  return {
+    serves: (name) => actions.has(name),
+    async dispatch(name, input, caller, request) {
+      const action = actions.get(name);
+      if (!action) throw new Ec2Error('InvalidAction', `The action ${name} is not valid for this web service.`);
+      return inUnit(caller, request, input, (ctx, unit) =>
+        dispatch(action, input, ctx, (writes) => unit.commit(writes)),
+      );
+    },
+    start() {
+      every(settings.operations.leaseMs / 3, 'renew leases', () => runner.renewLeases());
+      every(SWEEP_MS, 'look for unfinished operations', () => runner.takeOverExpired());
+      every(PURGE_MS, 'purge expired records', () => store.purgeExpired());
+    },
+    async drain() {
+      await runner.drain();
+      timers.forEach(clearInterval);
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { unsupported } from '../protocol/error.ts';
+import type { Path } from '../protocol/shapes.ts';
+
+/**
+ * The parameters that something honours. Any other is refused unless it is empty or false, as tools send many
+ * of those. A parameter whose default is true therefore has to be listed.
+ */
+export interface Honoured<In> {
+  /** Read by the handler, with everything beneath them. */
+  accepts?: readonly Path<In>[];
+  /** Honoured for just these values, which say what happens anyway. */
+  only?: Partial<Record<Path<In>, readonly unknown[]>>;
+}
+
+interface Rules {
+  accepts?: readonly string[];
+  only?: Record<string, readonly unknown[] | undefined>;
+}
+
+function check(value: unknown, path: string, rules: Rules): void {
+  if (value === undefined || value === '' || rules.accepts?.includes(path)) return;
+  if (Array.isArray(value)) {
+    for (const item of value) check(item, path, rules);
+    return;
+  }
+  if (typeof value === 'object' && value !== null && !(value instanceof Date || value instanceof Uint8Array)) {
+    for (const [name, member] of Object.entries(value)) check(member, path ? `${path}.${name}` : name, rules);
+    return;
+  }
+  const allowed = rules.only?.[path];
+  if (allowed ? allowed.includes(value) : value === false) return;
+  const wayOut = allowed ? `Use ${allowed.map(String).join(' or ')}, or leave it out.` : 'Leave it out.';
+  throw unsupported(`CloudStack cannot honour ${allowed ? 'this value of ' : ''}the parameter ${path}. ${wayOut}`);
+}
+
+export function refuseUnhonoured(input: object, rules: Rules): void {
+  check(input, '', rules);
+}

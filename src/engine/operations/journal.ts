@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Cloud } from '../../cloudstack/cloud.ts';
+import { CloudStackError } from '../../cloudstack/error.ts';
+import type { Params } from '../../cloudstack/params.ts';
+import { Ec2Error } from '../../protocol/error.ts';
+import { fromJson, toJson } from '../../store/json.ts';
+import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
+import type { Creation, Failure, Operation } from './operation.ts';
+
+/** The stored body of an operation. */
+export interface Entry<State = object> {
+  /** Whose keys to finish it with. */
+  accessKey: string;
+  state: State;
+  begunAt: number;
+  /** Runs that ended early, and how many of those were not an outage's doing. */
+  setbacks: number;
+  refusals: number;
+  failure?: Failure;
+  done: Record<string, { result?: unknown }>;
+  jobs: Record<string, string | undefined>;
+  /** For each create that was sent, the time until which it may yet take effect. */
+  sent: Record<string, number | undefined>;
+}
+
+export class LeaseLost extends Error {}
+
+const LOOK_AGAIN_MS = 250;
+
+/** An operation's progress, written through to the store under its lease. */
+export class Journal<State extends object = object> implements Operation<State> {
+  readonly id: string;
+  readonly entry: Entry<State>;
+  readonly row: Omit<OperationRow, 'position' | 'data'>;
+  readonly #rows: OperationRows;
+  readonly #cloud: Cloud;
+  readonly #lostReplyMs: number;
+
+  constructor(row: Omit<OperationRow, 'position'>, rows: OperationRows, cloud: Cloud, lostReplyMs: number) {
+    this.id = row.id;
+    this.entry = fromJson(row.data) as Entry<State>;
+    this.row = row;
+    this.#rows = rows;
+    this.#cloud = cloud;
+    this.#lostReplyMs = lostReplyMs;
+  }
+
+  get state(): State {
+    return this.entry.state;
+  }
+
+  get lease(): Lease {
+    return { id: this.id, leased_to: this.row.leased_to };
+  }
+
+  async write(changes: Partial<Pick<OperationRow, 'phase' | 'resource' | 'queue'>> = {}): Promise<void> {
+    if (!(await this.#rows.update(this.lease, { ...changes, data: toJson(this.entry) }))) throw new LeaseLost();
+    Object.assign(this.row, changes);
+  }
+
+  save(changes: Partial<State>, resource?: string): Promise<void> {
+    this.entry.state = { ...this.entry.state, ...changes };
+    if (resource === undefined) return this.write();
+    return this.write({ resource, queue: this.row.queue === this.row.resource ? resource : this.row.queue });
+  }
+
+  async step<T>(name: string, work: () => Promise<T>): Promise<T> {
+    const earlier = this.entry.done[name];
+    if (earlier) return earlier.result as T;
+    const result = await work();
+    this.entry.done[name] = { result };
+    await this.write();
+    return result;
+  }
+
+  job(name: string, command: string, params: Params): Promise<void> {
+    return this.step(name, async () => {
+      let jobId = this.entry.jobs[name];
+      if (jobId === undefined) {
+        jobId = this.entry.jobs[name] = (await this.#cloud.start(command, params)).jobid;
+        await this.write();
+      }
+      try {
+        await this.#cloud.wait(command, jobId);
+      } catch (error) {
+        if (error instanceof CloudStackError && error.outcome === 'interrupted') this.entry.jobs[name] = undefined;
+        throw error;
+      }
+    });
+  }
+
+  create<T>(name: string, creation: Creation<T>): Promise<T> {
+    return this.step(name, async () => {
+      if (this.entry.sent[name] === undefined) return this.#send(name, creation);
+      const found = await this.created(name, () => creation.find());
+      if (found === undefined) throw new Ec2Error('InternalError', 'A request to CloudStack was lost. Try again.');
+      return found;
+    });
+  }
+
+  async created<T>(name: string, find: Creation<T>['find']): Promise<T | undefined> {
+    const earlier = this.entry.done[name];
+    if (earlier) return earlier.result as T;
+    const until = this.entry.sent[name];
+    if (until === undefined) return undefined;
+    for (let pause = LOOK_AGAIN_MS; ; pause *= 1.5) {
+      const isLastLook = Date.now() >= until;
+      const found = await find();
+      if (found !== undefined || isLastLook) return found;
+      await sleep(Math.max(Math.min(pause, until - Date.now()), 0));
+    }
+  }
+
+  async #send<T>(name: string, creation: Creation<T>): Promise<T> {
+    this.entry.sent[name] = Date.now() + this.#lostReplyMs;
+    await this.write();
+    try {
+      return await creation.send();
+    } catch (error) {
+      const outcome = error instanceof CloudStackError ? error.outcome : 'refused';
+      // Even a refusal can leave something behind, so `undo` still looks once.
+      const until = { 'not-run': undefined, refused: 0, interrupted: 0, unknown: Date.now() + this.#lostReplyMs };
+      this.entry.sent[name] = until[outcome];
+      await this.write();
+      const found = outcome === 'unknown' ? await creation.find() : undefined;
+      if (found === undefined) throw error;
+      return found;
+    }
+  }
+}

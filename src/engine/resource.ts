@@ -1,0 +1,127 @@
+import type { Filter, ResourceType } from '@aws-sdk/client-ec2';
+import type { Filters } from '../../mappings/filters.ts';
+import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
+import type { CloudTag } from '../cloudstack/commands/tags.ts';
+import { Ec2Error } from '../protocol/error.ts';
+import type { Context } from './context.ts';
+import { overlay, storedTags, toEc2Tags } from './tags/stored.ts';
+
+/** One thing as EC2 shows it. A kind adds whatever its actions need besides, such as the CloudStack row. */
+export interface Resource<View extends object = object> {
+  id: string;
+  view: View;
+  /** Absent while only the store holds the thing. */
+  uuid?: string | undefined;
+  /** From `fetch`, the tags in CloudStack and any computed `aws:` ones. The engine adds the stored ones. */
+  tags?: readonly CloudTag[] | undefined;
+  /** Another account's, such as a public image. The caller's tags on it stay in the store. */
+  borrowed?: boolean;
+}
+
+export interface Query {
+  /** Well-formed and distinct, and never empty. Absent for all. */
+  ids?: readonly string[] | undefined;
+  /** For passing on to CloudStack those that it can apply safely. The engine applies all of them again. */
+  filters: readonly Filter[];
+}
+
+export interface ResourceKind<R extends Resource = Resource> {
+  type: ResourceType;
+  prefix: string;
+  /** As in "The instance ID 'i-1' does not exist". */
+  noun: string;
+  notFound: string;
+  malformed: string;
+  /** CloudStack's resource type, if it can tag this kind. */
+  cloudTagType?: string;
+  /** The member of the view that shows tags, if it is not `Tags`. */
+  tagsMember?: string;
+  /** The filter whose values are ids. It narrows the fetch as a list of ids does. */
+  idFilter?: string;
+  /** Tag filters come without being listed. */
+  filters: Filters<R['view']>;
+  /** For kinds that can also be asked for by name. */
+  named?: { nameOf(resource: R): string | undefined; notFound(name: string): Ec2Error };
+  /** May return more than was asked for. */
+  fetch(ctx: Context, query: Query): Promise<R[]>;
+}
+
+/** Checks a kind against its own view, and lets it stand in a list with the others. */
+export const anyKind = <R extends Resource>(kind: ResourceKind<R>): ResourceKind => kind as unknown as ResourceKind;
+
+type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'notFound' | 'malformed'>;
+
+export function notFound(kind: Identity, ...ids: string[]): Ec2Error {
+  const [plural, verb] = ids.length > 1 ? ['s', 'do'] : ['', 'does'];
+  return new Ec2Error(kind.notFound, `The ${kind.noun}${plural} '${ids.join(', ')}' ${verb} not exist`);
+}
+
+/** An id as the gateway writes it. A CloudStack UUID is accepted in its place. */
+export function canonicalId(kind: Identity, id: string): string {
+  if (isUuid(id)) return idFromUuid(kind.prefix, id);
+  if (isWellFormed(kind.prefix, id)) return id;
+  throw new Ec2Error(kind.malformed, `Invalid id: "${id}" (expecting "${kind.prefix}-...")`);
+}
+
+/** The resources that exist among `query.ids`, or all of them, with their tags. */
+export async function load<R extends Resource>(
+  ctx: Context,
+  kind: ResourceKind<R>,
+  { ids, filters = [] }: Partial<Query> = {},
+): Promise<R[]> {
+  if (ids?.length === 0) return [];
+  // The store goes first: a tag that leaves it meanwhile has by then reached CloudStack.
+  const stored = await ctx.records.list(storedTags, ids ? { ids } : { parents: [kind.prefix] });
+  const storedById = new Map(stored.map((record) => [record.id, record]));
+  const wanted = ids && new Set(ids);
+  const resources = await kind.fetch(ctx, { ids: wanted && [...wanted], filters });
+  return resources
+    .filter(({ id }) => wanted?.has(id) ?? true)
+    .map((resource) => {
+      if (resource.uuid !== undefined) ctx.uuids.remember(resource.id, resource.uuid);
+      const tags = overlay(resource.tags ?? [], storedById.get(resource.id));
+      if (tags.length === 0) return { ...resource, tags };
+      return { ...resource, tags, view: { ...resource.view, [kind.tagsMember ?? 'Tags']: toEc2Tags(tags) } };
+    });
+}
+
+/** The resources with these ids, in their order and each once, or EC2's error for the ones that are missing. */
+export async function findAll<R extends Resource>(
+  ctx: Context,
+  kind: ResourceKind<R>,
+  given: readonly string[],
+): Promise<R[]> {
+  const ids = given.map((id) => canonicalId(kind, id));
+  const byId = new Map((await load(ctx, kind, { ids })).map((resource) => [resource.id, resource]));
+  const lookUp = (id: string): R | undefined => byId.get(canonicalId(kind, id));
+  if (given.some((id) => isUuid(id) && !lookUp(id))) {
+    // What began as a record keeps an id that its UUID does not lead to.
+    for (const resource of await load(ctx, kind)) {
+      if (resource.uuid !== undefined) byId.set(idFromUuid(kind.prefix, resource.uuid), resource);
+    }
+  }
+  const missing = given.filter((id) => !lookUp(id));
+  if (missing.length > 0) throw notFound(kind, ...missing);
+  return [...new Map(given.flatMap((id) => lookUp(id) ?? []).map((resource) => [resource.id, resource])).values()];
+}
+
+export async function find<R extends Resource>(ctx: Context, kind: ResourceKind<R>, id: string): Promise<R> {
+  const [resource] = await findAll(ctx, kind, [id]);
+  if (!resource) throw notFound(kind, id);
+  return resource;
+}
+
+export async function findNamed<R extends Resource>(
+  ctx: Context,
+  kind: ResourceKind<R>,
+  names: readonly string[],
+): Promise<R[]> {
+  const { named } = kind;
+  if (!named || names.length === 0) return [];
+  const all = await load(ctx, kind);
+  return [...new Set(names)].map((name) => {
+    const resource = all.find((each) => named.nameOf(each) === name);
+    if (!resource) throw named.notFound(name);
+    return resource;
+  });
+}

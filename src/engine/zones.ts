@@ -1,0 +1,98 @@
+import type { Cloud } from '../cloudstack/cloud.ts';
+import type { CloudZone } from '../cloudstack/commands/catalog.ts';
+import { invalidValue, type Ec2Error } from '../protocol/error.ts';
+import type { RecordKind } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import type { Lock } from './locks.ts';
+import type { Settings } from './settings.ts';
+
+/** An availability zone. Several can stand for one CloudStack zone, if the operator has given it aliases. */
+export interface Zone {
+  name: string;
+  zoneId: string;
+  isAlias: boolean;
+  cloud: CloudZone;
+}
+
+export interface Zones {
+  /** The default zone first. */
+  all: Zone[];
+  /** By EC2 name or zone id, or by CloudStack name or UUID. Refuses anything else as a value of `parameter`. */
+  named(name: string, parameter?: string): Zone;
+  /** The EC2 name of a CloudStack zone. */
+  nameOf(uuid: string): string;
+}
+
+/** Letters belong to the cloud rather than to an account, so that all accounts mean one place by one name. */
+const CLOUD_OWNER = 'cloud';
+const zoneLetters: RecordKind<{ id: string; letters: string }> = { name: 'zone' };
+
+/** a to z, then aa, ab and so on. */
+const lettersAt = (index: number): string =>
+  (index >= 26 ? lettersAt(Math.floor(index / 26) - 1) : '') + String.fromCharCode(97 + (index % 26));
+
+const numberOf = (letters: string): number =>
+  Array.from(letters).reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 96, 0);
+
+/** `us-east-1` and `b` give `use1-az2`. */
+function zoneIdOf(region: string, name: string): string {
+  const [area = '', ...rest] = region.split('-');
+  const short = area + rest.map((part) => (/^\d+$/.test(part) ? part : part.charAt(0))).join('');
+  return name.startsWith(region) ? `${short}-az${String(numberOf(name.slice(region.length)))}` : name;
+}
+
+const isCalled = (zone: CloudZone, name: string | undefined): boolean => zone.id === name || zone.name === name;
+
+function arrange(listed: readonly CloudZone[], letters: Map<string, string>, { region, zones }: Settings): Zones {
+  const zone = (name: string, cloud: CloudZone, isAlias: boolean): Zone => ({
+    ...{ name, cloud, isAlias },
+    zoneId: zoneIdOf(region, name),
+  });
+  const aliases = Object.entries(zones.aliases).flatMap(([name, target]) =>
+    listed.filter((cloud) => isCalled(cloud, target)).map((cloud) => zone(name, cloud, true)),
+  );
+  const own = listed.map((cloud) => zone(region + (letters.get(cloud.id) ?? ''), cloud, false));
+  const rank = ({ cloud }: Zone): number => (isCalled(cloud, zones.default) ? 0 : 1);
+  own.sort((a, b) => rank(a) - rank(b) || a.name.length - b.name.length || a.name.localeCompare(b.name));
+  // An alias never takes a name away from the zone that was given it.
+  const all = [...own, ...aliases.filter((alias) => !own.some(({ name }) => name === alias.name))];
+  const unknown = (name: string, parameter: string): Ec2Error =>
+    invalidValue(parameter, name, `The zones are ${all.map((each) => each.name).join(', ')}.`);
+  return {
+    all,
+    named(name, parameter = 'AvailabilityZone') {
+      const found =
+        all.find((each) => each.name === name || each.zoneId === name) ??
+        own.find(({ cloud }) => isCalled(cloud, name));
+      if (!found) throw unknown(name, parameter);
+      return found;
+    },
+    nameOf: (uuid) => region + (letters.get(uuid) ?? ''),
+  };
+}
+
+/** Gives each CloudStack zone a letter when it is first seen. A letter is never changed or used again. */
+export function createZoneDirectory(store: Store, lock: Lock, settings: Settings): (cloud: Cloud) => Promise<Zones> {
+  const records = store.records(CLOUD_OWNER);
+  const letters = new Map<string, string>();
+  const arranged = new WeakMap<object, Zones>();
+
+  async function assignLetters(listed: readonly CloudZone[]): Promise<void> {
+    for (const record of await records.list(zoneLetters)) letters.set(record.id, record.letters);
+    for (const { id } of listed.filter((zone) => !letters.has(zone.id))) {
+      const taken = new Set(letters.values());
+      let index = 0;
+      while (taken.has(lettersAt(index)) || settings.region + lettersAt(index) in settings.zones.aliases) index++;
+      await records.put(zoneLetters, { id, letters: lettersAt(index) });
+      letters.set(id, lettersAt(index));
+    }
+  }
+
+  return async (cloud) => {
+    const listed = await cloud.catalog('listZones');
+    if (listed.some(({ id }) => !letters.has(id))) await lock(`${CLOUD_OWNER}/zones`, () => assignLetters(listed));
+    const zones = arranged.get(listed) ?? arrange(listed, letters, settings);
+    arranged.set(listed, zones);
+    return zones;
+  };
+}

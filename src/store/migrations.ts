@@ -1,0 +1,81 @@
+import { Migrator, sql, type Kysely, type Migration } from 'kysely';
+import type { Database, Dialect } from './schema.ts';
+
+/** One entry for each format version, in order. A released entry never changes. */
+const formats = (dialect: Dialect): Record<string, Migration> => ({
+  '0001': {
+    async up(db: Kysely<unknown>) {
+      await db.schema
+        .createTable('records')
+        .addColumn('owner', 'text', (column) => column.notNull())
+        .addColumn('kind', 'text', (column) => column.notNull())
+        .addColumn('id', 'text', (column) => column.notNull())
+        .addColumn('parent', 'text')
+        .addColumn('holder', 'text')
+        .addColumn('data', 'text', (column) => column.notNull())
+        .addColumn('expires_at', 'bigint')
+        .addPrimaryKeyConstraint('records_key', ['owner', 'kind', 'id'])
+        .execute();
+      for (const column of ['parent', 'holder']) {
+        await db.schema.createIndex(`records_${column}`).on('records').columns(['owner', 'kind', column]).execute();
+      }
+      await db.schema.createIndex('records_expiry').on('records').column('expires_at').execute();
+
+      await db.schema
+        .createTable('operations')
+        .addColumn('position', dialect === 'postgres' ? 'bigserial' : 'integer', (column) =>
+          dialect === 'postgres' ? column.primaryKey() : column.primaryKey().autoIncrement(),
+        )
+        .addColumn('id', 'text', (column) => column.notNull().unique())
+        .addColumn('owner', 'text', (column) => column.notNull())
+        .addColumn('kind', 'text', (column) => column.notNull())
+        .addColumn('resource', 'text', (column) => column.notNull())
+        .addColumn('queue', 'text', (column) => column.notNull())
+        .addColumn('phase', 'text', (column) => column.notNull())
+        .addColumn('data', 'text', (column) => column.notNull())
+        .addColumn('leased_to', 'text', (column) => column.notNull())
+        .addColumn('leased_until', 'bigint', (column) => column.notNull())
+        .execute();
+      await db.schema.createIndex('operations_queue').on('operations').columns(['owner', 'queue']).execute();
+
+      await db.schema
+        .createTable('locks')
+        .addColumn('name', 'text', (column) => column.primaryKey())
+        .addColumn('leased_to', 'text', (column) => column.notNull())
+        .addColumn('leased_until', 'bigint', (column) => column.notNull())
+        .execute();
+    },
+  },
+});
+
+// Any number will do, as long as every replica uses the same.
+const MIGRATION_LOCK = 7080;
+
+async function migrateAlone(db: Database, dialect: Dialect): Promise<void> {
+  const migrations = formats(dialect);
+  const provider = { getMigrations: () => Promise.resolve(migrations) };
+  const names = { migrationTableName: 'format_versions', migrationLockTableName: 'format_lock' };
+  const { error } = await new Migrator({ db, provider, ...names }).migrateToLatest();
+  if (error === undefined) return;
+  const applied = await sql<{ name: string }>`select name from format_versions`.execute(db).catch(() => ({ rows: [] }));
+  const newer = applied.rows.find(({ name }) => !(name in migrations));
+  throw newer
+    ? new Error(`The store has format ${newer.name}, which a newer release wrote. Run that release or a later one.`)
+    : new Error(`The store could not be migrated: ${error instanceof Error ? error.message : 'unknown error'}`);
+}
+
+/** Brings the store to the current format. Replicas that start together take turns. */
+export async function migrate(db: Database, dialect: Dialect): Promise<void> {
+  if (dialect === 'sqlite') {
+    // The migrator wraps nothing in a transaction here, and a half-made format could never be completed.
+    await sql`begin immediate`.execute(db);
+    await migrateAlone(db, dialect);
+    await sql`commit`.execute(db);
+    return;
+  }
+  // The migrator's own lock is taken only after it has created its tables, which replicas would race to do.
+  await db.transaction().execute(async (turn) => {
+    await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(turn);
+    await migrateAlone(db, dialect);
+  });
+}
