@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto';
+import { EC2 } from '@aws-sdk/client-ec2';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { parseConfig } from '../../src/cli/config/index.ts';
+import { startService } from '../../src/cli/service.ts';
+import { createCloudStack } from '../../src/cloudstack/client.ts';
+import { sandboxUsers, startSandbox } from '../../src/sandbox/index.ts';
+
+/** `npm run test:live` runs the suite as the user that CLOUDSTACK_KEY names, on the cloud at CLOUDSTACK_ENDPOINT. */
+export const isLive = process.env.EC2_TEST_LIVE === '1';
+
+export const uniqueName = (label) => `ec2test-${label}-${randomBytes(4).toString('hex')}`;
+
+export const clientOptions = (endpoint, { key, secret }) => ({
+  endpoint,
+  region: 'us-east-1',
+  credentials: { accessKeyId: key, secretAccessKey: secret },
+  maxAttempts: 1,
+});
+
+function liveCloud() {
+  const { CLOUDSTACK_ENDPOINT: endpoint, CLOUDSTACK_KEY: key, CLOUDSTACK_SECRET: secret } = process.env;
+  if (!endpoint || !key || !secret) throw new Error('Set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET');
+  return { endpoint, serviceKeys: { key, secret }, keys: { key, secret }, close: async () => {} };
+}
+
+async function sandboxCloud(options) {
+  const { endpoint, close } = await startSandbox(options);
+  return { endpoint, serviceKeys: sandboxUsers.admin, keys: sandboxUsers.tenant1, close };
+}
+
+/**
+ * A gateway in front of a fresh sandbox, or of the live cloud. Giving `sandbox` options asks for a sandbox in
+ * either case, for tests that need a second account or a particular CloudStack setting.
+ */
+export async function startGateway({ config = {}, sandbox } = {}) {
+  const backEnd = isLive && !sandbox ? liveCloud() : await sandboxCloud(sandbox);
+  const cloudstack = { endpoint: backEnd.endpoint, ...backEnd.serviceKeys };
+  const logLevel = process.env.EC2_TEST_LOG ?? 'silent';
+  const service = await startService(parseConfig({ port: 0, database: ':memory:', logLevel, cloudstack, ...config }));
+  const direct = createCloudStack({ endpoint: backEnd.endpoint, timeoutMs: 60_000, maxInFlight: 8 });
+  return {
+    url: service.url,
+    keys: backEnd.keys,
+    cloudEndpoint: backEnd.endpoint,
+    ec2: new EC2(clientOptions(service.url, backEnd.keys)),
+    /** CloudStack itself, as the same user. */
+    cloud: direct.as(backEnd.keys),
+    ec2As: (keys) => new EC2(clientOptions(service.url, keys)),
+    cloudAs: (keys, projectId) => direct.as(keys, projectId),
+    async close() {
+      await service.close();
+      await direct.close();
+      await backEnd.close();
+    },
+  };
+}
+
+async function undoAll(steps) {
+  const failures = [];
+  while (steps.length > 0) {
+    try {
+      await steps.pop()();
+    } catch (error) {
+      if (!/NotFound|Unknown$|NotAttached/.test(error.name)) failures.push(error);
+    }
+  }
+  if (failures.length > 0) throw new AggregateError(failures, `Clean-up failed: ${failures.join('; ')}`);
+}
+
+/** Undoes something when the running test ends, last first. What is already gone is no error. */
+export function afterTest(undo) {
+  onTestFinished(() => undoAll([undo]));
+}
+
+/** One gateway for a file. Its members are there once the tests run; `afterFile` is `afterTest` for shared things. */
+export function useGateway(options) {
+  const steps = [];
+  const gateway = { afterFile: (undo) => steps.push(undo) };
+  beforeAll(async () => Object.assign(gateway, await startGateway(options)));
+  afterAll(async () => {
+    try {
+      await undoAll(steps);
+    } finally {
+      await gateway.close?.();
+    }
+  });
+  return gateway;
+}
