@@ -1,0 +1,66 @@
+/** The packets on which CloudStack may differ from EC2. docs/network-rules.md lists the same names. */
+import { ec2Admits, ec2Delivers, routeTo } from './ec2-evaluator.ts';
+import { inCidr, interfaceAt, isPublic, subnetAt } from './packet.ts';
+
+const CLIENT_PORT = 50000;
+
+const kindAt = (intent, end) => subnetAt(intent, end)?.kind;
+const localEnd = ({ from, to }) => (from.subnetId ? from : to);
+const crossesEdge = ({ from, to }) => !from.subnetId || !to.subnetId;
+
+/** Each difference rewrites a packet into the one that CloudStack cannot tell it from, or leaves it alone. */
+export const INDISTINGUISHABLE = {
+  'source-port': (intent, packet) => (packet.sourcePort < 32768 ? { ...packet, sourcePort: CLIENT_PORT } : packet),
+
+  'secondary-address': (intent, packet) => {
+    const local = localEnd(packet);
+    if (!crossesEdge(packet) || kindAt(intent, local) !== 'tier' || isPublic(intent, local)) return packet;
+    const ip = interfaceAt(intent, local).addresses.find((address) => address.public)?.ip ?? local.ip;
+    return { ...packet, [local === packet.from ? 'from' : 'to']: { ...local, ip } };
+  },
+
+  'return-path': (intent, packet) => {
+    if (packet.from.subnetId || kindAt(intent, packet.to) !== 'tier') return packet;
+    const viaInternet = routeTo(subnetAt(intent, packet.to), packet.from.ip) === 'internet';
+    if (!viaInternet) return { ...packet, path: 'private' };
+    return isPublic(intent, packet.to) ? { ...packet, path: 'public' } : packet;
+  },
+};
+
+export const MORE_OPEN = {
+  'same-subnet': (intent, { from, to }) => from.subnetId === to.subnetId,
+
+  'public-segment': (intent, packet) => {
+    const { from, to, path } = packet;
+    if (from.subnetId || path !== 'private' || kindAt(intent, to) !== 'tier') return false;
+    const tiers = intent.subnets.filter(({ kind }) => kind === 'tier');
+    if (tiers.some((tier) => ['vpn', 'instance'].includes(routeTo(tier, from.ip)))) return false;
+    const neighbours = intent.interfaces.filter((nic) => nic.subnetId === to.subnetId).flatMap((nic) => nic.addresses);
+    return neighbours.some(({ ip }) => ec2Admits(intent, { ...packet, path: 'public', to: { ...to, ip } }));
+  },
+};
+
+export const LESS_OPEN = {
+  'one-way': (intent, packet) => ec2Delivers(intent, packet) && !ec2Admits(intent, packet),
+
+  'isolated-subnets': (intent, packet) =>
+    !crossesEdge(packet) && packet.from.subnetId !== packet.to.subnetId && kindAt(intent, packet.from) === 'isolated',
+
+  'all-protocols': (intent, packet) => {
+    const local = localEnd(packet);
+    if (kindAt(intent, local) !== 'isolated' || [1, 6, 17].includes(packet.protocol)) return false;
+    const [direction, remote] = local === packet.from ? ['egress', packet.to] : ['ingress', packet.from];
+    const { groupIds } = interfaceAt(intent, local);
+    const rules = intent.groups.filter(({ id }) => groupIds.includes(id)).flatMap((group) => group.rules);
+    return rules.some(
+      ({ peer, ...rule }) =>
+        rule.direction === direction && rule.protocol === -1 && peer.cidr && inCidr(remote.ip, peer.cidr),
+    );
+  },
+};
+
+export const asCloudStackSeesIt = (intent, packet) =>
+  Object.values(INDISTINGUISHABLE).reduce((seen, rewrite) => rewrite(intent, seen), packet);
+
+export const isAmong = (differences, intent, packet) =>
+  Object.values(differences).some((applies) => applies(intent, packet));
