@@ -15,6 +15,8 @@ export interface Context {
   caller: Caller;
   cloud: Cloud;
   records: Records;
+  /** The exception: what accounts must know of each other, such as the id of a shared image. */
+  cloudRecords: Records;
   operations: Operations;
   tags: TagWriter;
   uuids: UuidIndex;

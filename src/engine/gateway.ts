@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Caller } from '../auth/caller.ts';
 import { Ec2Error } from '../protocol/error.ts';
 import type { Store } from '../store/store.ts';
+import { createAccountRegistrar } from './accounts.ts';
 import type { Catalogue } from './action.ts';
 import type { Context } from './context.ts';
 import { dispatch, type CommonInput } from './dispatch.ts';
@@ -12,7 +13,7 @@ import { createPageCaches } from './pages.ts';
 import type { Settings } from './settings.ts';
 import { createTagWriter, tagSync } from './tags/writer.ts';
 import { createUuidIndexes } from './uuid-index.ts';
-import { createZoneDirectory } from './zones.ts';
+import { CLOUD_OWNER, createZoneDirectory } from './zones.ts';
 
 export interface GatewayOptions {
   store: Store;
@@ -43,6 +44,8 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
   const actions = new Map(catalogue.actions.map((action) => [action.name as string, action]));
   const lock = createLock(store.locks, settings.operations.leaseMs);
   const zonesOf = createZoneDirectory(store, lock, settings);
+  const cloudRecords = store.records(CLOUD_OWNER);
+  const register = createAccountRegistrar(cloudRecords);
   const uuidsOf = createUuidIndexes();
   const pagesOf = createPageCaches();
   const timers: NodeJS.Timeout[] = [];
@@ -61,7 +64,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
     const cloud = onJob ? caller.cloud.traced(onJob) : caller.cloud;
     const unit = openUnit(runner, store.operations, { ...caller, cloud });
     const ctx: Context = {
-      ...{ caller, cloud, settings, log, endpoint },
+      ...{ caller, cloud, cloudRecords, settings, log, endpoint },
       kinds: catalogue.kinds,
       records: store.records(caller.owner),
       operations: unit.operations,
@@ -100,6 +103,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
     async dispatch(name, input, caller, request) {
       const action = actions.get(name);
       if (!action) throw new Ec2Error('InvalidAction', `The action ${name} is not valid for this web service.`);
+      await register(caller);
       return inUnit(caller, request, input, (ctx, unit) =>
         dispatch(action, input, ctx, (writes) => unit.commit(writes)),
       );
