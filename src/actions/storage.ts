@@ -1,3 +1,5 @@
 import { combine } from '../engine/action.ts';
+import { imageCatalogue } from './images/index.ts';
+import { volumeCatalogue } from './volumes/index.ts';
 
-export const storage = combine();
+export const storage = combine(volumeCatalogue, imageCatalogue);

@@ -1,0 +1,119 @@
+import type { ArchitectureValues, BlockDeviceMapping, Image, ImageState } from '@aws-sdk/client-ec2';
+import type { Template } from '../src/cloudstack/commands/storage.ts';
+import type { Filters } from './filters.ts';
+import { asLabel, parseDate } from './text.ts';
+import { DEFAULT_VOLUME_TYPE } from './volume-types.ts';
+import { ROOT_DEVICE_NAME, toGib } from './volumes.ts';
+
+const SYSTEM_TYPES = new Set(['SYSTEM', 'ROUTING', 'PERHOST', 'DATADISK']);
+
+/** A template that is not ready has only a free-text status. These are the ones of work under way. */
+const UNDER_WAY = /^$|downloaded$|installing|processing|creating|download complete/i;
+
+export const isMachineImage = ({ templatetype }: Template): boolean => !SYSTEM_TYPES.has(templatetype);
+
+/** One image stands for a template's rows in all zones. */
+export function imageState(rows: readonly Template[]): ImageState {
+  if (rows.some(({ isready }) => isready)) return 'available';
+  return rows.some(({ status = '' }) => UNDER_WAY.test(status)) ? 'pending' : 'failed';
+}
+
+function architectureOf({ arch, ostypename = '' }: Template): ArchitectureValues {
+  if (arch === 'aarch64') return 'arm64';
+  return arch === 'i686' || ostypename.includes('32-bit') ? 'i386' : 'x86_64';
+}
+
+export const cloudArchitectures: Partial<Record<ArchitectureValues, string>> = {
+  x86_64: 'x86_64',
+  arm64: 'aarch64',
+  i386: 'i686',
+};
+
+/** CloudStack insists on a display text, so the name stands in for a missing description. */
+export const displayTextOf = ({ Name = '', Description }: Image): string => asLabel(Description || Name);
+
+const rootMapping = ({ size }: Template): BlockDeviceMapping => ({
+  DeviceName: ROOT_DEVICE_NAME,
+  Ebs: {
+    VolumeSize: size ? toGib(size) : undefined,
+    VolumeType: DEFAULT_VOLUME_TYPE,
+    DeleteOnTermination: true,
+    Encrypted: false,
+  },
+});
+
+export const COMMON_IMAGE_FIELDS = {
+  ImageType: 'machine',
+  RootDeviceType: 'ebs',
+  RootDeviceName: ROOT_DEVICE_NAME,
+  VirtualizationType: 'hvm',
+  Hypervisor: 'xen',
+  PlatformDetails: 'Linux/UNIX',
+  UsageOperation: 'RunInstances',
+  DeregistrationProtection: 'disabled',
+  Public: false,
+} as const satisfies Image;
+
+const WINDOWS = { Platform: 'windows', PlatformDetails: 'Windows', UsageOperation: 'RunInstances:0002' };
+
+/** `given` is what the image was given through EC2. Its name and description hold until CloudStack's are changed. */
+export function toImage(template: Template, given: Image = {}): Image {
+  const { name, displaytext, created, ostypename = '' } = template;
+  const keepsDescription = given.Name !== undefined && [displayTextOf(given), given.ImageId].includes(displaytext);
+  return {
+    ...COMMON_IMAGE_FIELDS,
+    // The SDK's type spells the platform with a capital, and EC2 does not.
+    ...(/windows/i.test(ostypename) && (WINDOWS as Image)),
+    Architecture: architectureOf(template),
+    CreationDate: created && parseDate(created).toISOString(),
+    BlockDeviceMappings: [rootMapping(template)],
+    ...given,
+    Name: given.Name !== undefined && asLabel(given.Name) === name ? given.Name : name,
+    Description: keepsDescription ? given.Description : displaytext,
+    Public: template.ispublic,
+  };
+}
+
+export const snapshotIdsOf = ({ BlockDeviceMappings = [] }: Image): string[] =>
+  BlockDeviceMappings.flatMap(({ Ebs }) => Ebs?.SnapshotId ?? []);
+
+export const imageFilters: Filters<Image> = {
+  architecture: 'Architecture',
+  'block-device-mapping.delete-on-termination': 'BlockDeviceMappings.Ebs.DeleteOnTermination',
+  'block-device-mapping.device-name': 'BlockDeviceMappings.DeviceName',
+  'block-device-mapping.encrypted': 'BlockDeviceMappings.Ebs.Encrypted',
+  'block-device-mapping.snapshot-id': 'BlockDeviceMappings.Ebs.SnapshotId',
+  'block-device-mapping.volume-size': 'BlockDeviceMappings.Ebs.VolumeSize',
+  'block-device-mapping.volume-type': 'BlockDeviceMappings.Ebs.VolumeType',
+  'boot-mode': 'BootMode',
+  'creation-date': 'CreationDate',
+  description: 'Description',
+  'ena-support': ({ EnaSupport = false }) => EnaSupport,
+  'free-tier-eligible': ({ FreeTierEligible = false }) => FreeTierEligible,
+  hypervisor: 'Hypervisor',
+  'image-allowed': 'ImageAllowed',
+  'image-id': 'ImageId',
+  'image-type': 'ImageType',
+  'is-public': 'Public',
+  'kernel-id': 'KernelId',
+  'manifest-location': 'ImageLocation',
+  name: 'Name',
+  'owner-alias': 'ImageOwnerAlias',
+  'owner-id': 'OwnerId',
+  platform: 'Platform',
+  'platform-details': 'PlatformDetails',
+  'product-code': 'ProductCodes.ProductCodeId',
+  'product-code.type': 'ProductCodes.ProductCodeType',
+  'ramdisk-id': 'RamdiskId',
+  'root-device-name': 'RootDeviceName',
+  'root-device-type': 'RootDeviceType',
+  'source-image-id': 'SourceImageId',
+  'source-image-region': 'SourceImageRegion',
+  'source-instance-id': 'SourceInstanceId',
+  'sriov-net-support': 'SriovNetSupport',
+  state: 'State',
+  'state-reason-code': 'StateReason.Code',
+  'state-reason-message': 'StateReason.Message',
+  'usage-operation': 'UsageOperation',
+  'virtualization-type': 'VirtualizationType',
+};

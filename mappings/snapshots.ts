@@ -1,0 +1,39 @@
+import type { Snapshot, SnapshotState } from '@aws-sdk/client-ec2';
+import type { CloudSnapshot } from '../src/cloudstack/commands/storage.ts';
+import type { Filters } from './filters.ts';
+import { idFromUuid, isWellFormed } from './ids.ts';
+
+/** What EC2 reports as the volume of a snapshot that was not taken of one. */
+export const NO_VOLUME = 'vol-ffffffff';
+
+/** In any other state a snapshot is `pending`. */
+const states: Record<string, SnapshotState | undefined> = {
+  BackedUp: 'completed',
+  Copying: 'completed',
+  Error: 'error',
+};
+
+const GONE = new Set(['Destroying', 'Destroyed', 'Hidden']);
+
+export const snapshotState = (row: CloudSnapshot): SnapshotState => states[row.state] ?? 'pending';
+
+export const isShown = (row: CloudSnapshot): boolean => !GONE.has(row.state);
+
+/** The gateway answers before CloudStack can take a snapshot, so it names the snapshot after the id that it gave. */
+export const snapshotIdOf = ({ id, name }: CloudSnapshot): string =>
+  isWellFormed('snap', name) ? name : idFromUuid('snap', id);
+
+export const snapshotFilters: Filters<Snapshot> = {
+  description: 'Description',
+  encrypted: 'Encrypted',
+  'owner-alias': 'OwnerAlias',
+  'owner-id': 'OwnerId',
+  progress: 'Progress',
+  'snapshot-id': 'SnapshotId',
+  'start-time': 'StartTime',
+  status: 'State',
+  'storage-tier': 'StorageTier',
+  'transfer-type': 'TransferType',
+  'volume-id': 'VolumeId',
+  'volume-size': 'VolumeSize',
+};

@@ -1,0 +1,51 @@
+import { defineAction } from '../../engine/action.ts';
+import type { Context } from '../../engine/context.ts';
+import { describe, LISTING } from '../../engine/describe.ts';
+import { load } from '../../engine/resource.ts';
+import { Ec2Error } from '../../protocol/error.ts';
+import { images, type ImageResource } from './kind.ts';
+import { launchPermissionsOf } from './permissions.ts';
+import { listSharedTemplates } from './templates.ts';
+
+const ACCOUNT_ID = /^\d{12}$/;
+const OWNER_ALIASES = ['amazon', 'aws-marketplace', 'aws-backup-vault'];
+
+/** Account ids, with `self` replaced by the caller's. */
+export function accountsNamed(ctx: Context, given: readonly string[], words = OWNER_ALIASES): Set<string> {
+  const accounts = given.map((each) => (each === 'self' ? ctx.caller.accountId : each));
+  const invalid = accounts.find((each) => !ACCOUNT_ID.test(each) && !words.includes(each));
+  if (invalid !== undefined) throw new Ec2Error('InvalidUserID.Malformed', `Invalid user id: "${invalid}"`);
+  return new Set(accounts);
+}
+
+async function executableBy(ctx: Context, users: Set<string>): Promise<(image: ImageResource) => boolean> {
+  const { accountId } = ctx.caller;
+  const granted = new Set(users.has(accountId) ? (await listSharedTemplates(ctx)).map(({ id }) => id) : []);
+  if ([...users].some((user) => user !== accountId && user !== 'all')) {
+    const own = (await load(ctx, images)).filter(({ borrowed }) => !borrowed);
+    await Promise.all(
+      own.map(async (image) => {
+        const permissions = await launchPermissionsOf(ctx, image);
+        if (image.uuid && permissions.some(({ UserId = '' }) => users.has(UserId))) granted.add(image.uuid);
+      }),
+    );
+  }
+  return ({ uuid = '', view }) => granted.has(uuid) || (users.has('all') && view.Public === true);
+}
+
+export const describeImages = defineAction('DescribeImages', {
+  commands: ['listTemplates', 'listTemplatePermissions'],
+  // No image is ever deprecated or disabled, so there are none to include.
+  accepts: [...LISTING, 'ImageIds', 'Owners', 'ExecutableUsers', 'IncludeDeprecated', 'IncludeDisabled'],
+  limits: 'No image has an owner alias such as `amazon`.',
+  async run(input, ctx) {
+    const owners = accountsNamed(ctx, input.Owners ?? []);
+    const users = accountsNamed(ctx, input.ExecutableUsers ?? [], ['all']);
+    const isExecutable = users.size > 0 ? await executableBy(ctx, users) : () => true;
+    const { views, NextToken } = await describe(ctx, images, input, {
+      ids: input.ImageIds,
+      where: (image) => (owners.size === 0 || owners.has(image.view.OwnerId ?? '')) && isExecutable(image),
+    });
+    return { Images: views, NextToken };
+  },
+});

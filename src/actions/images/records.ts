@@ -1,0 +1,37 @@
+import type { Image } from '@aws-sdk/client-ec2';
+import type { Context } from '../../engine/context.ts';
+import type { Failure } from '../../engine/operations/operation.ts';
+import type { RecordKind } from '../../store/records.ts';
+
+export interface ImageRecord {
+  id: string;
+  /** The template, once CloudStack has accepted it. */
+  uuid?: string | undefined;
+  /** What the image was given through EC2. */
+  given: Image;
+  /** The size of the disk in the template, which CloudStack does not always report. */
+  templateGib?: number | undefined;
+  isPending?: boolean;
+  failure?: Failure | undefined;
+  isShared?: boolean;
+}
+
+export const imageRecords: RecordKind<ImageRecord> = { name: 'image' };
+
+/** The records of the caller's images, and of those that any account has shared. */
+export async function loadImageRecords(ctx: Context): Promise<{ own: ImageRecord[]; all: ImageRecord[] }> {
+  const [own, shared] = await Promise.all([ctx.records.list(imageRecords), ctx.cloudRecords.list(imageRecords)]);
+  return { own, all: [...shared, ...own] };
+}
+
+/** The record of a shared image is copied to where other accounts find it, so that they know it by the same id. */
+export async function saveImage(ctx: Context, record: ImageRecord): Promise<void> {
+  await ctx.records.put(imageRecords, record);
+  if (record.isShared) await ctx.cloudRecords.put(imageRecords, record);
+}
+
+export async function forgetImage(ctx: Context, id: string): Promise<void> {
+  if ((await ctx.records.get(imageRecords, id))?.isShared) await ctx.cloudRecords.remove(imageRecords, id);
+  await ctx.records.remove(imageRecords, id);
+  await ctx.tags.forget(id);
+}
