@@ -1,6 +1,6 @@
 import { numberToAddress } from './cidr.ts';
 import { CLIENT_PORTS } from './ec2/network-acl.ts';
-import type { Subnet } from './ec2/subnets.ts';
+import { addressesOf, type Subnet } from './ec2/subnets.ts';
 import { type Check, type Gap, keyOf } from './gaps.ts';
 import { slices } from './sets/packets.ts';
 import { type Ranges, subtract, toCidrs } from './sets/ranges.ts';
@@ -53,14 +53,21 @@ function exampleOf({ sources, destinations, from, to }: Gap): string {
   const [destination] = slices(destinations);
   if (!source || !destination) return 'traffic';
   const traffic = describeTraffic([source.traffic[0], Math.min(source.traffic[1], destination.traffic[1])]);
-  // Inside one subnet both ends can list the same address.
-  const senders = preferOthers(source.addresses, destination.addresses);
-  const receivers = preferOthers(destination.addresses, senders);
+  const shared = from === to ? from : undefined;
+  const senders = apartFrom(destination.addresses, source.addresses, shared);
+  const receivers = apartFrom(senders, destination.addresses, shared);
   return `${traffic} from ${describeEnd(senders, from)} to ${describeEnd(receivers, to)}`;
 }
 
-function preferOthers(addresses: Ranges, [range]: Ranges): Ranges {
-  const others = range ? subtract(addresses, [[range[0], range[0]]]) : addresses;
+/** Inside one subnet both ends can list the same interface, which would make a poor example. */
+function apartFrom([otherEnd]: Ranges, addresses: Ranges, subnet: Subnet | undefined): Ranges {
+  if (!subnet || !otherEnd) return addresses;
+  const ip = numberToAddress(otherEnd[0]);
+  const interfaces = subnet.cohorts.flatMap((cohort) => cohort.interfaces);
+  const others = subtract(
+    addresses,
+    addressesOf(interfaces.filter((nic) => nic.addresses.some((held) => held.ip === ip))),
+  );
   return others.length > 0 ? others : addresses;
 }
 

@@ -2,15 +2,14 @@ import { addressesOf, type Cohort, type Subnet } from './ec2/subnets.ts';
 import type { Gap } from './gaps.ts';
 import { connect } from './sets/flows.ts';
 import * as packets from './sets/packets.ts';
-import { overlap, type Ranges, subtract, union } from './sets/ranges.ts';
+import { includes, type Ranges, subtract } from './sets/ranges.ts';
 
 /** What the groups block between neighbours. Such traffic never meets the router, so nothing stops it. */
 export function sameSubnetGaps(subnet: Subnet): Gap[] {
-  const everyone = union(subnet.cohorts.flatMap((cohort) => cohort.addresses));
   return subnet.cohorts
     .flatMap((cohort) => {
       const own = packets.allTraffic(cohort.addresses);
-      const neighbours = packets.allTraffic(neighboursOf(cohort, everyone));
+      const neighbours = packets.allTraffic(neighboursOf(cohort, subnet.addresses));
       return [
         ...connect(packets.subtract(neighbours, cohort.permits.ingress), own),
         ...connect(own, packets.subtract(neighbours, cohort.permits.egress)),
@@ -24,10 +23,10 @@ export function unfilteredInterfaces(subnet: Subnet, gaps: Gap[]): string[] {
   const ends = gaps
     .filter((gap) => gap.check === 'same-subnet' && gap.from === subnet)
     .flatMap((gap) => [gap.sources, gap.destinations]);
-  const affected = union(ends.flatMap(packets.addressesOf));
+  const unaffected = ends.flat().reduce((rest, { addresses }) => subtract(rest, addresses), subnet.addresses);
   return subnet.cohorts
     .flatMap((cohort) => cohort.interfaces)
-    .filter((nic) => overlap(addressesOf([nic]), affected))
+    .filter((nic) => !includes(unaffected, addressesOf([nic])))
     .map((nic) => nic.id);
 }
 

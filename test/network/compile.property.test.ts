@@ -6,6 +6,7 @@ import { changes, intents, packetsFor } from './support/arbitraries.ts';
 import { cloudStackAdmits } from './support/cloudstack-evaluator.ts';
 import { asCloudStackSeesIt, INDISTINGUISHABLE, isAmong, LESS_OPEN, MORE_OPEN } from './support/differences.ts';
 import { ec2Admits, ec2Delivers } from './support/ec2-evaluator.ts';
+import { interfaceAt } from './support/packet.ts';
 import { seeded } from './support/seeded.ts';
 
 const fail = (problem, packet) => expect.fail(`${problem}: ${JSON.stringify(packet)}`);
@@ -44,6 +45,31 @@ test('CloudStack never admits more than EC2, and admits less only where a confli
   expect(seen.admitted / seen.packets).toBeGreaterThan(0.2);
   expect(seen.betweenTiers / seen.packets).toBeGreaterThan(0.02);
   expect(seen.checks.size).toBe(7);
+});
+
+/** The flow that a conflict's message names, from each client port that the generated ACLs tell apart. */
+function examplesIn(message) {
+  const [, traffic, ...ends] = /(?:allow|block) (.+) from (.+) to (.+), which/.exec(message);
+  const [from, to] = ends.map((end) => ({ ip: /^[\d.]+/.exec(end)[0], subnetId: / in (\S+)/.exec(end)?.[1] }));
+  const [first = 0, code = 0] = traffic.match(/\d+/g)?.map(Number) ?? [];
+  const protocol = { all: 6, TCP: 6, UDP: 17, ICMP: 1 }[traffic.split(' ')[0]] ?? first;
+  return ['public', 'private'].flatMap((path) =>
+    [32768, 65535].map((sourcePort) => ({ from, to, protocol, port: first, code, sourcePort, path })),
+  );
+}
+
+test('every conflict names a flow that EC2 and CloudStack really treat differently', () => {
+  const property = fc.property(intents, (intent) => {
+    const { rules, conflicts } = compile(intent);
+    for (const { check, message } of conflicts) {
+      const differs = (packet) =>
+        check === 'same-subnet'
+          ? !ec2Admits(intent, packet) && interfaceAt(intent, packet.from) !== interfaceAt(intent, packet.to)
+          : ec2Admits(intent, packet) && !cloudStackAdmits(intent, rules, packet);
+      expect(examplesIn(message).some(differs), message).toBe(true);
+    }
+  });
+  fc.assert(property, seeded(250));
 });
 
 test('both ends of a packet that EC2 blocks inside a subnet are reported as unfiltered', () => {

@@ -92,6 +92,13 @@ describe('an isolated network', () => {
     expect(compile(intent)).toEqual({ rules: [], conflicts: [], unfiltered: [] });
   });
 
+  test('never lists 0.0.0.0/0 beside another destination, where the router would skip it', () => {
+    const acl = [aclEntry(1, 'egress', 'deny', protocol(50), '192.0.2.0/25'), ...OPEN_ACL];
+    const groups = [group('g', egress(tcp(0, 65535)), egress(ALL, '192.0.2.0/24'))];
+    const intent = { subnets: [{ ...isolated('a'), acl }], groups, interfaces: [nic('a', '10.1.1.4', 'g', true)] };
+    expect(rulesOf(intent)).toContain('a egress 10.1.1.4/32 tcp 0:65535 0.0.0.0/0');
+  });
+
   test('takes a rule for all protocols, but not one for a protocol number', () => {
     const conflictsOf = (traffic) =>
       compile({

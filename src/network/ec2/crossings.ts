@@ -1,4 +1,3 @@
-import { groupBy } from '../group-by.ts';
 import type { Direction } from '../intent.ts';
 import { connect, type Flows } from '../sets/flows.ts';
 import * as packets from '../sets/packets.ts';
@@ -41,16 +40,15 @@ export function outsideCrossings(subnet: Subnet): Crossing[] {
 
 /** A subnet's cohorts as another subnet sees them. Most differ only towards the outside, and merge here. */
 export function partiesOf(subnet: Subnet, direction: Direction, other: Subnet): Party[] {
-  const peers = union(other.cohorts.flatMap((cohort) => cohort.addresses));
-  const reachable = packets.withAddresses(subnet.acl[direction].sometimes, peers);
-  const views = subnet.cohorts.map(({ addresses, permits }) => ({
-    addresses,
-    permits: packets.intersect(permits[direction], reachable),
-  }));
-  return [...groupBy(views, (view) => JSON.stringify(view.permits)).values()].map((alike) => ({
-    addresses: union(alike.flatMap((view) => view.addresses)),
-    permits: alike[0].permits,
-  }));
+  const reachable = packets.withAddresses(subnet.acl[direction].sometimes, other.addresses);
+  const parties: Party[] = [];
+  for (const cohort of subnet.cohorts) {
+    const permits = packets.intersect(cohort.permits[direction], reachable);
+    const alike = parties.find((party) => packets.equal(party.permits, permits));
+    if (alike) alike.addresses = union(alike.addresses, cohort.addresses);
+    else parties.push({ addresses: cohort.addresses, permits });
+  }
+  return parties;
 }
 
 /** What EC2 admits from the parties of one tier to those of another. */

@@ -23,6 +23,8 @@ export interface Subnet {
   kind: SubnetIntent['kind'];
   /** The addresses that are not outside: the VPC's for a tier, its own for an isolated network. */
   local: Ranges;
+  /** The addresses that its interfaces hold. */
+  addresses: Ranges;
   reach: Reach;
   acl: Record<Direction, AclVerdict>;
   cohorts: Cohort[];
@@ -43,6 +45,7 @@ export function subnetsOf(intent: Intent): Subnet[] {
       id: subnet.id,
       kind: subnet.kind,
       local,
+      addresses: addressesOf(residentsOf(subnet)),
       reach: reachOf(subnet.routes, local),
       acl: { ingress: aclVerdict(subnet.acl, 'ingress'), egress: aclVerdict(subnet.acl, 'egress') },
       cohorts: [...alike.values()].map((interfaces) => ({

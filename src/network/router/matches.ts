@@ -46,7 +46,11 @@ export function matchesAroundTraffic(set: Packets): Match[] {
 /** Joins matches for the same traffic into one with several CIDRs. */
 export function joinCidrs<T extends Match>(matches: T[]): T[] {
   const alike = groupBy(matches, (match) => selectorRange(match).join());
-  return [...alike.values()].map((group) => ({ ...group[0], cidrs: group.flatMap((match) => match.cidrs) }));
+  return [...alike.values()].map((group) => {
+    const cidrs = group.flatMap((match) => match.cidrs);
+    // In an egress rule with other destinations, the router skips 0.0.0.0/0.
+    return { ...group[0], cidrs: cidrs.includes(ANYWHERE) ? [ANYWHERE] : cidrs };
+  });
 }
 
 function shortestCidrs(addresses: Ranges, spare: Ranges): string[] {

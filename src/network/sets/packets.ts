@@ -26,6 +26,13 @@ export function isEmpty(set: Packets): boolean {
   return set.length === 0;
 }
 
+export function equal(a: Packets, b: Packets): boolean {
+  return (
+    a.length === b.length &&
+    a.every(({ start, addresses }, i) => start === b[i]?.start && ranges.equal(addresses, b[i].addresses))
+  );
+}
+
 export function intersect(a: Packets, b: Packets): Packets {
   return combine(a, b, ranges.intersect);
 }
@@ -62,7 +69,7 @@ export function trafficOf(set: Packets): Ranges {
 }
 
 export function addressesOf(set: Packets): Ranges {
-  return ranges.union(set.flatMap((entry) => entry.addresses));
+  return ranges.union(...set.map((entry) => entry.addresses));
 }
 
 /** The addresses for which the set holds every bit of this traffic. */

@@ -10,8 +10,9 @@ const LARGEST = 2 ** 32 - 1;
 export const EVERY_ADDRESS: Ranges = [[0, LARGEST]];
 
 export function union(...sets: Ranges[]): Ranges {
+  const sorted = new Array<Range>().concat(...sets).sort((a, b) => a[0] - b[0]);
   const merged: [number, number][] = [];
-  for (const [first, last] of sets.flat().sort((a, b) => a[0] - b[0])) {
+  for (const [first, last] of sorted) {
     const previous = merged.at(-1);
     if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
     else merged.push([first, last]);
