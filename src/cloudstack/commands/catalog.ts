@@ -15,8 +15,27 @@ export interface Capabilities {
   customdiskofferingmaxsize: number;
 }
 
+/** A custom offering leaves out the dimensions that are chosen at deploy. */
+export interface ServiceOffering {
+  id: string;
+  name: string;
+  cpunumber?: number;
+  cpuspeed?: number;
+  memory?: number;
+  /** In GiB. Above 0, it silently overrides the size that a deploy asks for. */
+  rootdisksize?: number;
+  /** Comma-separated. Absent for an offering of all zones. */
+  zoneid?: string;
+  isvolatile?: boolean;
+  leaseduration?: number;
+  gpucardid?: string;
+  serviceofferingdetails?: Partial<Record<`${'min' | 'max'}${'cpunumber' | 'memory'}` | 'pciDevice', string>>;
+}
+
 export interface CatalogListings {
   listZones: CloudZone;
+  listServiceOfferings: ServiceOffering;
+  listResourceLimits: { max: number; tag?: string };
 }
 
 export interface CatalogResults {

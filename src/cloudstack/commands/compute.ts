@@ -3,19 +3,55 @@ import type { CloudTag } from './tags.ts';
 
 export interface VirtualMachine {
   id: string;
+  /** The host name. */
   name: string;
   state: string;
   created: string;
   zoneid: string;
+  hypervisor?: string;
+  arch?: string;
+  osdisplayname?: string;
+  /** Comma-separated names. */
+  keypairs?: string;
+  /** From 4.20. */
+  deleteprotection?: boolean;
+  /** Present while a job on the VM is unfinished. */
+  jobid?: string;
+  tags: CloudTag[];
+  // The rest is filled only as far as `details` asks.
+  templateid: string;
+  serviceofferingid: string;
+  cpunumber: number;
+  memory: number;
   nic: Nic[];
   securitygroup: { id: string; name: string }[];
-  tags: CloudTag[];
+  affinitygroup: { id: string; name: string }[];
+}
+
+export interface SshKeyPair {
+  id: string;
+  name: string;
+  /** MD5 of the key in SSH's wire form. */
+  fingerprint: string;
+}
+
+export interface AffinityGroup {
+  id: string;
+  name: string;
+  type: string;
+  description?: string;
 }
 
 export interface ComputeListings {
   listVirtualMachines: VirtualMachine;
+  listSSHKeyPairs: SshKeyPair;
+  listAffinityGroups: AffinityGroup;
 }
 
 export interface ComputeResults {
   updateVirtualMachine: VirtualMachine;
+  getVirtualMachineUserData: { userdata?: string };
+  getVMPassword: { encryptedpassword: string };
+  registerSSHKeyPair: SshKeyPair;
+  createAffinityGroup: AffinityGroup;
 }

@@ -1,0 +1,64 @@
+import type { _InstanceType, InstanceTypeInfo, InstanceTypeOffering } from '@aws-sdk/client-ec2';
+import type { Filters } from './filters.ts';
+import type { Size } from './instance-sizes.ts';
+
+/** The SDK lists AWS's types, but the wire takes any name, such as an offering's. */
+export const asInstanceType = (name: string): _InstanceType => name as _InstanceType;
+
+export const toInstanceTypeInfo = (name: string, { vcpus, memory }: Size): InstanceTypeInfo => ({
+  InstanceType: asInstanceType(name),
+  VCpuInfo: { DefaultVCpus: vcpus, DefaultCores: vcpus, DefaultThreadsPerCore: 1 },
+  MemoryInfo: { SizeInMiB: memory },
+  ProcessorInfo: { SupportedArchitectures: ['x86_64'] },
+  CurrentGeneration: true,
+  FreeTierEligible: false,
+  BareMetal: false,
+  SupportedUsageClasses: ['on-demand'],
+  SupportedRootDeviceTypes: ['ebs'],
+  SupportedVirtualizationTypes: ['hvm'],
+  InstanceStorageSupported: false,
+  EbsInfo: { EbsOptimizedSupport: 'unsupported', EncryptionSupport: 'unsupported', NvmeSupport: 'unsupported' },
+  NetworkInfo: { EnaSupport: 'unsupported', EfaSupported: false, Ipv6Supported: false, MaximumNetworkCards: 1 },
+  PlacementGroupInfo: { SupportedStrategies: ['cluster', 'spread'] },
+  HibernationSupported: false,
+  BurstablePerformanceSupported: false,
+  DedicatedHostsSupported: false,
+  AutoRecoverySupported: false,
+  NitroEnclavesSupport: 'unsupported',
+  NitroTpmSupport: 'unsupported',
+});
+
+export const instanceTypeFilters: Filters<InstanceTypeInfo> = {
+  'auto-recovery-supported': 'AutoRecoverySupported',
+  'bare-metal': 'BareMetal',
+  'burstable-performance-supported': 'BurstablePerformanceSupported',
+  'current-generation': 'CurrentGeneration',
+  'dedicated-hosts-supported': 'DedicatedHostsSupported',
+  'ebs-info.ebs-optimized-support': 'EbsInfo.EbsOptimizedSupport',
+  'ebs-info.encryption-support': 'EbsInfo.EncryptionSupport',
+  'ebs-info.nvme-support': 'EbsInfo.NvmeSupport',
+  'free-tier-eligible': 'FreeTierEligible',
+  'hibernation-supported': 'HibernationSupported',
+  hypervisor: 'Hypervisor',
+  'instance-storage-supported': 'InstanceStorageSupported',
+  'instance-type': 'InstanceType',
+  'memory-info.size-in-mib': 'MemoryInfo.SizeInMiB',
+  'network-info.efa-supported': 'NetworkInfo.EfaSupported',
+  'network-info.ena-support': 'NetworkInfo.EnaSupport',
+  'network-info.ipv6-supported': 'NetworkInfo.Ipv6Supported',
+  'network-info.maximum-network-cards': 'NetworkInfo.MaximumNetworkCards',
+  'nitro-enclaves-support': 'NitroEnclavesSupport',
+  'nitro-tpm-support': 'NitroTpmSupport',
+  'processor-info.supported-architecture': 'ProcessorInfo.SupportedArchitectures',
+  'supported-root-device-type': 'SupportedRootDeviceTypes',
+  'supported-usage-class': 'SupportedUsageClasses',
+  'supported-virtualization-type': 'SupportedVirtualizationTypes',
+  'vcpu-info.default-cores': 'VCpuInfo.DefaultCores',
+  'vcpu-info.default-threads-per-core': 'VCpuInfo.DefaultThreadsPerCore',
+  'vcpu-info.default-vcpus': 'VCpuInfo.DefaultVCpus',
+};
+
+export const typeOfferingFilters: Filters<InstanceTypeOffering> = {
+  'instance-type': 'InstanceType',
+  location: 'Location',
+};
