@@ -27,6 +27,13 @@ program
   .option('--latency <ms>', 'delay to add to each answer', '0')
   .action(async (flags: SandboxFlags) => (await import('./sandbox.ts')).runSandbox(flags));
 
+program
+  .command('healthcheck')
+  .description('exit with 0 if the gateway on this machine answers')
+  .option('--port <number>', 'port of the gateway (default: 7080)')
+  .option('--config <file>', 'YAML configuration file')
+  .action(async (flags: { config?: string; port?: string }) => (await import('./healthcheck.ts')).healthcheck(flags));
+
 try {
   await program.parseAsync();
 } catch (error) {

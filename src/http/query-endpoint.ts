@@ -1,6 +1,6 @@
 import type { Authenticator } from '../auth/authenticator.ts';
-import type { Caller } from '../auth/caller.ts';
 import { createTokenBuckets } from '../auth/token-buckets.ts';
+import type { Gateway } from '../engine/gateway.ts';
 import { answerRegistration } from '../protocol/ec2stack.ts';
 import { Ec2Error } from '../protocol/error.ts';
 import { parseForm, toParameters } from '../protocol/form.ts';
@@ -11,19 +11,9 @@ import { createAddressing } from './addressing.ts';
 import { createBodyReader } from './body.ts';
 import type { Exchange } from './exchange.ts';
 
-export interface Dispatcher {
-  serves(action: string): boolean;
-  dispatch(
-    action: string,
-    input: object,
-    caller: Caller,
-    context: { endpoint: string; onJob(jobId: string): void },
-  ): Promise<object>;
-}
-
 export interface QueryEndpointOptions {
   authenticator: Authenticator;
-  gateway: Dispatcher;
+  gateway: Pick<Gateway, 'serves' | 'dispatch'>;
   publicUrl?: string | undefined;
   limits: { bodyBytes: number; parameters: number; requestsPerSecond: number; requestBurst: number };
 }

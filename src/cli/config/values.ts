@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { unquote } from './text-file.ts';
 
 // Files, variables and flags all give text, so that a secret such as 007 stays as it is. These read the other types.
 
 export const text = (expected = 'some text') => {
   const error = `expected ${expected}`;
-  return z.string({ error }).trim().min(1, { error, abort: true });
+  return z.string({ error }).overwrite(unquote).min(1, { error, abort: true });
 };
 
 export const matching = (pattern: RegExp, expected: string) => text(expected).regex(pattern, `expected ${expected}`);
