@@ -1,6 +1,6 @@
 /** Random VPCs from small pools of values, so that rules overlap, and packets on the edges of those values. */
 import fc from 'fast-check';
-import { ALL, ANYWHERE, egress, icmp, OPEN_ACL, protocol, tcp, udp } from './builders.ts';
+import { aclEntry, ALL, ANYWHERE, egress, icmp, OPEN_ACL, protocol, tcp, udp } from './builders.ts';
 import { toNumber } from './packet.ts';
 
 const mostly = (usual, rare, weight = 4) => fc.oneof({ arbitrary: usual, weight }, { arbitrary: rare, weight: 1 });
@@ -60,7 +60,23 @@ const resident = fc.record({
 const subnetPlan = fc.record({ acl, routes, profile, residents: mostly(listOf(resident, 1, 3), fc.constant([]), 12) });
 
 const kind = mostly(fc.constant('tier'), fc.constant('isolated'), 3);
-const plan = fc.record({ subnets: listOf(subnetPlan, 3, 3), groups: listOf(rules, 3, 3) });
+const ordinaryPlan = fc.record({ subnets: listOf(subnetPlan, 3, 3), groups: listOf(rules, 3, 3) });
+
+/** Mixed neighbours with selective rules, behind ACLs with holes: rare by chance, and the hardest to get right. */
+const crowdedRules = listOf(
+  fc
+    .tuple(fc.constantFrom(ALL, ALL, tcp(22)), direction, fc.constantFrom(...GROUPS))
+    .map(([traffic, direction, groupId]) => ({ ...traffic, direction, peer: { groupId } })),
+  3,
+  6,
+);
+const holedAcl = fc
+  .tuple(direction, fc.constantFrom(tcp(22), tcp(80), udp(53), tcp(49152, 65535)))
+  .map(([direction, traffic]) => [aclEntry(1, direction, 'deny', traffic), ...OPEN_ACL]);
+const crowdedSubnet = fc.record({ acl: holedAcl, routes, residents: listOf(fc.record({ own: profile }), 2, 3) });
+const crowdedPlan = fc.record({ subnets: listOf(crowdedSubnet, 3, 3), groups: listOf(crowdedRules, 3, 3) });
+
+const plans = mostly(fc.tuple(ordinaryPlan, ordinaryPlan), fc.tuple(crowdedPlan, crowdedPlan), 3);
 
 function build(kind, count, { subnets, groups }) {
   const present = subnets.slice(0, count);
@@ -84,12 +100,12 @@ function build(kind, count, { subnets, groups }) {
 
 const subnetCount = fc.integer({ min: 1, max: 3 });
 
-export const intents = fc.tuple(kind, subnetCount, plan).map((args) => build(...args));
+export const intents = fc.tuple(kind, subnetCount, plans).map(([kind, count, [plan]]) => build(kind, count, plan));
 
 /** Two states of the same subnets, which differ in anything from one group to everything. */
 export const changes = fc
-  .tuple(kind, subnetCount, plan, plan, fc.subarray([0, 1, 2]), fc.subarray([0, 1, 2], { minLength: 1 }))
-  .map(([kind, count, old, other, changedSubnets, changedGroups]) => {
+  .tuple(kind, subnetCount, plans, fc.subarray([0, 1, 2]), fc.subarray([0, 1, 2], { minLength: 1 }))
+  .map(([kind, count, [old, other], changedSubnets, changedGroups]) => {
     const mix = (part, changed) => old[part].map((value, i) => (changed.includes(i) ? other[part][i] : value));
     const next = { subnets: mix('subnets', changedSubnets), groups: mix('groups', changedGroups) };
     return [build(kind, count, old), build(kind, count, next)];
