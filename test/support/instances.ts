@@ -32,10 +32,8 @@ export async function terminate(gateway, ...ids) {
 
 /** Running instances, which `later` arranges to terminate. */
 export async function launchAll(gateway, request = {}, later = afterTest) {
-  const defaults = { ImageId: await baseImage(gateway), InstanceType: INSTANCE_TYPE, MinCount: 1, MaxCount: 1 };
-  const ids = (await gateway.ec2.runInstances({ ...defaults, ...request })).Instances.map(
-    ({ InstanceId }) => InstanceId,
-  );
+  const { Instances } = await gateway.ec2.runInstances(await launchRequest(gateway, request));
+  const ids = Instances.map(({ InstanceId }) => InstanceId);
   later(() => terminate(gateway, ...ids));
   return Promise.all(ids.map((id) => untilState(gateway, id, 'running')));
 }
@@ -53,4 +51,26 @@ export async function zonesByKind({ ec2, cloud }) {
     zones[zone.networktype === 'Basic' ? 'basic' : advanced] ??= ZoneName;
   }
   return zones;
+}
+
+/** The VM behind an instance, as CloudStack lists it. An instance's id is the start of its VM's UUID. */
+export const vmOf = async ({ cloud }, id) =>
+  (await cloud.list('listVirtualMachines', { state: 'Present' })).find((vm) => idOf('i', vm.id) === id);
+
+export const idOf = (prefix, uuid) => `${prefix}-${uuid.replaceAll('-', '').slice(0, 17)}`;
+
+export const instancesIn = ({ Reservations }) => Reservations.flatMap(({ Instances }) => Instances);
+
+/** The least that RunInstances needs. */
+export const launchRequest = async (gateway, request = {}) => ({
+  ImageId: await baseImage(gateway),
+  InstanceType: INSTANCE_TYPE,
+  MinCount: 1,
+  MaxCount: 1,
+  ...request,
+});
+
+export async function stop(gateway, id) {
+  await gateway.ec2.stopInstances({ InstanceIds: [id] });
+  return untilState(gateway, id, 'stopped');
 }

@@ -1,5 +1,6 @@
 import { userArn } from '../../../mappings/account.ts';
 import { combine, defineAction } from '../../engine/action.ts';
+import { describeAccountAttributes } from './attributes.ts';
 import { defaultActions } from './defaults.ts';
 import { describeAvailabilityZones, describeRegions } from './places.ts';
 
@@ -11,5 +12,11 @@ const getCallerIdentity = defineAction('GetCallerIdentity', {
 });
 
 export const account = combine({
-  actions: [getCallerIdentity, describeRegions, describeAvailabilityZones, ...defaultActions],
+  actions: [
+    getCallerIdentity,
+    describeRegions,
+    describeAvailabilityZones,
+    describeAccountAttributes,
+    ...defaultActions,
+  ],
 });

@@ -1,0 +1,160 @@
+import type {
+  CapacityReservationPreference,
+  Image,
+  Instance,
+  InstanceStateName,
+  Reservation,
+} from '@aws-sdk/client-ec2';
+import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
+import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
+import type { Zones } from '../src/engine/zones.ts';
+import { Ec2Error } from '../src/protocol/error.ts';
+import { idFromUuid } from './ids.ts';
+import { FIXED_FIELDS } from './instance-options.ts';
+import { reasonsFor, toState, type Halt } from './instance-states.ts';
+import { asInstanceType } from './instance-types.ts';
+import { typeOfVm, type ChosenType, type Menu } from './offerings.ts';
+import { parseDate } from './text.ts';
+import { ROOT_DEVICE_NAME } from './volumes.ts';
+
+/** An instance with the fields of its reservation, which filters can name too. */
+export interface InstanceView extends Instance {
+  InstanceId: string;
+  ReservationId: string;
+  OwnerId: string;
+}
+
+/** What was asked for at launch, so that it reads back the same. */
+export interface LaunchFacts {
+  reservationId: string;
+  clientToken?: string | undefined;
+  zoneName: string;
+  keyName?: string | undefined;
+  /** The name in CloudStack, whose user can give a stopped VM another key. */
+  cloudKeyName?: string | undefined;
+  image: Pick<Image, 'Architecture' | 'Platform'>;
+  capacityPreference?: CapacityReservationPreference | undefined;
+  /** The `aws:` tags that name a launch template or a fleet. */
+  tags: CloudTag[];
+}
+
+/** What CloudStack has no place for. A VM made elsewhere has none of it until something is changed through EC2. */
+export interface InstanceRecord {
+  id: string;
+  uuid: string;
+  launch?: LaunchFacts & { index: number };
+  /** Newest first. The earlier one stays, in case the change to the newer fails. */
+  types?: ChosenType[];
+  startedAt?: Date;
+  halt?: Halt | undefined;
+  stopProtected?: boolean | undefined;
+  /** Only while CloudStack's own delete protection does not hold it. */
+  terminationProtected?: boolean | undefined;
+}
+
+export interface Surroundings {
+  ownerId: string;
+  zones: Zones;
+  menu: Menu;
+  imageIdOf(templateUuid: string): string;
+}
+
+/** The `details` that an instance is made from. Leaving the rest out saves CloudStack a quarter of its time. */
+export const VM_DETAILS = 'nics,secgrp,tmpl,servoff,affgrp';
+
+/** An instance that holds no address, group or disk. */
+const UNATTACHED = {
+  PrivateDnsName: '',
+  PublicDnsName: '',
+  SecurityGroups: [],
+  NetworkInterfaces: [],
+  BlockDeviceMappings: [],
+} satisfies Instance;
+
+const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
+
+function imageFields(vm: VirtualMachine, image?: LaunchFacts['image']): Instance {
+  const isWindows = image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
+  return {
+    Architecture: image?.Architecture ?? (vm.arch === 'aarch64' ? 'arm64' : 'x86_64'),
+    // The SDK spells the value with a capital, and EC2 does not.
+    Platform: isWindows ? ('windows' as Instance['Platform']) : undefined,
+    PlatformDetails: isWindows ? 'Windows' : 'Linux/UNIX',
+  };
+}
+
+function placementOf(vm: VirtualMachine, zones: Zones, zoneName = zones.nameOf(vm.zoneid)): Instance['Placement'] {
+  const [group] = vm.affinitygroup;
+  return {
+    AvailabilityZone: zoneName,
+    AvailabilityZoneId: zones.all.find(({ name }) => name === zoneName)?.zoneId,
+    GroupName: group?.name ?? '',
+    GroupId: group && idFromUuid('pg', group.id),
+    Tenancy: 'default',
+  };
+}
+
+/** Everything but an instance's networks, disks and tags. */
+export function toInstance(
+  vm: VirtualMachine,
+  state: InstanceStateName,
+  record: InstanceRecord | undefined,
+  around: Surroundings,
+): InstanceView {
+  const launch = record?.launch;
+  const LaunchTime = record?.startedAt ?? parseDate(vm.created);
+  const halt = state === 'terminated' ? { at: LaunchTime, failure: FAILED_ELSEWHERE } : record?.halt;
+  return {
+    ...FIXED_FIELDS,
+    ...UNATTACHED,
+    ...imageFields(vm, launch?.image),
+    ...(halt && state !== 'pending' && state !== 'running' ? reasonsFor(halt) : { StateTransitionReason: '' }),
+    InstanceId: idFromUuid('i', vm.id),
+    ReservationId: launch?.reservationId ?? idFromUuid('r', vm.id),
+    OwnerId: around.ownerId,
+    State: toState(state),
+    ImageId: around.imageIdOf(vm.templateid),
+    InstanceType: asInstanceType(typeOfVm(around.menu, vm, record?.types)),
+    CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1 },
+    KeyName: vm.keypairs === launch?.cloudKeyName ? launch?.keyName : vm.keypairs?.split(',')[0],
+    AmiLaunchIndex: launch?.index ?? 0,
+    ClientToken: launch?.clientToken ?? '',
+    LaunchTime,
+    Placement: placementOf(vm, around.zones, launch?.zoneName),
+    RootDeviceName: ROOT_DEVICE_NAME,
+    CapacityReservationSpecification: { CapacityReservationPreference: launch?.capacityPreference ?? 'open' },
+  };
+}
+
+/** An instance as EC2 shows it once it has given up its networks and disks. Its tags are kept apart. */
+export function withoutAttachments(view: InstanceView): InstanceView {
+  const { SubnetId, VpcId, PrivateIpAddress, PublicIpAddress, Ipv6Address, SourceDestCheck, Tags, ...rest } = view;
+  return { ...rest, ...UNATTACHED };
+}
+
+export function toReservations(views: readonly InstanceView[]): Reservation[] {
+  const byId = new Map<string, Reservation & { Instances: Instance[] }>();
+  for (const view of views) {
+    const { ReservationId, OwnerId } = view;
+    const reservation = byId.get(ReservationId) ?? { ReservationId, OwnerId, Groups: [], Instances: [] };
+    byId.set(ReservationId, reservation);
+    reservation.Instances.push(view);
+  }
+  for (const { Instances } of byId.values())
+    Instances.sort((a, b) => (a.AmiLaunchIndex ?? 0) - (b.AmiLaunchIndex ?? 0));
+  return [...byId.values()];
+}
+
+const MAX_USER_DATA_BYTES = 16_384;
+
+/** Base64 as CloudStack takes it, or nothing if there is none. No message quotes the data. */
+export function toUserData(data: string | Uint8Array = ''): string | undefined {
+  if (typeof data === 'string' && !/^[A-Za-z0-9+/]*={0,2}$/.test(data.replace(/\s/g, ''))) {
+    throw new Ec2Error('InvalidUserData.Malformed', 'Invalid BASE64 encoding of user data.');
+  }
+  const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : Buffer.from(data);
+  if (bytes.length > MAX_USER_DATA_BYTES) {
+    throw new Ec2Error('InvalidParameterValue', `User data is limited to ${String(MAX_USER_DATA_BYTES)} bytes`);
+  }
+  return bytes.toString('base64') || undefined;
+}
