@@ -11,6 +11,7 @@ export interface VirtualMachine {
   hypervisor?: string;
   arch?: string;
   osdisplayname?: string;
+  passwordenabled?: boolean;
   /** Comma-separated names. */
   keypairs?: string;
   /** From 4.20. */
