@@ -25,3 +25,6 @@ export const isWellFormed = (prefix: string, id: string): boolean =>
 /** An AWS account id: twelve digits, the first of them not zero, so that tools which read it as a number keep it. */
 export const accountIdOf = (uuid: string): string =>
   String((BigInt(`0x${sha256(uuid).slice(0, 16)}`) % 900_000_000_000n) + 100_000_000_000n);
+
+export const arnOf = (region: string, accountId: string, type: string, id: string): string =>
+  `arn:aws:ec2:${region}:${accountId}:${type}/${id}`;

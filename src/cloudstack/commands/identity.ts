@@ -12,7 +12,7 @@ export interface User {
 export interface IdentityListings {
   listUsers: User;
   listUserKeys: { apikey: string; secretkey: string; userid: string };
-  listProjects: { id: string; name: string; state: string };
+  listProjects: { id: string; name: string; state: string; projectaccountname?: string };
   listApis: { name: string };
 }
 

@@ -13,6 +13,7 @@ export interface Nic {
   secondaryip?: { id: string; ipaddress: string }[];
   /** One of the public addresses with a static NAT to this NIC, not always to its primary address. */
   publicip?: string;
+  publicipid?: string;
 }
 
 interface Service {
@@ -26,6 +27,7 @@ export interface CloudNetwork {
   type: 'Shared' | 'Isolated' | 'L2';
   zoneid: string;
   cidr?: string;
+  ip6cidr?: string;
   vpcid?: string;
   aclid?: string;
   canusefordeploy?: boolean;
@@ -40,6 +42,7 @@ export interface CloudNetwork {
 export interface CloudVpc {
   id: string;
   name: string;
+  displaytext: string;
   cidr: string;
   zoneid: string;
   state: string;
@@ -77,6 +80,7 @@ export interface PublicAddress {
   isstaticnat: boolean;
   issystem: boolean;
   forvirtualnetwork: boolean;
+  forsystemvms?: boolean;
   vpcid?: string;
   associatednetworkid?: string;
   virtualmachineid?: string;

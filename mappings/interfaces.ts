@@ -1,0 +1,145 @@
+import type { GroupIdentifier, Instance, InstanceNetworkInterface, NetworkInterface } from '@aws-sdk/client-ec2';
+import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
+import type { Nic } from '../src/cloudstack/commands/network.ts';
+import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
+import { isPublic } from '../src/network/addressing.ts';
+import type { Interface, PrivateAddress } from '../src/network/model.ts';
+import type { Filters } from './filters.ts';
+import { idFromUuid } from './ids.ts';
+import { parseDate } from './text.ts';
+
+/** Discloses the one place where more is open than was asked. Tools ignore `aws:` tags, so it causes no drift. */
+export const UNFILTERED_TAG: CloudTag = { key: 'aws:cloudstack:subnet-filtering', value: 'none' };
+
+export type Place = Pick<Interface, 'vpcId' | 'subnetId' | 'groups'>;
+
+function addressesOf(nic: Nic): PrivateAddress[] {
+  const { ipaddress } = nic;
+  if (ipaddress === undefined) return [];
+  const direct = nic.type === 'Shared' && isPublic(ipaddress) ? ipaddress : undefined;
+  const ip = nic.publicip ?? direct;
+  const primary = { ip: ipaddress, public: ip === undefined ? undefined : { ip, uuid: nic.publicipid ?? '' } };
+  return [primary, ...(nic.secondaryip ?? []).map((secondary) => ({ ip: secondary.ipaddress }))];
+}
+
+/** A NIC as an interface. Off the gateway's own networks, CloudStack's row decides all that it can hold. */
+export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Interface): Interface {
+  if (record?.isRouted) return record;
+  const attachment = {
+    id: idFromUuid('eni-attach', nic.id),
+    deviceIndex: nic.isdefault ? 0 : Math.max(Number(nic.deviceid ?? 1), 1),
+    deleteOnTermination: true,
+    time: parseDate(vm.created).toISOString(),
+    vmUuid: vm.id,
+    isPlugged: true,
+  };
+  return {
+    ...{ id: idFromUuid('eni', nic.id), description: '', isRouted: false, wantsPublicIp: false, attachment },
+    ...record,
+    ...place,
+    ...{ networkUuid: nic.networkid, mac: nic.macaddress, addresses: addressesOf(nic) },
+  };
+}
+
+const groupsOf = ({ groups }: Interface): GroupIdentifier[] =>
+  groups.map(({ id, name }) => ({ GroupId: id, GroupName: name }));
+
+// CloudStack publishes no DNS names outside a network. An address in their place works wherever a tool connects.
+function associationOf({ public: mapping }: PrivateAddress, ownerId: string): NetworkInterface['Association'] {
+  if (!mapping) return undefined;
+  const { ip, uuid, associationId } = mapping;
+  const elastic = associationId && { AllocationId: idFromUuid('eipalloc', uuid), AssociationId: associationId };
+  return { PublicIp: ip, PublicDnsName: ip, IpOwnerId: elastic ? ownerId : 'amazon', ...elastic };
+}
+
+/** The members that an interface shows both by itself and inside its instance. */
+export function toInterfaceView(nic: Interface, ownerId: string): NetworkInterface & InstanceNetworkInterface {
+  const { attachment } = nic;
+  const addresses = nic.addresses.map((address, index) => ({
+    PrivateIpAddress: address.ip,
+    PrivateDnsName: address.ip,
+    Primary: index === 0,
+    Association: associationOf(address, ownerId),
+  }));
+  return {
+    NetworkInterfaceId: nic.id,
+    SubnetId: nic.subnetId,
+    VpcId: nic.vpcId,
+    OwnerId: ownerId,
+    Description: nic.description,
+    InterfaceType: 'interface',
+    Status: attachment ? 'in-use' : 'available',
+    MacAddress: nic.mac,
+    SourceDestCheck: true,
+    Groups: groupsOf(nic),
+    PrivateIpAddress: addresses[0]?.PrivateIpAddress,
+    PrivateDnsName: addresses[0]?.PrivateDnsName,
+    Association: addresses[0]?.Association,
+    PrivateIpAddresses: addresses,
+    Ipv6Addresses: [],
+    Attachment: attachment && {
+      AttachmentId: attachment.id,
+      InstanceId: attachment.vmUuid && idFromUuid('i', attachment.vmUuid),
+      InstanceOwnerId: ownerId,
+      DeviceIndex: attachment.deviceIndex,
+      NetworkCardIndex: 0,
+      DeleteOnTermination: attachment.deleteOnTermination,
+      AttachTime: new Date(attachment.time),
+      Status: 'attached',
+    },
+  };
+}
+
+/** An instance's network members, which are those of its first interface. */
+export function toInstanceNetwork(nics: Interface[], ownerId: string): Partial<Instance> {
+  const views = nics.map((nic) => toInterfaceView(nic, ownerId));
+  const [first] = views;
+  return {
+    SubnetId: first?.SubnetId,
+    VpcId: first?.VpcId,
+    PrivateIpAddress: first?.PrivateIpAddress,
+    PrivateDnsName: first?.PrivateDnsName ?? '',
+    PublicIpAddress: first?.Association?.PublicIp,
+    PublicDnsName: first?.Association?.PublicDnsName ?? '',
+    SecurityGroups: first?.Groups ?? [],
+    SourceDestCheck: true,
+    NetworkInterfaces: views,
+  };
+}
+
+export const interfaceFilters: Filters<NetworkInterface> = {
+  'addresses.association.owner-id': 'PrivateIpAddresses.Association.IpOwnerId',
+  'addresses.association.public-ip': 'PrivateIpAddresses.Association.PublicIp',
+  'addresses.primary': 'PrivateIpAddresses.Primary',
+  'addresses.private-ip-address': 'PrivateIpAddresses.PrivateIpAddress',
+  'association.allocation-id': 'PrivateIpAddresses.Association.AllocationId',
+  'association.association-id': 'PrivateIpAddresses.Association.AssociationId',
+  'association.ip-owner-id': 'Association.IpOwnerId',
+  'association.public-dns-name': 'Association.PublicDnsName',
+  'association.public-ip': 'Association.PublicIp',
+  'attachment.attach-time': 'Attachment.AttachTime',
+  'attachment.attachment-id': 'Attachment.AttachmentId',
+  'attachment.delete-on-termination': 'Attachment.DeleteOnTermination',
+  'attachment.device-index': 'Attachment.DeviceIndex',
+  'attachment.instance-id': 'Attachment.InstanceId',
+  'attachment.instance-owner-id': 'Attachment.InstanceOwnerId',
+  'attachment.status': 'Attachment.Status',
+  'availability-zone': 'AvailabilityZone',
+  'availability-zone-id': 'AvailabilityZoneId',
+  description: 'Description',
+  'group-id': 'Groups.GroupId',
+  'group-name': 'Groups.GroupName',
+  'interface-type': 'InterfaceType',
+  'ipv6-addresses.ipv6-address': 'Ipv6Addresses.Ipv6Address',
+  'mac-address': 'MacAddress',
+  'network-interface-id': 'NetworkInterfaceId',
+  'owner-id': 'OwnerId',
+  'private-dns-name': 'PrivateDnsName',
+  'private-ip-address': 'PrivateIpAddresses.PrivateIpAddress',
+  'requester-id': 'RequesterId',
+  'requester-managed': 'RequesterManaged',
+  'source-dest-check': 'SourceDestCheck',
+  status: 'Status',
+  'subnet-id': 'SubnetId',
+  'vpc-id': 'VpcId',
+};

@@ -1,0 +1,43 @@
+import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
+import type { Params } from '../src/cloudstack/params.ts';
+import type { CloudRule, RouterRule } from '../src/network/rules.ts';
+
+export const routerCommands = {
+  acl: { create: 'createNetworkACL', delete: 'deleteNetworkACL' },
+  firewall: { create: 'createFirewallRule', delete: 'deleteFirewallRule' },
+  egress: { create: 'createEgressFirewallRule', delete: 'deleteEgressFirewallRule' },
+} as const;
+
+const split = (list = ''): string[] => list.split(',').flatMap((cidr) => cidr.trim() || []);
+
+function trafficOf(row: CloudTraffic): Pick<RouterRule, 'protocol' | 'ports' | 'icmp'> {
+  const { protocol, startport, endport = startport, icmptype = -1, icmpcode = -1 } = row;
+  if (protocol === 'icmp') return { protocol, ...(icmptype !== -1 && { icmp: [icmptype, icmpcode] }) };
+  return { protocol, ...(startport !== undefined && { ports: [Number(startport), Number(endport)] }) };
+}
+
+export const fromAclItem = (item: AclItem, subnetId: string): CloudRule => ({
+  ...{ kind: 'acl', subnetId, number: item.number, cidrs: split(item.cidrlist), ...trafficOf(item) },
+  direction: item.traffictype === 'Ingress' ? 'ingress' : 'egress',
+  action: item.action === 'Allow' ? 'allow' : 'deny',
+});
+
+export const fromFirewallRule = (rule: FirewallRule, subnetId: string, ip: string): CloudRule => ({
+  ...{ kind: 'firewall', subnetId, ip, direction: 'ingress' },
+  ...{ cidrs: split(rule.cidrlist), ...trafficOf(rule) },
+});
+
+export const fromEgressRule = (rule: FirewallRule, subnetId: string): CloudRule => ({
+  ...{ kind: 'egress', subnetId, direction: 'egress', sources: split(rule.cidrlist) },
+  ...{ cidrs: split(rule.destcidrlist), ...trafficOf(rule) },
+});
+
+/** The parameters of a rule's create command, apart from the list, address or network that it belongs to. */
+export function ruleParams(rule: CloudRule): Params {
+  const [icmptype, icmpcode] = rule.protocol === 'icmp' ? (rule.icmp ?? [-1, -1]) : [];
+  const traffic = { protocol: rule.protocol, startport: rule.ports?.[0], endport: rule.ports?.[1], icmptype, icmpcode };
+  const cidrs = rule.cidrs.toSorted();
+  if (rule.kind === 'firewall') return { ...traffic, cidrlist: cidrs };
+  if (rule.kind === 'egress') return { ...traffic, cidrlist: rule.sources.toSorted(), destcidrlist: cidrs };
+  return { ...traffic, cidrlist: cidrs, number: rule.number, action: rule.action, traffictype: rule.direction };
+}

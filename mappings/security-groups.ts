@@ -1,0 +1,95 @@
+import type { IpPermission, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
+import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
+import { EVERYWHERE } from '../src/network/defaults.ts';
+import { groupBy } from '../src/network/group-by.ts';
+import type { Direction } from '../src/network/intent.ts';
+import type { Group, Rule } from '../src/network/model.ts';
+import type { Filters } from './filters.ts';
+import { arnOf } from './ids.ts';
+import { ALL, ec2Protocol, hasPorts, hasTypes } from './protocols.ts';
+
+/** CloudStack's hosts let DNS out whatever a native group says. A rule saying so would be drift to Terraform. */
+export const OPEN_DNS_TAG: CloudTag = { key: 'aws:cloudstack:egress-port-53', value: 'open' };
+
+export const restrictsEgress = ({ rules }: Group): boolean =>
+  !rules.some((rule) => rule.direction === 'egress' && rule.protocol === ALL && peerOf(rule).v4 === EVERYWHERE);
+
+function peerOf({ peer }: Rule): { v4?: string; v6?: string; groupId?: string } {
+  if ('groupId' in peer) return peer;
+  return peer.cidr.includes(':') ? { v6: peer.cidr } : { v4: peer.cidr };
+}
+
+/** EC2 shows the rules for one kind of traffic as one permission. */
+function permissionsOf(group: Group, direction: Direction, ownerId: string): IpPermission[] {
+  const rules = group.rules.filter((rule) => rule.direction === direction);
+  return [...groupBy(rules, ({ protocol, from, to }) => [protocol, from, to].join()).values()].map((alike) => {
+    const [{ protocol, from, to }] = alike;
+    const peers = alike.map((rule) => ({ ...peerOf(rule), Description: rule.description }));
+    return {
+      IpProtocol: ec2Protocol(protocol),
+      ...((hasPorts(protocol) || hasTypes(protocol)) && { FromPort: from, ToPort: to }),
+      IpRanges: peers.flatMap(({ v4, Description }) => (v4 ? [{ CidrIp: v4, Description }] : [])),
+      Ipv6Ranges: peers.flatMap(({ v6, Description }) => (v6 ? [{ CidrIpv6: v6, Description }] : [])),
+      UserIdGroupPairs: peers.flatMap(({ groupId, Description }) =>
+        groupId ? [{ GroupId: groupId, UserId: ownerId, Description }] : [],
+      ),
+      PrefixListIds: [],
+    };
+  });
+}
+
+export const toGroupView = (group: Group, ownerId: string, region: string): SecurityGroup => ({
+  GroupId: group.id,
+  GroupName: group.name,
+  Description: group.description,
+  VpcId: group.vpcId,
+  OwnerId: ownerId,
+  SecurityGroupArn: arnOf(region, ownerId, 'security-group', group.id),
+  IpPermissions: permissionsOf(group, 'ingress', ownerId),
+  IpPermissionsEgress: permissionsOf(group, 'egress', ownerId),
+});
+
+export function toRuleView(rule: Rule, group: Pick<Group, 'id'>, ownerId: string, region: string): SecurityGroupRule {
+  const { v4, v6, groupId } = peerOf(rule);
+  return {
+    SecurityGroupRuleId: rule.id,
+    SecurityGroupRuleArn: arnOf(region, ownerId, 'security-group-rule', rule.id),
+    GroupId: group.id,
+    GroupOwnerId: ownerId,
+    IsEgress: rule.direction === 'egress',
+    IpProtocol: ec2Protocol(rule.protocol),
+    FromPort: rule.from,
+    ToPort: rule.to,
+    CidrIpv4: v4,
+    CidrIpv6: v6,
+    ReferencedGroupInfo: groupId === undefined ? undefined : { GroupId: groupId, UserId: ownerId },
+    Description: rule.description,
+    Tags: [],
+  };
+}
+
+const permissionFilters = (name: string, list: 'IpPermissions' | 'IpPermissionsEgress'): Filters<SecurityGroup> => ({
+  [`${name}.cidr`]: `${list}.IpRanges.CidrIp`,
+  [`${name}.from-port`]: `${list}.FromPort`,
+  [`${name}.group-id`]: `${list}.UserIdGroupPairs.GroupId`,
+  [`${name}.ipv6-cidr`]: `${list}.Ipv6Ranges.CidrIpv6`,
+  [`${name}.prefix-list-id`]: `${list}.PrefixListIds.PrefixListId`,
+  [`${name}.protocol`]: `${list}.IpProtocol`,
+  [`${name}.to-port`]: `${list}.ToPort`,
+  [`${name}.user-id`]: `${list}.UserIdGroupPairs.UserId`,
+});
+
+export const groupFilters: Filters<SecurityGroup> = {
+  description: 'Description',
+  'group-id': 'GroupId',
+  'group-name': 'GroupName',
+  'owner-id': 'OwnerId',
+  'vpc-id': 'VpcId',
+  ...permissionFilters('ip-permission', 'IpPermissions'),
+  ...permissionFilters('egress.ip-permission', 'IpPermissionsEgress'),
+};
+
+export const ruleFilters: Filters<SecurityGroupRule> = {
+  'group-id': 'GroupId',
+  'security-group-rule-id': 'SecurityGroupRuleId',
+};

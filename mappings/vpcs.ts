@@ -1,0 +1,104 @@
+import type { Subnet as SubnetView, Vpc as VpcView } from '@aws-sdk/client-ec2';
+import { usableRange } from '../src/network/addressing.ts';
+import type { Subnet, Vpc } from '../src/network/model.ts';
+import type { Filters } from './filters.ts';
+import { arnOf, derivedId } from './ids.ts';
+
+/** EC2's own, for a default VPC that has no subnet to take a range from. */
+const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
+
+/** The default VPC reports the real ranges of its subnets. */
+export function rangesOf({ cidr, subnets }: Vpc): string[] {
+  if (cidr !== undefined) return [cidr];
+  const ranges = subnets.toSorted((a, b) => a.zone.localeCompare(b.zone)).map((subnet) => subnet.cidr);
+  return ranges.length > 0 ? [...new Set(ranges)] : [NOMINAL_DEFAULT_RANGE];
+}
+
+export const toVpcView = (vpc: Vpc, ownerId: string): VpcView => ({
+  VpcId: vpc.id,
+  OwnerId: ownerId,
+  State: 'available',
+  CidrBlock: rangesOf(vpc)[0],
+  CidrBlockAssociationSet: rangesOf(vpc).map((cidr) => ({
+    AssociationId: derivedId('vpc-cidr-assoc', vpc.id, cidr),
+    CidrBlock: cidr,
+    CidrBlockState: { State: 'associated' },
+  })),
+  DhcpOptionsId: vpc.dhcpOptionsId ?? 'default',
+  InstanceTenancy: 'default',
+  IsDefault: vpc.origin === 'default',
+});
+
+export const vpcFilters: Filters<VpcView> = {
+  cidr: 'CidrBlock',
+  'cidr-block': 'CidrBlock',
+  cidrBlock: 'CidrBlock',
+  'cidr-block-association.association-id': 'CidrBlockAssociationSet.AssociationId',
+  'cidr-block-association.cidr-block': 'CidrBlockAssociationSet.CidrBlock',
+  'cidr-block-association.state': 'CidrBlockAssociationSet.CidrBlockState.State',
+  'dhcp-options-id': 'DhcpOptionsId',
+  'ipv6-cidr-block-association.association-id': 'Ipv6CidrBlockAssociationSet.AssociationId',
+  'ipv6-cidr-block-association.ipv6-cidr-block': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlock',
+  'is-default': 'IsDefault',
+  isDefault: 'IsDefault',
+  'owner-id': 'OwnerId',
+  state: 'State',
+  'vpc-id': 'VpcId',
+};
+
+interface SubnetFacts {
+  zoneId: string | undefined;
+  /** The caller's own. Other accounts' addresses on a shared network cannot be seen. */
+  usedAddresses: number;
+  ownerId: string;
+  region: string;
+}
+
+export const toSubnetView = (vpc: Vpc, subnet: Subnet, facts: SubnetFacts): SubnetView => ({
+  SubnetId: subnet.id,
+  SubnetArn: arnOf(facts.region, facts.ownerId, 'subnet', subnet.id),
+  VpcId: vpc.id,
+  OwnerId: facts.ownerId,
+  State: 'available',
+  CidrBlock: subnet.cidr,
+  AvailabilityZone: subnet.zone,
+  AvailabilityZoneId: facts.zoneId,
+  AvailableIpAddressCount: Math.max(usableRange(subnet.cidr).size - facts.usedAddresses, 0),
+  DefaultForAz: subnet.isDefault,
+  MapPublicIpOnLaunch: subnet.mapPublicIp,
+  MapCustomerOwnedIpOnLaunch: false,
+  AssignIpv6AddressOnCreation: false,
+  Ipv6CidrBlockAssociationSet: [],
+  Ipv6Native: false,
+  EnableDns64: false,
+  PrivateDnsNameOptionsOnLaunch: {
+    HostnameType: 'ip-name',
+    EnableResourceNameDnsARecord: false,
+    EnableResourceNameDnsAAAARecord: false,
+  },
+});
+
+export const subnetFilters: Filters<SubnetView> = {
+  'availability-zone': 'AvailabilityZone',
+  availabilityZone: 'AvailabilityZone',
+  'availability-zone-id': 'AvailabilityZoneId',
+  availabilityZoneId: 'AvailabilityZoneId',
+  'available-ip-address-count': 'AvailableIpAddressCount',
+  cidr: 'CidrBlock',
+  'cidr-block': 'CidrBlock',
+  cidrBlock: 'CidrBlock',
+  'default-for-az': 'DefaultForAz',
+  defaultForAz: 'DefaultForAz',
+  'enable-dns64': 'EnableDns64',
+  'ipv6-cidr-block-association.association-id': 'Ipv6CidrBlockAssociationSet.AssociationId',
+  'ipv6-cidr-block-association.ipv6-cidr-block': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlock',
+  'ipv6-native': 'Ipv6Native',
+  'map-customer-owned-ip-on-launch': 'MapCustomerOwnedIpOnLaunch',
+  'map-public-ip-on-launch': 'MapPublicIpOnLaunch',
+  'owner-id': 'OwnerId',
+  'private-dns-name-options-on-launch.hostname-type': 'PrivateDnsNameOptionsOnLaunch.HostnameType',
+  state: 'State',
+  'subnet-arn': 'SubnetArn',
+  'subnet-id': 'SubnetId',
+  'vpc-id': 'VpcId',
+};

@@ -1,0 +1,49 @@
+import type { Context } from '../../engine/context.ts';
+import { changeVpc } from '../../network/apply/change.ts';
+import { loadGroups } from '../../network/apply/groups.ts';
+import { readNics } from '../../network/apply/parking.ts';
+import { loadTopology, subnetIn, vpcIn } from '../../network/apply/topology.ts';
+import { Ec2Error, invalidCombination, unsupported } from '../../protocol/error.ts';
+import { chooseGroups } from '../security-groups/choose.ts';
+import { interfaceIn, memberships } from './draft.ts';
+import { interfacesOfInstance, type InterfaceResource } from './kind.ts';
+
+export async function setGroups(
+  ctx: Context,
+  { nic, vm }: Pick<InterfaceResource, 'nic' | 'vm'>,
+  groupIds: readonly string[],
+): Promise<void> {
+  const vpc = vpcIn(await loadTopology(ctx), nic.vpcId);
+  const groups = await chooseGroups(
+    ctx,
+    (await loadGroups(ctx, [vpc])).map(({ group }) => group),
+    groupIds,
+    [],
+  );
+  const isSame =
+    groups.length === nic.groups.length && groups.every(({ id }) => nic.groups.some((had) => had.id === id));
+  if (isSame) return;
+  if (nic.isRouted) {
+    await changeVpc(ctx, vpc.id, (draft) => (interfaceIn(draft, nic.id).groups = memberships(draft, groups)));
+    return;
+  }
+  if (!vm || subnetIn(vpc, nic.subnetId).kind !== 'native') {
+    throw unsupported(`Groups cannot be enforced on ${nic.id}, which was put on its network in CloudStack.`);
+  }
+  if ((await readNics(ctx, vm.id))?.state !== 'Stopped') {
+    const message = 'On this network CloudStack changes the groups of stopped instances only. Stop the instance first.';
+    throw new Ec2Error('IncorrectInstanceState', message);
+  }
+  await ctx.cloud.call('updateVirtualMachine', {
+    id: vm.id,
+    securitygroupids: groups.flatMap(({ uuid }) => uuid ?? []),
+  });
+}
+
+export async function setInstanceGroups(ctx: Context, instanceId: string, groupIds: readonly string[]): Promise<void> {
+  const [only, ...others] = await interfacesOfInstance(ctx, instanceId);
+  if (!only || others.length > 0) {
+    throw invalidCombination(`${instanceId} does not have exactly one interface. Use ModifyNetworkInterfaceAttribute.`);
+  }
+  await setGroups(ctx, only, groupIds);
+}

@@ -1,0 +1,83 @@
+import type { NetworkInterface } from '@aws-sdk/client-ec2';
+import { idFromUuid } from '../../../mappings/ids.ts';
+import { interfaceFilters, toInterfaceView } from '../../../mappings/interfaces.ts';
+import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
+import type { Context } from '../../engine/context.ts';
+import { find, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import { interfaceRecords, vpcRecords } from '../../network/apply/records.ts';
+import { isAlive } from '../../network/apply/vanished.ts';
+import type { Interface } from '../../network/model.ts';
+import { Ec2Error } from '../../protocol/error.ts';
+import { loadInterfaces } from '../instance-network/view.ts';
+import { instances } from '../instances/kind.ts';
+
+export interface InterfaceResource extends Resource<NetworkInterface> {
+  nic: Interface;
+  vm: VirtualMachine | undefined;
+}
+
+const DETAILS = { details: 'nics,secgrp' };
+
+/** Every NIC of a living VM, and the interfaces that are only records. With `ids`, at least those. */
+export async function listInterfaces(
+  ctx: Context,
+  ids?: readonly string[],
+): Promise<Pick<InterfaceResource, 'nic' | 'vm'>[]> {
+  const records = await ctx.records.list(interfaceRecords, { ids });
+  const vmUuids =
+    records.length === ids?.length
+      ? [...new Set(records.flatMap(({ attachment }) => attachment?.vmUuid ?? []))]
+      : undefined;
+  const [vms, interfacesOf] = await Promise.all([
+    vmUuids
+      ? ctx.cloud.listByIds('listVirtualMachines', vmUuids, DETAILS)
+      : ctx.cloud.list('listVirtualMachines', DETAILS),
+    loadInterfaces(
+      ctx,
+      vmUuids?.map((uuid) => idFromUuid('i', uuid)),
+    ),
+  ]);
+  const attached = vms.filter(isAlive).flatMap((vm) => interfacesOf(vm).map((nic) => ({ nic, vm })));
+  const shown = new Set(attached.map(({ nic }) => nic.id));
+  const loose = records
+    .filter(({ id, isRouted, attachment }) => isRouted && !shown.has(id) && !attachment?.deleteOnTermination)
+    .map((nic) => ({ nic: { ...nic, attachment: undefined }, vm: undefined }));
+  return [...attached, ...loose];
+}
+
+/** In device order. */
+export async function interfacesOfInstance(
+  ctx: Context,
+  id: string,
+): Promise<{ nic: Interface; vm: VirtualMachine }[]> {
+  const { vm, view } = await find(ctx, instances, id);
+  if (!vm || view.State?.Name === 'shutting-down' || view.State?.Name === 'terminated') {
+    throw new Ec2Error('IncorrectInstanceState', `The instance '${id}' is terminated.`);
+  }
+  return (await loadInterfaces(ctx, [idFromUuid('i', vm.id)]))(vm).map((nic) => ({ nic, vm }));
+}
+
+export const interfaces: ResourceKind<InterfaceResource> = {
+  type: 'network-interface',
+  prefix: 'eni',
+  noun: 'networkInterface ID',
+  notFound: 'InvalidNetworkInterfaceID.NotFound',
+  malformed: 'InvalidNetworkInterfaceId.Malformed',
+  tagsMember: 'TagSet',
+  idFilter: 'network-interface-id',
+  filters: interfaceFilters,
+  async fetch(ctx, { ids }) {
+    const [found, vpcs, zones] = await Promise.all([
+      listInterfaces(ctx, ids),
+      ctx.records.list(vpcRecords),
+      ctx.zones(),
+    ]);
+    const zoneNames = new Map(vpcs.flatMap(({ subnets }) => subnets).map(({ id, zone }) => [id, zone]));
+    return found.map(({ nic, vm }) => {
+      const AvailabilityZone = zoneNames.get(nic.subnetId) ?? (vm && zones.nameOf(vm.zoneid));
+      const AvailabilityZoneId = zones.all.find(({ name }) => name === AvailabilityZone)?.zoneId;
+      const view = { ...toInterfaceView(nic, ctx.caller.accountId), AvailabilityZone, AvailabilityZoneId };
+      return { id: nic.id, nic, vm, view: { ...view, RequesterManaged: false, TagSet: [] } };
+    });
+  },
+};

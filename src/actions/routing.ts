@@ -1,0 +1,3 @@
+import { combine } from '../engine/action.ts';
+
+export const routing = combine();

@@ -1,0 +1,38 @@
+import { isWellFormed } from '../../../mappings/ids.ts';
+import type { Context } from '../../engine/context.ts';
+import { canonicalId, find, notFound } from '../../engine/resource.ts';
+import type { Group } from '../../network/model.ts';
+import { Ec2Error } from '../../protocol/error.ts';
+import { groupNotFound, securityGroups } from './kind.ts';
+
+export function groupIn(groups: readonly Group[], id: string): Group {
+  const group = groups.find((each) => each.id === id);
+  if (!group) throw notFound(securityGroups, id);
+  return group;
+}
+
+/** Tools also pass ids where the model has names. */
+export function groupNamed(groups: readonly Group[], name: string): Group {
+  const group = groups.find((each) => each.name === name || (isWellFormed('sg', name) && each.id === name));
+  if (!group) throw groupNotFound(name);
+  return group;
+}
+
+/** An interface's groups, out of those of its VPC. With none named, it gets the default group. */
+export async function chooseGroups(
+  ctx: Context,
+  available: readonly Group[],
+  ids: readonly string[],
+  names: readonly string[],
+): Promise<Group[]> {
+  const chosen = names.filter(Boolean).map((name) => groupNamed(available, name));
+  for (const given of ids.filter(Boolean)) {
+    const group = available.find(({ id }) => id === canonicalId(securityGroups, given));
+    if (!group) {
+      const { id } = await find(ctx, securityGroups, given);
+      throw new Ec2Error('InvalidParameter', `Security group ${id} and the subnet belong to different networks.`);
+    }
+    chosen.push(group);
+  }
+  return chosen.length > 0 ? [...new Set(chosen)] : [groupNamed(available, 'default')];
+}

@@ -1,0 +1,123 @@
+import { randomInt } from 'node:crypto';
+import { idFromUuid } from '../../../mappings/ids.ts';
+import type { PublicAddress } from '../../cloudstack/commands/network.ts';
+import { isRefusal } from '../../cloudstack/error.ts';
+import type { Context } from '../../engine/context.ts';
+import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import { Ec2Error, unsupported } from '../../protocol/error.ts';
+import type { Subnet, Vpc } from '../model.ts';
+import { addressClaims, interfaceRecords } from './records.ts';
+
+/** What an address is bound to before it can be mapped: a VPC, or a network outside one. */
+export type Router = { vpcid: string } | { networkid: string | undefined };
+
+export const routerOf = (vpc: Vpc, subnet: Subnet): Router =>
+  vpc.cloud ? { vpcid: vpc.cloud.uuid } : { networkid: subnet.uuid };
+
+export const isOnRouter = (row: PublicAddress, router: Router): boolean =>
+  'vpcid' in router ? row.vpcid === router.vpcid : row.associatednetworkid === router.networkid;
+
+const RESERVE_ATTEMPTS = 5;
+
+/** The default listing leaves out addresses that are only reserved. */
+export const listOwnAddresses = ({ cloud }: Context): Promise<readonly PublicAddress[]> =>
+  cloud.list('listPublicIpAddresses', { state: 'Reserved,Allocated' });
+
+/** The first address that a router gets becomes its source NAT for good, so that must not be one of the user's. */
+export async function ensureSourceNat(ctx: Context, router: Router): Promise<void> {
+  if ((await listOwnAddresses(ctx)).some((row) => row.issourcenat && isOnRouter(row, router))) return;
+  await ctx.cloud.call('associateIpAddress', router);
+}
+
+export async function bindAddress(ctx: Context, row: PublicAddress, router: Router): Promise<void> {
+  if (isOnRouter(row, router)) return;
+  if (row.state !== 'Reserved') {
+    throw unsupported(
+      `CloudStack has bound ${row.ipaddress} to another VPC or network, and cannot move it without letting it go. ` +
+        'Allocate another address.',
+    );
+  }
+  await ensureSourceNat(ctx, router);
+  await ctx.cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
+}
+
+/** Gives an address back to the pool, if the account still has it. */
+export async function releaseAddress(ctx: Context, uuid: string): Promise<void> {
+  await ctx.tags.forget(idFromUuid('eipalloc', uuid));
+  const row = (await listOwnAddresses(ctx)).find(({ id }) => id === uuid);
+  if (row?.state === 'Reserved') {
+    // A reserved address would show its tags to its next holder.
+    if (row.tags.length > 0)
+      await ctx.cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [uuid] });
+    await ctx.cloud.call('releaseIpAddress', { id: uuid });
+  } else if (row) {
+    await ctx.cloud.call('disassociateIpAddress', { id: uuid });
+  }
+  await ctx.records.remove(addressClaims, uuid);
+}
+
+export interface Claim {
+  uuid?: string;
+  /** For an automatic address, the interface that is to have it. */
+  interfaceId?: string;
+}
+
+async function isWithItsInterface({ records }: Context, { uuid, interfaceId = '' }: Claim): Promise<boolean> {
+  const nic = await records.get(interfaceRecords, interfaceId);
+  return nic?.addresses.some((address) => address.public?.uuid === uuid) ?? false;
+}
+
+export const acquiringAddress: OperationKind<Claim> = {
+  name: 'acquire-address',
+  async undo({ id, state }, ctx) {
+    if (state.uuid === undefined || (await isWithItsInterface(ctx, state))) return;
+    if ((await ctx.records.get(addressClaims, state.uuid))?.operationId === id) await releaseAddress(ctx, state.uuid);
+  },
+};
+
+/** Gives back automatic addresses, unless the change that was to take them from their interfaces failed. */
+export const returningAddress: OperationKind<Required<Claim>> = {
+  name: 'return-address',
+  finish: returnIfUnused,
+  undo: returnIfUnused,
+};
+
+export async function returnIfUnused(
+  { state }: Pick<Operation<Required<Claim>>, 'state'>,
+  ctx: Context,
+): Promise<void> {
+  const isClaimed = (await ctx.records.get(addressClaims, state.uuid)) !== undefined;
+  if (isClaimed && !(await isWithItsInterface(ctx, state))) await releaseAddress(ctx, state.uuid);
+}
+
+/**
+ * Reserves a free address, choosing it first so that it can be found again after a lost reply. CloudStack lets an
+ * account reserve one address twice, so its requests take turns.
+ */
+export function reserveAddress(
+  ctx: Context,
+  op: Operation<Claim>,
+  zoneid: string,
+  ip?: string,
+): Promise<PublicAddress> {
+  return ctx.lock('addresses', async () => {
+    const pool = { zoneid, state: 'Free', allocatedonly: false, forvirtualnetwork: true, ipaddress: ip };
+    const free = [...(await ctx.cloud.list('listPublicIpAddresses', pool))].filter(({ forsystemvms }) => !forsystemvms);
+    for (let attempt = 0; attempt < RESERVE_ATTEMPTS; attempt++) {
+      const [row] = free.length > 0 ? free.splice(randomInt(free.length), 1) : [];
+      if (!row) break;
+      await op.save({ uuid: row.id });
+      await ctx.records.put(addressClaims, { id: row.id, operationId: op.id });
+      try {
+        await ctx.cloud.call('reserveIpAddress', { id: row.id });
+        return { ...row, state: 'Reserved', tags: [] };
+      } catch (error) {
+        if (!isRefusal(error) || error.code !== 431) throw error;
+        await ctx.records.remove(addressClaims, row.id);
+      }
+    }
+    throw ip === undefined
+      ? new Ec2Error('InsufficientAddressCapacity', 'The zone has no free public address.')
+      : new Ec2Error('InvalidAddress.NotFound', `The address ${ip} is not a free address of the zone.`);
+  });
+}
