@@ -1,6 +1,7 @@
 import type { ArchitectureValues, BlockDeviceMapping, Image, ImageState } from '@aws-sdk/client-ec2';
 import type { Template } from '../src/cloudstack/commands/storage.ts';
 import type { Filters } from './filters.ts';
+import { isWellFormed } from './ids.ts';
 import { asLabel, parseDate } from './text.ts';
 import { DEFAULT_VOLUME_TYPE } from './volume-types.ts';
 import { ROOT_DEVICE_NAME, toGib } from './volumes.ts';
@@ -23,14 +24,11 @@ function architectureOf({ arch, ostypename = '' }: Template): ArchitectureValues
   return arch === 'i686' || ostypename.includes('32-bit') ? 'i386' : 'x86_64';
 }
 
-export const cloudArchitectures: Partial<Record<ArchitectureValues, string>> = {
-  x86_64: 'x86_64',
-  arm64: 'aarch64',
-  i386: 'i686',
-};
-
 /** CloudStack insists on a display text, so the name stands in for a missing description. */
 export const displayTextOf = ({ Name = '', Description }: Image): string => asLabel(Description || Name);
+
+/** A new template's display text is a random image id, by which it is found if CloudStack's reply is lost. */
+const isMarker = (displayText = ''): boolean => isWellFormed('ami', displayText);
 
 const rootMapping = ({ size }: Template): BlockDeviceMapping => ({
   DeviceName: ROOT_DEVICE_NAME,
@@ -59,7 +57,7 @@ const WINDOWS = { Platform: 'windows', PlatformDetails: 'Windows', UsageOperatio
 /** `given` is what the image was given through EC2. Its name and description hold until CloudStack's are changed. */
 export function toImage(template: Template, given: Image = {}): Image {
   const { name, displaytext, created, ostypename = '' } = template;
-  const keepsDescription = given.Name !== undefined && [displayTextOf(given), given.ImageId].includes(displaytext);
+  const keepsDescription = given.Name !== undefined && (displaytext === displayTextOf(given) || isMarker(displaytext));
   return {
     ...COMMON_IMAGE_FIELDS,
     // The SDK's type spells the platform with a capital, and EC2 does not.
@@ -69,8 +67,18 @@ export function toImage(template: Template, given: Image = {}): Image {
     BlockDeviceMappings: [rootMapping(template)],
     ...given,
     Name: given.Name !== undefined && asLabel(given.Name) === name ? given.Name : name,
-    Description: keepsDescription ? given.Description : displaytext,
+    Description: (keepsDescription ? given.Description : displaytext) || undefined,
     Public: template.ispublic,
+  };
+}
+
+/** What an image passes on to its copies, and through its instances to their images. */
+export function heritageOf(image: Image): Image {
+  const { Architecture, Platform, PlatformDetails, UsageOperation, VirtualizationType } = image;
+  const { EnaSupport, SriovNetSupport, BootMode } = image;
+  return {
+    ...{ Architecture, Platform, PlatformDetails, UsageOperation, VirtualizationType },
+    ...{ EnaSupport, SriovNetSupport, BootMode },
   };
 }
 

@@ -2,21 +2,10 @@ import { defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import { describe, LISTING } from '../../engine/describe.ts';
 import { load } from '../../engine/resource.ts';
-import { Ec2Error } from '../../protocol/error.ts';
 import { images, type ImageResource } from './kind.ts';
+import { accountsNamed } from './owners.ts';
 import { launchPermissionsOf } from './permissions.ts';
 import { listSharedTemplates } from './templates.ts';
-
-const ACCOUNT_ID = /^\d{12}$/;
-const OWNER_ALIASES = ['amazon', 'aws-marketplace', 'aws-backup-vault'];
-
-/** Account ids, with `self` replaced by the caller's. */
-export function accountsNamed(ctx: Context, given: readonly string[], words = OWNER_ALIASES): Set<string> {
-  const accounts = given.map((each) => (each === 'self' ? ctx.caller.accountId : each));
-  const invalid = accounts.find((each) => !ACCOUNT_ID.test(each) && !words.includes(each));
-  if (invalid !== undefined) throw new Ec2Error('InvalidUserID.Malformed', `Invalid user id: "${invalid}"`);
-  return new Set(accounts);
-}
 
 async function executableBy(ctx: Context, users: Set<string>): Promise<(image: ImageResource) => boolean> {
   const { accountId } = ctx.caller;

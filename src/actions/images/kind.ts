@@ -1,13 +1,14 @@
-import type { Image } from '@aws-sdk/client-ec2';
+import type { Image, StateReason } from '@aws-sdk/client-ec2';
 import { idFromUuid } from '../../../mappings/ids.ts';
 import { COMMON_IMAGE_FIELDS, imageFilters, imageState, toImage } from '../../../mappings/images.ts';
 import { toGib } from '../../../mappings/volumes.ts';
 import type { Template } from '../../cloudstack/commands/storage.ts';
 import type { Context } from '../../engine/context.ts';
-import { find, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import type { Failure } from '../../engine/operations/operation.ts';
+import { canonicalId, find, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { loadAccountIds } from './owners.ts';
-import { loadImageRecords, type ImageRecord } from './records.ts';
+import { DEREGISTER_IMAGE, loadImageRecords, type ImageRecord } from './records.ts';
 import { byTemplate, listAllTemplates, listTemplatesById, type TemplateRows } from './templates.ts';
 
 export interface ImageResource extends Resource<Image> {
@@ -27,14 +28,18 @@ export interface LaunchImage {
   templateGib?: number | undefined;
 }
 
+const DOWNLOAD_FAILURE = { code: 'InternalError', message: 'CloudStack could not download the template.' };
+
+const toStateReason = ({ code, message }: Failure): StateReason => ({ Code: code, Message: message });
+
 const located = (view: Image): Image => ({ ImageLocation: `${view.OwnerId ?? ''}/${view.Name ?? ''}`, ...view });
 
 function fromTemplate(ctx: Context, rows: TemplateRows, record: ImageRecord | undefined, owner: string): ImageResource {
   const [template] = rows;
   const id = record?.id ?? idFromUuid('ami', template.id);
-  const State = record?.isPending ? 'pending' : imageState(rows);
+  const State = record?.failure ? 'failed' : record?.isPending ? 'pending' : imageState(rows);
   const view = located({ ...toImage(template, record?.given), ImageId: id, OwnerId: owner, State });
-  if (State === 'failed') view.StateReason = { Code: 'Server.InternalError', Message: 'The download failed.' };
+  if (State === 'failed') view.StateReason = toStateReason(record?.failure ?? DOWNLOAD_FAILURE);
   const borrowed = owner !== ctx.caller.accountId;
   // As in EC2, an owner's tags are not shown to others.
   return { id, uuid: template.id, view, rows, record, borrowed, tags: borrowed ? [] : template.tags };
@@ -47,7 +52,7 @@ function fromRecord(ctx: Context, record: ImageRecord): ImageResource {
     ...given,
     OwnerId: ctx.caller.accountId,
     State: failure ? 'failed' : 'pending',
-    StateReason: failure && { Code: failure.code, Message: failure.message },
+    StateReason: failure && toStateReason(failure),
   });
   return { id, view, rows: [], record };
 }
@@ -69,6 +74,7 @@ export const images: ResourceKind<ImageResource> = {
   idFilter: 'image-id',
   filters: imageFilters,
   async fetch(ctx, { ids }) {
+    const deregistrations = await ctx.operations.inFlight({ name: DEREGISTER_IMAGE });
     const { own, all } = await loadImageRecords(ctx);
     const wanted = ids && new Set(ids);
     const asked = all.filter(({ id }) => wanted?.has(id));
@@ -85,15 +91,29 @@ export const images: ResourceKind<ImageResource> = {
     });
     const shown = new Set(listed.map(({ id }) => id));
     const unlisted = own.filter(({ id, isPending, failure }) => !shown.has(id) && (isPending || failure));
-    return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))];
+    const gone = new Set(deregistrations.map(({ resource }) => resource));
+    return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))].filter(({ id }) => !gone.has(id));
   },
 };
 
+export const unavailable = ({ id, view }: ImageResource): Ec2Error =>
+  new Ec2Error('InvalidAMIID.Unavailable', `The image '${id}' is ${view.State ?? ''}, and cannot be used.`);
+
+export async function findOwnImage(ctx: Context, id: string): Promise<ImageResource> {
+  const image = await find(ctx, images, id);
+  if (image.borrowed) throw new Ec2Error('AuthFailure', `Not authorized for image:${image.id}`, { status: 400 });
+  return image;
+}
+
+/** Runs `work` on an image of the caller's that no other request is changing. */
+export function withOwnImage<T>(ctx: Context, id: string, work: (image: ImageResource) => Promise<T>): Promise<T> {
+  return ctx.lock(canonicalId(images, id), async () => work(await findOwnImage(ctx, id)));
+}
+
 export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
-  const { id, uuid, view, rows, record } = await find(ctx, images, imageId);
-  if (uuid === undefined || view.State !== 'available') {
-    throw new Ec2Error('InvalidAMIID.Unavailable', `The image '${id}' is ${view.State ?? ''}, and cannot be run.`);
-  }
+  const image = await find(ctx, images, imageId);
+  const { id, uuid, view, rows, record } = image;
+  if (uuid === undefined || view.State !== 'available') throw unavailable(image);
   const ready = rows.filter(({ isready }) => isready);
   // A template on a region-wide store is listed without a zone.
   const zoneIds = ready.some(({ zoneid }) => zoneid === undefined)

@@ -24,10 +24,19 @@ export async function loadImageRecords(ctx: Context): Promise<{ own: ImageRecord
   return { own, all: [...shared, ...own] };
 }
 
+export const DEREGISTER_IMAGE = 'deregister-image';
+
 /** The record of a shared image is copied to where other accounts find it, so that they know it by the same id. */
 export async function saveImage(ctx: Context, record: ImageRecord): Promise<void> {
   await ctx.records.put(imageRecords, record);
-  if (record.isShared) await ctx.cloudRecords.put(imageRecords, record);
+  // The URL that an image came from can be a signed one.
+  const { ImageLocation, ...given } = record.given;
+  if (record.isShared) await ctx.cloudRecords.put(imageRecords, { ...record, given });
+}
+
+export async function updateImage(ctx: Context, id: string, changes: Partial<ImageRecord>): Promise<void> {
+  const record = await ctx.records.get(imageRecords, id);
+  if (record) await saveImage(ctx, { ...record, ...changes });
 }
 
 export async function forgetImage(ctx: Context, id: string): Promise<void> {

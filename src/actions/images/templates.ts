@@ -1,6 +1,8 @@
 import { isMachineImage } from '../../../mappings/images.ts';
 import type { Template } from '../../cloudstack/commands/storage.ts';
+import type { Params } from '../../cloudstack/params.ts';
 import type { Context } from '../../engine/context.ts';
+import { unsupported } from '../../protocol/error.ts';
 
 /** One template's rows, of which there is one for each zone. */
 export type TemplateRows = [Template, ...Template[]];
@@ -11,6 +13,17 @@ const SHARED = { templatefilter: 'sharedexecutable' };
 
 export const listSharedTemplates = (ctx: Context): Promise<readonly Template[]> =>
   ctx.cloud.list('listTemplates', SHARED);
+
+export const listOwnTemplates = (ctx: Context, params: Params): Promise<readonly Template[]> =>
+  ctx.cloud.list('listTemplates', { templatefilter: 'self', ...params });
+
+/** The UUID of the operating system type with the first of these names that the cloud has. */
+export async function osTypeNamed(ctx: Context, ...names: (string | undefined)[]): Promise<string> {
+  const osTypes = await ctx.cloud.catalog('listOsTypes');
+  const [found] = names.flatMap((name) => osTypes.filter(({ description }) => description === name));
+  if (!found) throw unsupported(`This cloud has no operating system type ${names.at(-1) ?? ''}.`);
+  return found.id;
+}
 
 export async function listAllTemplates(ctx: Context): Promise<Template[]> {
   return (await Promise.all([ctx.cloud.list('listTemplates', OWN_AND_PUBLIC), listSharedTemplates(ctx)])).flat();

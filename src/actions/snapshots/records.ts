@@ -18,7 +18,7 @@ export interface SnapshotRecord {
   failure?: Failure | undefined;
 }
 
-export const snapshotRecords: RecordKind<SnapshotRecord> = { name: 'snapshot' };
+export const snapshotRecords: RecordKind<SnapshotRecord> = { name: 'snapshot', parent: ({ volumeId }) => volumeId };
 
 export const DELETE_SNAPSHOT = 'delete-snapshot';
 

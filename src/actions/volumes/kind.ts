@@ -5,8 +5,9 @@ import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../
 import type { CloudVolume } from '../../cloudstack/commands/storage.ts';
 import type { Context } from '../../engine/context.ts';
 import { literalValues } from '../../engine/filters.ts';
-import type { Query, Resource, ResourceKind } from '../../engine/resource.ts';
+import { canonicalId, find, type Query, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import type { Zone } from '../../engine/zones.ts';
+import { Ec2Error } from '../../protocol/error.ts';
 import { currentAttachment, loadAppearances, type Appearance } from './pending.ts';
 import { volumeIdOf, volumeRecords, type VolumeRecord } from './records.ts';
 import { listVolumesOf } from './rows.ts';
@@ -90,3 +91,18 @@ export const volumes: ResourceKind<VolumeResource> = {
     ];
   },
 };
+
+/** Runs `work` on a volume that no other request is changing. */
+export function withVolume<T>(ctx: Context, id: string, work: (volume: VolumeResource) => Promise<T>): Promise<T> {
+  return ctx.lock(canonicalId(volumes, id), async () => work(await find(ctx, volumes, id)));
+}
+
+export const incorrectState = ({ id, view }: VolumeResource): Ec2Error =>
+  new Ec2Error('IncorrectState', `Volume '${id}' is in the '${view.State ?? ''}' state.`);
+
+/** The row of a volume that is available or in use. */
+export function usableRow(volume: VolumeResource): CloudVolume {
+  const { row, view } = volume;
+  if (!row || (view.State !== 'available' && view.State !== 'in-use')) throw incorrectState(volume);
+  return row;
+}

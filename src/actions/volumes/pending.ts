@@ -24,7 +24,6 @@ export interface Appearance {
 /** The part of its state that every operation on a volume has. */
 export interface VolumeWork {
   uuid?: string;
-  queue?: string;
   shows: Appearance;
 }
 

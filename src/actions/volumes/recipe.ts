@@ -2,7 +2,7 @@ import type { EbsBlockDevice } from '@aws-sdk/client-ec2';
 import { chooseOffering, offeringParams, performanceOf } from '../../../mappings/volume-types.ts';
 import { toGib } from '../../../mappings/volumes.ts';
 import { isAtLeast } from '../../cloudstack/cloud.ts';
-import type { DiskOffering } from '../../cloudstack/commands/storage.ts';
+import type { CloudVolume, DiskOffering } from '../../cloudstack/commands/storage.ts';
 import type { Params } from '../../cloudstack/params.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Operation } from '../../engine/operations/operation.ts';
@@ -12,6 +12,8 @@ import { findCompleted } from '../snapshots/kind.ts';
 import type { VolumeTraits } from './records.ts';
 import { awaitJob, ensure, findVolumeNamed, idleVolume, type Made } from './rows.ts';
 
+export type OfferingParams = ReturnType<typeof offeringParams>;
+
 /** How to make a volume. It is part of an operation's state. */
 export interface Recipe {
   gib: number;
@@ -20,7 +22,7 @@ export interface Recipe {
   /** For `copySnapshot`, if the snapshot has to be brought to the volume's zone first. */
   copy?: Params | undefined;
   /** For `changeOfferingForVolume`: a data disk's snapshot restores to the offering that it was taken from. */
-  offering?: ReturnType<typeof offeringParams> | undefined;
+  offering?: OfferingParams | undefined;
   traits: VolumeTraits;
 }
 
@@ -85,11 +87,16 @@ export async function sendVolume(op: Operation<object>, ctx: Context, name: stri
 export const sentVolume = (op: Operation<object>, ctx: Context, name: string): Promise<Made | undefined> =>
   op.created(name, () => findVolumeNamed(ctx, name));
 
-export const ensureOffering = (ctx: Context, uuid: string, params: ReturnType<typeof offeringParams>): Promise<void> =>
-  ensure(ctx, uuid, (row) => row.diskofferingid === params.diskofferingid, 'changeOfferingForVolume', {
-    ...params,
-    automigrate: true,
-  });
+export async function ensureOffering(ctx: Context, uuid: string, params: OfferingParams): Promise<void> {
+  const { diskofferingid, miniops, maxiops } = params;
+  const hasOffering = (row: CloudVolume): boolean => row.diskofferingid === diskofferingid;
+  await ensure(ctx, uuid, hasOffering, 'changeOfferingForVolume', { ...params, automigrate: true });
+  if (maxiops !== undefined)
+    await ensure(ctx, uuid, (row) => row.maxiops === maxiops, 'resizeVolume', { miniops, maxiops });
+}
+
+export const ensureSize = (ctx: Context, uuid: string, gib: number): Promise<void> =>
+  ensure(ctx, uuid, ({ size }) => toGib(size) >= gib, 'resizeVolume', { size: gib });
 
 /** Waits for a volume to be made, and gives it the offering and size that `createVolume` could not. */
 export async function completeVolume(ctx: Context, made: Made, { gib, params, offering }: Recipe): Promise<void> {
@@ -99,6 +106,5 @@ export async function completeVolume(ctx: Context, made: Made, { gib, params, of
     throw new Ec2Error('InternalError', 'CloudStack could not make the volume.');
   }
   if (offering) await ensureOffering(ctx, made.id, offering);
-  if (toGib(row.size) < gib)
-    await ensure(ctx, made.id, ({ size }) => toGib(size) >= gib, 'resizeVolume', { size: gib });
+  if (toGib(row.size) < gib) await ensureSize(ctx, made.id, gib);
 }

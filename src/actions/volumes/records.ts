@@ -3,6 +3,7 @@ import { idFromUuid } from '../../../mappings/ids.ts';
 import type { Performance } from '../../../mappings/volume-types.ts';
 import type { Attachment } from '../../../mappings/volumes.ts';
 import type { Context } from '../../engine/context.ts';
+import type { Failure } from '../../engine/operations/operation.ts';
 import type { RecordKind } from '../../store/records.ts';
 
 /** What a volume was given through EC2 that CloudStack has no place for. */
@@ -21,7 +22,7 @@ export interface VolumeRecord extends VolumeTraits {
   /** Set before a volume is detached to be deleted with its instance, so that an interruption cannot orphan it. */
   isDoomed?: boolean;
   modification?: VolumeModification;
-  /** Why the latest attachment or detachment failed, after it had been acknowledged. */
+  /** Why the latest change failed, after it had been acknowledged. */
   setback?: { message: string; at: string } | undefined;
   /** How to show a volume that could not be made. */
   failed?: Volume;
@@ -44,4 +45,9 @@ export function updateVolume(ctx: Context, uuid: string, changes: Partial<Volume
 export async function forgetVolume(ctx: Context, uuid: string): Promise<void> {
   await ctx.tags.forget(volumeIdOf(uuid));
   await ctx.records.remove(volumeRecords, volumeIdOf(uuid));
+}
+
+/** A failure after the answer has no other place to show than the volume's status. */
+export async function noteSetback(ctx: Context, uuid: string, failure: Failure | undefined): Promise<void> {
+  if (failure) await updateVolume(ctx, uuid, { setback: { message: failure.message, at: new Date().toISOString() } });
 }

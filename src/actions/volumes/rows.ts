@@ -66,7 +66,12 @@ export async function ensureDetached(ctx: Context, uuid: string, vmUuid: string)
   if ((await idleVolume(ctx, uuid))?.virtualmachineid === vmUuid) await ctx.cloud.call('detachVolume', { id: uuid });
 }
 
+export async function deleteFromCloud(ctx: Context, uuid: string): Promise<void> {
+  const row = await idleVolume(ctx, uuid);
+  if (row) await ctx.cloud.call('deleteVolume', { id: uuid });
+}
+
 export async function ensureDeleted(ctx: Context, uuid: string): Promise<void> {
-  if (await idleVolume(ctx, uuid)) await ctx.cloud.call('deleteVolume', { id: uuid });
+  await deleteFromCloud(ctx, uuid);
   await forgetVolume(ctx, uuid);
 }

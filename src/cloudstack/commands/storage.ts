@@ -11,6 +11,7 @@ export interface CloudVolume {
   zoneid: string;
   diskofferingid?: string;
   diskofferingname?: string;
+  maxiops?: number;
   encryptformat?: string;
   virtualmachineid?: string;
   vmstate?: string;
@@ -86,5 +87,6 @@ export interface StorageListings {
 }
 
 export interface StorageResults {
+  registerTemplate: { template: [Template, ...Template[]] };
   listTemplatePermissions: { ispublic: boolean; account?: string[]; projectids?: string[] };
 }
