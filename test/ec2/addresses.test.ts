@@ -1,0 +1,95 @@
+import { beforeEach, describe, expect, it } from 'vitest';
+import { eventually, expectError, tagged, tagsOf } from '../support/expect.ts';
+import { useGateway } from '../support/gateway.ts';
+import { describeInstance, launch, launchAll, terminate, untilState, zonesByKind } from '../support/instances.ts';
+import { associate, makeAddress, makePublicSubnet, makeSubnet, makeVpc, rowOf } from '../support/networks.ts';
+
+const gateway = useGateway();
+
+const read = async (id) => (await gateway.ec2.describeAddresses({ AllocationIds: [id] })).Addresses[0];
+const row = (id) => rowOf(gateway, 'listPublicIpAddresses', id, { state: 'Reserved,Allocated' });
+
+beforeEach(async ({ skip }) => {
+  if (!(await zonesByKind(gateway)).advanced) skip('the cloud has no plain Advanced zone');
+});
+
+describe('an Elastic IP', () => {
+  it('leaves no tags for its next holder', async () => {
+    const { AllocationId, PublicIp } = await makeAddress(gateway, {
+      TagSpecifications: tagged('elastic-ip', { secret: 'plan' }),
+    });
+    await eventually(async () => expect((await row(AllocationId)).tags).toMatchObject([{ key: 'secret' }]));
+    const attributes = await gateway.ec2.describeAddressesAttribute({
+      AllocationIds: [AllocationId],
+      Attribute: 'domain-name',
+    });
+    expect(attributes.Addresses).toEqual([{ AllocationId, PublicIp }]);
+    await gateway.ec2.releaseAddress({ AllocationId });
+    await expectError(read(AllocationId), 'InvalidAllocationID.NotFound');
+
+    await makeAddress(gateway, { Address: PublicIp });
+    expect(await read(AllocationId)).toMatchObject({ PublicIp, Domain: 'vpc' });
+    expect((await read(AllocationId)).Tags).toBeUndefined();
+  });
+
+  it('is a different one for each of several requests at once', async () => {
+    const allocated = await Promise.all([1, 2, 3, 4].map(() => makeAddress(gateway)));
+    expect(new Set(allocated.map(({ PublicIp }) => PublicIp)).size).toBe(4);
+  });
+
+  it('needs an internet gateway', async () => {
+    const SubnetId = await makeSubnet(gateway, { VpcId: await makeVpc(gateway), CidrBlock: '10.0.1.0/24' });
+    const { InstanceId } = await launch(gateway, { SubnetId });
+    const { AllocationId } = await makeAddress(gateway);
+    await expectError(gateway.ec2.associateAddress({ AllocationId, InstanceId }), 'Gateway.NotAttached');
+    expect((await row(AllocationId)).state).toBe('Reserved');
+  });
+
+  it('moves between instances, survives a stop, and outlives its instance and its VPC', async () => {
+    const { ec2 } = gateway;
+    const { AllocationId, PublicIp } = await makeAddress(gateway, {
+      TagSpecifications: tagged('elastic-ip', { Name: 'www' }),
+    });
+    const steps = [];
+    const later = (undo) => steps.unshift(undo);
+    try {
+      const { SubnetId } = await makePublicSubnet(gateway, later);
+      const [a, b] = await launchAll(gateway, { SubnetId, MinCount: 2, MaxCount: 2 }, later);
+      await ec2.associateAddress({ AllocationId, InstanceId: a.InstanceId });
+      await expectError(ec2.releaseAddress({ AllocationId }), 'InvalidIPAddress.InUse');
+      const move = { AllocationId, InstanceId: b.InstanceId };
+      await expectError(ec2.associateAddress({ ...move, AllowReassociation: false }), 'Resource.AlreadyAssociated');
+      const { AssociationId } = await ec2.associateAddress(move);
+      expect(await read(AllocationId)).toMatchObject({ AssociationId, InstanceId: b.InstanceId });
+      expect((await row(AllocationId)).vmipaddress).toBe(b.PrivateIpAddress);
+      expect((await describeInstance(gateway, a.InstanceId)).PublicIpAddress).toBeUndefined();
+
+      await ec2.stopInstances({ InstanceIds: [b.InstanceId] });
+      expect((await untilState(gateway, b.InstanceId, 'stopped')).PublicIpAddress).toBe(PublicIp);
+      await terminate(gateway, b.InstanceId);
+      expect((await read(AllocationId)).AssociationId).toBeUndefined();
+      await expectError(ec2.disassociateAddress({ AssociationId }), 'InvalidAssociationID.NotFound');
+    } finally {
+      for (const undo of steps) await undo();
+    }
+    expect((await row(AllocationId)).state).toBe('Reserved');
+    expect(tagsOf((await read(AllocationId)).Tags)).toEqual({ Name: 'www' });
+  });
+
+  it('takes the place of an automatic address, and gives it up to a new one', async () => {
+    const { SubnetId } = await makePublicSubnet(gateway);
+    await gateway.ec2.modifySubnetAttribute({ SubnetId, MapPublicIpOnLaunch: { Value: true } });
+    const { InstanceId, PublicIpAddress } = await launch(gateway, { SubnetId });
+    const { AllocationId, PublicIp } = await makeAddress(gateway);
+    const AssociationId = await associate(gateway, { AllocationId, InstanceId });
+    expect((await describeInstance(gateway, InstanceId)).PublicIpAddress).toBe(PublicIp);
+    expect(await gateway.cloud.list('listPublicIpAddresses', { ipaddress: PublicIpAddress })).toEqual([]);
+
+    await gateway.ec2.disassociateAddress({ AssociationId });
+    const { PublicIpAddress: next, PrivateIpAddress } = await describeInstance(gateway, InstanceId);
+    expect(next).not.toBe(PublicIp);
+    expect(await gateway.cloud.list('listPublicIpAddresses', { ipaddress: next })).toMatchObject([
+      { vmipaddress: PrivateIpAddress },
+    ]);
+  });
+});
