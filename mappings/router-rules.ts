@@ -1,5 +1,6 @@
 import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
 import type { Params } from '../src/cloudstack/params.ts';
+import { EVERYWHERE } from '../src/network/defaults.ts';
 import type { CloudRule, RouterRule } from '../src/network/rules.ts';
 
 export const routerCommands = {
@@ -29,7 +30,7 @@ export const fromFirewallRule = (rule: FirewallRule, subnetId: string, ip: strin
 
 export const fromEgressRule = (rule: FirewallRule, subnetId: string): CloudRule => ({
   ...{ kind: 'egress', subnetId, direction: 'egress', sources: split(rule.cidrlist) },
-  ...{ cidrs: split(rule.destcidrlist), ...trafficOf(rule) },
+  ...{ cidrs: split(rule.destcidrlist || EVERYWHERE), ...trafficOf(rule) },
 });
 
 /** The parameters of a rule's create command, apart from the list, address or network that it belongs to. */

@@ -28,6 +28,14 @@ program
   .action(async (flags: SandboxFlags) => (await import('./sandbox.ts')).runSandbox(flags));
 
 program
+  .command('doctor')
+  .description('show what EC2 users will get from the cloud, and what to change')
+  .option('--config <file>', 'YAML configuration file')
+  .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
+  .option('--sandbox', 'check the embedded CloudStack instead of a cloud')
+  .action(async (flags: ServeFlags) => (await import('./doctor/index.ts')).doctor(flags));
+
+program
   .command('healthcheck')
   .description('exit with 0 if the gateway on this machine answers')
   .option('--port <number>', 'port of the gateway (default: 7080)')

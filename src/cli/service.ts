@@ -5,11 +5,12 @@ import { createAuthenticator } from '../auth/authenticator.ts';
 import { createGateway } from '../engine/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
-import { openStore, type Store } from '../store/store.ts';
 import { connectToCloud } from './cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
-import { explainListenFailure, messageOf } from './config/error.ts';
-import { ConfigError, type Config } from './config/index.ts';
+import { explainListenFailure } from './config/error.ts';
+import type { Config } from './config/index.ts';
+import { openDatabase } from './database.ts';
+import { enforcementNote } from './enforcement.ts';
 import { createLog } from './log.ts';
 
 export interface Service {
@@ -20,19 +21,6 @@ export interface Service {
 }
 
 type Closer = () => Promise<unknown>;
-
-const ENFORCEMENT_NOTES = {
-  perimeter: "where a zone has no security groups, one account's instances inside a subnet can reach each other",
-  strict: 'a launch is refused where CloudStack cannot filter between the instances of a subnet',
-};
-
-async function openDatabase({ database, sandbox }: Config): Promise<Store> {
-  try {
-    return await openStore(database ?? (sandbox ? ':memory:' : 'ec2-gateway.db'));
-  } catch (error) {
-    throw new ConfigError(`cannot open the database (--database, EC2_GATEWAY_DATABASE): ${messageOf(error)}`);
-  }
-}
 
 async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omit<Service, 'close'>> {
   const { limits, shutdownMs } = config;
@@ -83,8 +71,7 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   });
   gateway.start();
 
-  const { enforcement } = config.securityGroups;
-  log.info({ enforcement }, `securityGroups.enforcement is ${enforcement}: ${ENFORCEMENT_NOTES[enforcement]}`);
+  log.info(config.securityGroups, enforcementNote(config));
   log.info({ url: listener.url, metricsUrl, cloudstack: cloud.endpoint, sandbox: config.sandbox }, 'listening');
   return { url: listener.url, metricsUrl };
 }

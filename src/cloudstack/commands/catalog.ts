@@ -35,6 +35,7 @@ export interface ServiceOffering {
 export interface CatalogListings {
   listZones: CloudZone;
   listServiceOfferings: ServiceOffering;
+  listConfigurations: { name: string; value?: string };
   listResourceLimits: { max: number; tag?: string };
 }
 

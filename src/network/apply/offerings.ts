@@ -5,7 +5,7 @@ import { unsupported } from '../../protocol/error.ts';
 
 export type Purpose = keyof typeof suitsNetwork;
 
-const NEEDS: Record<Purpose | 'vpc', string> = {
+export const OFFERING_NEEDS: Record<Purpose | 'vpc', string> = {
   vpc: 'VPC offering with NAT and network ACLs on the virtual router',
   tier: 'VPC network offering with NAT and network ACLs on the virtual router, and no load balancer',
   isolated: 'isolated network offering with NAT and a firewall on the virtual router, whose egress policy is deny',
@@ -29,6 +29,7 @@ export async function offeringId(cloud: Cloud, zoneid: string, purpose: Purpose 
   const offering = await (purpose === 'vpc'
     ? findVpcOffering(cloud, zoneid)
     : findNetworkOffering(cloud, zoneid, purpose));
-  if (!offering) throw unsupported(`The zone has no enabled ${NEEDS[purpose]}. Ask the cloud's operator for one.`);
+  if (!offering)
+    throw unsupported(`The zone has no enabled ${OFFERING_NEEDS[purpose]}. Ask the cloud's operator for one.`);
   return offering.id;
 }
