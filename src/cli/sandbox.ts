@@ -15,7 +15,7 @@ export async function runSandbox(flags: SandboxFlags): Promise<void> {
   const sandbox = await startSandbox({
     host: flags.host,
     port: number('port', 65535),
-    instances: number('instances'),
+    instances: number('instances', 100_000),
     latencyMs: number('latency'),
   }).catch(explainListenFailure('--host and --port'));
   stopOnSignal(() => sandbox.close());

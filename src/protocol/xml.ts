@@ -1,4 +1,8 @@
-import * as fastXml from 'fast-xml-parser';
+import { createRequire } from 'node:module';
+import type * as FastXml from 'fast-xml-parser';
+
+// Its CommonJS build is a single file, which loads in a tenth of the time and memory of its ES modules.
+const fastXml = createRequire(import.meta.url)('fast-xml-parser') as typeof FastXml;
 
 /** Elements by name. An array repeats its element, and text is already escaped. */
 export interface XmlTree {

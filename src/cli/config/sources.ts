@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { parseDocument } from 'yaml';
+import type * as Yaml from 'yaml';
 import { ConfigError } from './error.ts';
 import { configKeys, VARIABLE_PREFIX } from './keys.ts';
 import { readTextFile, unquote } from './text-file.ts';
@@ -24,6 +25,8 @@ export const isMapping = (value: unknown): value is Record<string, unknown> =>
 
 /** The failsafe schema keeps every scalar as text. The message leaves out the line's text, which may be a secret. */
 function parseYaml(source: string, origin: string): unknown {
+  // Loaded on use: a gateway that is configured by variables alone starts sooner without it.
+  const { parseDocument } = createRequire(import.meta.url)('yaml') as typeof Yaml;
   const document = parseDocument(source, { schema: 'failsafe' });
   const [error] = document.errors;
   if (error) {
