@@ -1,3 +1,5 @@
 import { combine } from '../engine/action.ts';
+import { internetGatewayActions } from './internet-gateways/index.ts';
+import { routeTableActions } from './route-tables/index.ts';
 
-export const routing = combine();
+export const routing = combine(internetGatewayActions, routeTableActions);

@@ -17,6 +17,8 @@ export interface Vpc {
   acls: NetworkAcl[];
   internetGatewayId?: string | undefined;
   vpnGatewayId?: string | undefined;
+  /** The static routes of that gateway's connections. */
+  vpnRoutes?: { destination: string; connectionId: string }[];
   natGateway?: NatGateway | undefined;
   /** The default VPC and its subnets are worked out from the cloud, so their absence is what has to be stored. */
   isDeleted?: boolean;
@@ -52,8 +54,16 @@ export interface Association {
 export interface RouteTable {
   id: string;
   mainAssociationId?: string | undefined;
-  /** `target` is the id of a gateway, instance or interface. The local route is implied. */
-  routes: { destination: string; target: string }[];
+  /** The local route is implied. */
+  routes: Route[];
+  /** The VPN gateway whose routes this table takes. */
+  propagatingGatewayId?: string | undefined;
+}
+
+export interface Route {
+  destination: string;
+  /** The id of a gateway or an interface. */
+  target: string;
 }
 
 export interface NetworkAcl {

@@ -1,5 +1,5 @@
 import type { Intent, RouteIntent, SubnetIntent } from './intent.ts';
-import { isRouted, type RouteTable, type Subnet, type Vpc, type VpcState } from './model.ts';
+import { isRouted, type Route, type RouteTable, type Subnet, type Vpc, type VpcState } from './model.ts';
 
 export const routeTableOf = (vpc: Vpc, subnet: Subnet): RouteTable | undefined =>
   vpc.routeTables.find(({ id, mainAssociationId }) =>
@@ -13,9 +13,22 @@ export function viaOf(vpc: Vpc, target: string): RouteIntent['via'] {
   return 'blackhole';
 }
 
+/** What a table learns from the VPN gateway. Its own route to the same destination wins. */
+export function propagatedRoutes(vpc: Vpc, { routes, propagatingGatewayId: target }: RouteTable): Route[] {
+  if (target === undefined || target !== vpc.vpnGatewayId) return [];
+  return (vpc.vpnRoutes ?? [])
+    .filter(({ destination }) => !routes.some((route) => route.destination === destination))
+    .map(({ destination }) => ({ destination, target }));
+}
+
+function routesOf(vpc: Vpc, subnet: Subnet): Route[] {
+  const table = routeTableOf(vpc, subnet);
+  return table ? [...table.routes, ...propagatedRoutes(vpc, table)] : [];
+}
+
 /** The routes and ACL that apply to a subnet. */
 export const policyOf = (vpc: Vpc, subnet: Subnet): Pick<SubnetIntent, 'routes' | 'acl'> => ({
-  routes: (routeTableOf(vpc, subnet)?.routes ?? []).map(({ destination, target }) => ({
+  routes: routesOf(vpc, subnet).map(({ destination, target }) => ({
     destination,
     via: viaOf(vpc, target),
   })),

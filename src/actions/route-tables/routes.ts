@@ -1,0 +1,81 @@
+import { parseCidr } from '../../../mappings/traffic.ts';
+import { rangesOf } from '../../../mappings/vpcs.ts';
+import { defineAction } from '../../engine/action.ts';
+import type { Draft } from '../../network/apply/change.ts';
+import { contains } from '../../network/cidr.ts';
+import type { Route, RouteTable, Vpc } from '../../network/model.ts';
+import { viaOf } from '../../network/to-intent.ts';
+import { Ec2Error, invalidValue, required } from '../../protocol/error.ts';
+import { differentNetworks } from './associations.ts';
+import { changeTable } from './kind.ts';
+import { findTarget, TARGETS } from './targets.ts';
+
+const DESTINATION = 'DestinationCidrBlock';
+
+const parseDestination = (text: string | undefined): string => parseCidr(required(text, DESTINATION), DESTINATION);
+
+function refuseLocal(vpc: Vpc, destination: string): void {
+  if (!rangesOf(vpc).some((range) => contains(range, destination))) return;
+  throw invalidValue(DESTINATION, destination, `Traffic inside ${vpc.id} always takes the local route.`);
+}
+
+function checkRoute({ vpc }: Draft, table: RouteTable, { destination, target }: Route): void {
+  refuseLocal(vpc, destination);
+  if (viaOf(vpc, target) === 'blackhole') throw differentNetworks(table.id, target);
+}
+
+const routeTo = (table: RouteTable, destination: string): Route | undefined =>
+  table.routes.find((route) => route.destination === destination);
+
+export const createRoute = defineAction('CreateRoute', {
+  commands: ['createNetworkACL'],
+  accepts: ['RouteTableId', DESTINATION, ...TARGETS],
+  async run(input, ctx) {
+    const destination = parseDestination(input.DestinationCidrBlock);
+    const route = { destination, target: await findTarget(ctx, input) };
+    await changeTable(ctx, input.RouteTableId, (table, draft) => {
+      checkRoute(draft, table, route);
+      const present = routeTo(table, destination);
+      if (present && present.target !== route.target) {
+        throw new Ec2Error('RouteAlreadyExists', `The route identified by ${destination} already exists.`);
+      }
+      if (!present) table.routes.push(route);
+    });
+    return { Return: true };
+  },
+});
+
+export const replaceRoute = defineAction('ReplaceRoute', {
+  commands: ['createNetworkACL', 'deleteNetworkACL'],
+  accepts: ['RouteTableId', DESTINATION, ...TARGETS],
+  limits: 'The local route cannot be replaced.',
+  async run(input, ctx) {
+    const destination = parseDestination(input.DestinationCidrBlock);
+    const route = { destination, target: await findTarget(ctx, input) };
+    await changeTable(ctx, input.RouteTableId, (table, draft) => {
+      checkRoute(draft, table, route);
+      const present = routeTo(table, destination);
+      if (!present) throw invalidValue(DESTINATION, destination, `${table.id} has no such route. Use CreateRoute.`);
+      table.routes = table.routes.map((each) => (each === present ? route : each));
+    });
+    return {};
+  },
+});
+
+export const deleteRoute = defineAction('DeleteRoute', {
+  commands: ['deleteNetworkACL'],
+  accepts: ['RouteTableId', DESTINATION],
+  async run(input, ctx) {
+    const destination = parseDestination(input.DestinationCidrBlock);
+    const remove = (table: RouteTable, { vpc }: Draft): void => {
+      const present = routeTo(table, destination);
+      if (!present) {
+        if (rangesOf(vpc).includes(destination)) refuseLocal(vpc, destination);
+        throw new Ec2Error('InvalidRoute.NotFound', `no route with destination ${destination} in ${table.id}`);
+      }
+      table.routes = table.routes.filter((route) => route !== present);
+    };
+    await changeTable(ctx, input.RouteTableId, remove, { isTeardown: true });
+    return {};
+  },
+});
