@@ -6,7 +6,7 @@ import type { Context } from '../../engine/context.ts';
 import { find, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import { interfaceRecords, vpcRecords } from '../../network/apply/records.ts';
 import { isAlive } from '../../network/apply/vanished.ts';
-import type { Interface } from '../../network/model.ts';
+import type { Interface, Subnet } from '../../network/model.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { loadInterfaces } from '../instance-network/view.ts';
 import { instances } from '../instances/kind.ts';
@@ -18,12 +18,16 @@ export interface InterfaceResource extends Resource<NetworkInterface> {
 
 const DETAILS = { details: 'nics,secgrp' };
 
-/** Every NIC of a living VM, and the interfaces that are only records. With `ids`, at least those. */
+/** Every NIC of a living VM, and the interfaces that are only records: at least those with `ids`, or those `on` a subnet. */
 export async function listInterfaces(
   ctx: Context,
-  ids?: readonly string[],
+  { ids, on }: { ids?: readonly string[] | undefined; on?: Pick<Subnet, 'id' | 'uuid'> } = {},
 ): Promise<Pick<InterfaceResource, 'nic' | 'vm'>[]> {
-  const records = await ctx.records.list(interfaceRecords, { ids });
+  // A subnet whose network is yet to be made has no interfaces.
+  if (on && on.uuid === undefined) return [];
+  const records = (await ctx.records.list(interfaceRecords, { ids })).filter(
+    ({ subnetId }) => !on || subnetId === on.id,
+  );
   const vmUuids =
     records.length === ids?.length
       ? [...new Set(records.flatMap(({ attachment }) => attachment?.vmUuid ?? []))]
@@ -31,7 +35,7 @@ export async function listInterfaces(
   const [vms, interfacesOf] = await Promise.all([
     vmUuids
       ? ctx.cloud.listByIds('listVirtualMachines', vmUuids, DETAILS)
-      : ctx.cloud.list('listVirtualMachines', DETAILS),
+      : ctx.cloud.list('listVirtualMachines', { ...DETAILS, networkid: on?.uuid }),
     loadInterfaces(
       ctx,
       vmUuids?.map((uuid) => idFromUuid('i', uuid)),
@@ -68,7 +72,7 @@ export const interfaces: ResourceKind<InterfaceResource> = {
   filters: interfaceFilters,
   async fetch(ctx, { ids }) {
     const [found, vpcs, zones] = await Promise.all([
-      listInterfaces(ctx, ids),
+      listInterfaces(ctx, { ids }),
       ctx.records.list(vpcRecords),
       ctx.zones(),
     ]);

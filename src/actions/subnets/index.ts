@@ -55,11 +55,12 @@ const deleteSubnet = defineAction('DeleteSubnet', {
   async run({ SubnetId }, ctx) {
     const { id, vpc: owner } = await find(ctx, subnets, SubnetId);
     await changeVpc(ctx, owner.id, async ({ vpc, interfaces }) => {
-      const nics = [...interfaces, ...(await listInterfaces(ctx)).map(({ nic }) => nic)];
+      const subnet = subnetIn(vpc, id);
+      const nics = [...interfaces, ...(await listInterfaces(ctx, { on: subnet })).map(({ nic }) => nic)];
       const users = [...nics, vpc.natGateway].filter((user) => user?.subnetId === id);
       refuseDependents(id, [...new Set(users.map((user) => user?.id))]);
-      await removeNetwork(ctx, subnetIn(vpc, id));
-      vpc.subnets = vpc.subnets.filter((subnet) => subnet.id !== id);
+      await removeNetwork(ctx, subnet);
+      vpc.subnets = vpc.subnets.filter((other) => other !== subnet);
       if (vpc.origin === 'default') vpc.deletedSubnetIds = [...(vpc.deletedSubnetIds ?? []), id];
     });
     await ctx.tags.forget(id);

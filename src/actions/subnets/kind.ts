@@ -31,16 +31,22 @@ export const subnets: ResourceKind<SubnetResource> = {
   cloudTagType: 'Network',
   idFilter: 'subnet-id',
   filters: subnetFilters,
-  async fetch(ctx) {
-    const [{ vpcs, networks }, nics] = await Promise.all([loadTopology(ctx), listInterfaces(ctx)]);
+  async fetch(ctx, { ids }) {
+    const { vpcs, networks } = await loadTopology(ctx);
+    const wanted = vpcs
+      .flatMap((vpc) => vpc.subnets.map((subnet) => ({ vpc, subnet })))
+      .filter(({ subnet }) => ids?.includes(subnet.id) ?? true);
+    const [first, second] = wanted;
+    if (!first) return [];
+    const nics = await listInterfaces(ctx, second ? {} : { on: first.subnet });
     const bySubnet = groupBy(nics, ({ nic }) => nic.subnetId);
-    const toResource = async (vpc: Vpc, subnet: Subnet): Promise<SubnetResource> => {
+    const toResource = async ({ vpc, subnet }: Pick<SubnetResource, 'vpc' | 'subnet'>): Promise<SubnetResource> => {
       const network = networks.get(subnet.uuid ?? '');
       const borrowed = network?.type === 'Shared';
       const used = bySubnet.get(subnet.id)?.reduce((sum, { nic }) => sum + nic.addresses.length, 0);
       const view = await subnetView(ctx, vpc, subnet, used);
       return { id: subnet.id, uuid: subnet.uuid, vpc, subnet, view, borrowed, tags: borrowed ? [] : network?.tags };
     };
-    return Promise.all(vpcs.flatMap((vpc) => vpc.subnets.map((subnet) => toResource(vpc, subnet))));
+    return Promise.all(wanted.map(toResource));
   },
 };

@@ -1,0 +1,183 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { paginateDescribeInstances, paginateDescribeVolumes } from '@aws-sdk/client-ec2';
+import { describe, expect, it } from 'vitest';
+import { catalogue } from '../../src/actions/index.ts';
+import { eventually, filters, tagsOf } from '../support/expect.ts';
+import { baseImage, describeInstance, launchAll } from '../support/instances.ts';
+import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp } from '../support/networks.ts';
+import { startWatched } from './watched.ts';
+
+const never = () => {};
+const commandsOf = (calls) => calls.map(({ command }) => command).sort();
+const rowsIn = (calls) => calls.reduce((sum, { rows }) => sum + rows, 0);
+const instanceIds = async ({ ec2 }) =>
+  (await ec2.describeInstances({})).Reservations.flatMap(({ Instances }) =>
+    Instances.map(({ InstanceId }) => InstanceId),
+  );
+
+async function untilQuiet(watched) {
+  await eventually(async () => expect(await watched.callsOf(() => sleep(500))).toEqual([]));
+}
+
+describe('the calls behind a Describe', () => {
+  it('do not grow with the number of resources', { timeout: 180_000 }, async () => {
+    const lists = catalogue.actions.filter(
+      ({ name, accepts }) => name.startsWith('Describe') && accepts?.includes('Filters'),
+    );
+    async function countWith(each) {
+      const watched = await startWatched({ instances: each * 20, jobMs: 1 });
+      for (let made = 0; made < each; made++) {
+        const VpcId = await makeVpc(watched, '10.0.0.0/16', never);
+        const SubnetId = await makeSubnet(watched, { VpcId, CidrBlock: '10.0.1.0/24' }, never);
+        await launchAll(
+          watched,
+          { SubnetId, SecurityGroupIds: [await makeGroup(watched, VpcId, [tcp(22)], never)] },
+          never,
+        );
+        await makeGroup(watched, undefined, [], never);
+        await makeAddress(watched, {}, never);
+        await watched.ec2.createKeyPair({ KeyName: `key${made}`, KeyType: 'ed25519' });
+        await watched.ec2.createPlacementGroup({ GroupName: `group${made}`, Strategy: 'spread' });
+        const { Volumes } = await watched.ec2.describeVolumes({});
+        await watched.ec2.createSnapshot({ VolumeId: Volumes[made].VolumeId });
+      }
+      await untilQuiet(watched);
+      const counts = {};
+      for (const { name } of lists) {
+        const send = () =>
+          watched.ec2[`d${name.slice(1)}`](name.endsWith('TemplateVersions') ? { Versions: ['$Latest'] } : {});
+        // Whether two identical reads of one request are shared depends on timing, so each counts once.
+        const distinct = async () =>
+          new Set((await watched.callsOf(send)).map((call) => JSON.stringify({ ...call, expires: 0, signature: 0 })))
+            .size;
+        counts[name] = Math.min(await distinct(), await distinct(), await distinct());
+      }
+      return counts;
+    }
+    expect(lists.length).toBeGreaterThan(20);
+    expect(await countWith(4)).toEqual(await countWith(1));
+  });
+
+  it('are two for one instance, and bring only its rows', async () => {
+    const watched = await startWatched({ instances: 30 });
+    const [id] = await instanceIds(watched);
+    for (const request of [{ InstanceIds: [id] }, { Filters: filters({ 'instance-id': id }) }]) {
+      const calls = await watched.callsOf(() => watched.ec2.describeInstances(request));
+      expect([commandsOf(calls), rowsIn(calls)]).toEqual([['listVirtualMachines', 'listVolumes'], 2]);
+    }
+  });
+
+  it('pass a tag filter on to CloudStack', async () => {
+    const watched = await startWatched({ instances: 30 });
+    const [id] = await instanceIds(watched);
+    await watched.ec2.createTags({ Resources: [id], Tags: [{ Key: 'role', Value: 'web' }] });
+    await untilQuiet(watched);
+    const calls = await watched.callsOf(() =>
+      watched.ec2.describeInstances({ Filters: filters({ 'tag:role': 'web' }) }),
+    );
+    expect(rowsIn(calls)).toBe(2);
+  });
+
+  it("for one subnet bring only that subnet's instances", async () => {
+    const watched = await startWatched({ instances: 30 });
+    const SubnetId = await makeSubnet(
+      watched,
+      { VpcId: await makeVpc(watched, '10.0.0.0/16', never), CidrBlock: '10.0.1.0/24' },
+      never,
+    );
+    const calls = await watched.callsOf(() => watched.ec2.describeSubnets({ SubnetIds: [SubnetId] }));
+    expect(rowsIn(calls.filter(({ command }) => command === 'listVirtualMachines'))).toBe(0);
+  });
+
+  it('leave out the catalogue once it is known', async () => {
+    const watched = await startWatched();
+    const browse = async () => {
+      await watched.ec2.describeAvailabilityZones({});
+      await watched.ec2.describeInstanceTypeOfferings({});
+      await watched.ec2.describeImages({});
+    };
+    expect(commandsOf(await watched.callsOf(browse))).toEqual(
+      expect.arrayContaining(['listZones', 'listServiceOfferings']),
+    );
+    expect(new Set(commandsOf(await watched.callsOf(browse)))).toEqual(new Set(['listTemplates']));
+  });
+
+  it.each([
+    ['instances', paginateDescribeInstances, (page) => page.Reservations.flatMap(({ Instances }) => Instances), 4],
+    ['volumes', paginateDescribeVolumes, (page) => page.Volumes, 3],
+  ])(
+    'fetch each of 1,200 %s a bounded number of times in a walk of 24 pages',
+    async (_name, paginate, itemsOf, fetches) => {
+      const watched = await startWatched({ instances: 1200 });
+      const seen = new Set();
+      const calls = await watched.callsOf(async () => {
+        for await (const page of paginate({ client: watched.ec2, pageSize: 50 }, {})) {
+          for (const item of itemsOf(page)) seen.add(item.VolumeId ?? item.InstanceId);
+        }
+      });
+      expect(seen.size).toBe(1200);
+      expect(rowsIn(calls)).toBeLessThanOrEqual(1200 * fetches);
+    },
+  );
+});
+
+describe('identical reads', () => {
+  /** Keeps CloudStack's answer to the next listing of VMs back, until the returned function is called. */
+  async function holdOneRead(watched, id) {
+    let release;
+    watched.hold = ({ command }) =>
+      command === 'listVirtualMachines' && !release ? new Promise((resolve) => (release = resolve)) : undefined;
+    const early = describeInstance(watched, id);
+    await eventually(() => expect(release).toBeDefined());
+    return () => (release(), early);
+  }
+
+  it('that wait together are one call', async () => {
+    const watched = await startWatched({ instances: 3 });
+    const [id] = await instanceIds(watched);
+    const release = await holdOneRead(watched, id);
+    const calls = await watched.callsOf(async () => {
+      const reads = Promise.all(Array.from({ length: 20 }, () => describeInstance(watched, id)));
+      await sleep(3000);
+      await release();
+      await reads;
+    });
+    expect(commandsOf(calls).filter((command) => command === 'listVirtualMachines')).toHaveLength(1);
+  });
+
+  it('never get an answer from before a write', async () => {
+    const watched = await startWatched({ instances: 3 });
+    const [id, other] = await instanceIds(watched);
+    const release = await holdOneRead(watched, id);
+    // Naming two instances makes this request's own listing a different one.
+    await watched.ec2.createTags({ Resources: [id, other], Tags: [{ Key: 'role', Value: 'web' }] });
+    await untilQuiet(watched);
+    const late = describeInstance(watched, id);
+    await sleep(200);
+    expect([tagsOf((await release()).Tags), tagsOf((await late).Tags)]).toEqual([{}, { role: 'web' }]);
+  });
+});
+
+describe('job polling', () => {
+  async function pollsFor(count) {
+    const watched = await startWatched({ jobMs: 4000 });
+    const request = {
+      ImageId: await baseImage(watched),
+      MinCount: count,
+      MaxCount: count,
+      Placement: { AvailabilityZone: 'basic' },
+    };
+    await watched.ec2.runInstances({ ...request, InstanceType: 'm1.small' });
+    await eventually(() => expect(commandsOf(watched.calls)).toContain('startVirtualMachine'));
+    return commandsOf(watched.calls).filter((command) => /AsyncJob/.test(command)).length;
+  }
+
+  it('backs off', async () => {
+    // At its first pace it would ask 130 times.
+    expect(await pollsFor(1)).toBeLessThan(40);
+  });
+
+  it('is shared between many jobs', async () => {
+    expect(await pollsFor(20)).toBeLessThan(20 * 6);
+  });
+});
