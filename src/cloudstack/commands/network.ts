@@ -118,6 +118,7 @@ export interface NativeGroup {
 
 export interface AclItem extends CloudTraffic {
   id: string;
+  aclid: string;
   number: number;
   action: 'Allow' | 'Deny';
   traffictype: 'Ingress' | 'Egress';
@@ -126,6 +127,7 @@ export interface AclItem extends CloudTraffic {
 
 export interface FirewallRule extends CloudTraffic {
   id: string;
+  networkid: string;
   ipaddressid?: string;
   cidrlist: string;
   destcidrlist?: string;
