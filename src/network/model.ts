@@ -12,17 +12,25 @@ export interface Vpc {
   cloud?: { uuid: string; zoneUuid: string } | undefined;
   dnsHostnames: boolean;
   dhcpOptionsId?: string | undefined;
+  /** The options that CloudStack's VPC was made with, once others have been associated. It cannot change them. */
+  builtWith?: DhcpSettings | undefined;
   subnets: Subnet[];
   routeTables: RouteTable[];
   acls: NetworkAcl[];
   internetGatewayId?: string | undefined;
   vpnGatewayId?: string | undefined;
-  /** The static routes of that gateway's connections. */
-  vpnRoutes?: { destination: string; connectionId: string }[];
+  /** A copy of that gateway's connections, with their static routes. */
+  vpnConnections?: { id: string; routes: string[] }[] | undefined;
   natGateway?: NatGateway | undefined;
   /** The default VPC and its subnets are worked out from the cloud, so their absence is what has to be stored. */
   isDeleted?: boolean;
   deletedSubnetIds?: string[];
+}
+
+export interface DhcpSettings {
+  domainName?: string | undefined;
+  /** As they were given, so perhaps EC2's name for the platform's own resolver. */
+  dnsServers?: string[] | undefined;
 }
 
 export interface Subnet {
@@ -62,7 +70,7 @@ export interface RouteTable {
 
 export interface Route {
   destination: string;
-  /** The id of a gateway or an interface. */
+  /** The id of an internet, NAT or VPN gateway. */
   target: string;
 }
 

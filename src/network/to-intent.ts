@@ -1,5 +1,7 @@
+import { reachOf } from './ec2/routes.ts';
 import type { Intent, RouteIntent, SubnetIntent } from './intent.ts';
 import { isRouted, type Route, type RouteTable, type Subnet, type Vpc, type VpcState } from './model.ts';
+import { fromCidrs, includes, intersect, toCidrs } from './sets/ranges.ts';
 
 export const routeTableOf = (vpc: Vpc, subnet: Subnet): RouteTable | undefined =>
   vpc.routeTables.find(({ id, mainAssociationId }) =>
@@ -13,25 +15,42 @@ export function viaOf(vpc: Vpc, target: string): RouteIntent['via'] {
   return 'blackhole';
 }
 
+const vpnRoutesOf = ({ vpnConnections = [] }: Vpc): string[] => vpnConnections.flatMap(({ routes }) => routes);
+
 /** What a table learns from the VPN gateway. Its own route to the same destination wins. */
 export function propagatedRoutes(vpc: Vpc, { routes, propagatingGatewayId: target }: RouteTable): Route[] {
   if (target === undefined || target !== vpc.vpnGatewayId) return [];
-  return (vpc.vpnRoutes ?? [])
-    .filter(({ destination }) => !routes.some((route) => route.destination === destination))
-    .map(({ destination }) => ({ destination, target }));
+  return vpnRoutesOf(vpc)
+    .filter((destination) => !routes.some((route) => route.destination === destination))
+    .map((destination) => ({ destination, target }));
 }
 
-function routesOf(vpc: Vpc, subnet: Subnet): Route[] {
-  const table = routeTableOf(vpc, subnet);
-  return table ? [...table.routes, ...propagatedRoutes(vpc, table)] : [];
+function routesOf(vpc: Vpc, subnet: Subnet | undefined): RouteIntent[] {
+  const table = subnet && routeTableOf(vpc, subnet);
+  const routes = table ? [...table.routes, ...propagatedRoutes(vpc, table)] : [];
+  return routes.map(({ destination, target }) => ({ destination, via: viaOf(vpc, target) }));
+}
+
+/**
+ * A NAT gateway leads only where its own subnet reaches the Internet, and a VPN gateway only to its connections'
+ * routes. The router would send the rest out through its source NAT, so it becomes a blackhole.
+ */
+function withinOnwardReach(vpc: Vpc, routes: RouteIntent[]): RouteIntent[] {
+  const natSubnet = vpc.subnets.find(({ id }) => id === vpc.natGateway?.subnetId);
+  const onward = { nat: reachOf(routesOf(vpc, natSubnet), []).internet, vpn: fromCidrs(vpnRoutesOf(vpc)) };
+  const reach = reachOf(routes, []);
+  return routes.flatMap(({ destination, via }): RouteIntent[] => {
+    if (via !== 'nat' && via !== 'vpn') return [{ destination, via }];
+    const carried = intersect(fromCidrs([destination]), via === 'nat' ? reach.nat : reach.private);
+    if (includes(onward[via], carried)) return [{ destination, via }];
+    const parts = toCidrs(intersect(carried, onward[via])).map((part) => ({ destination: part, via }));
+    return [...parts, { destination, via: 'blackhole' }];
+  });
 }
 
 /** The routes and ACL that apply to a subnet. */
 export const policyOf = (vpc: Vpc, subnet: Subnet): Pick<SubnetIntent, 'routes' | 'acl'> => ({
-  routes: routesOf(vpc, subnet).map(({ destination, target }) => ({
-    destination,
-    via: viaOf(vpc, target),
-  })),
+  routes: withinOnwardReach(vpc, routesOf(vpc, subnet)),
   acl: vpc.acls.find(({ id }) => id === subnet.acl.id)?.entries ?? [],
 });
 

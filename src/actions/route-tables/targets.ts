@@ -1,17 +1,29 @@
 import type { CreateRouteRequest } from '@aws-sdk/client-ec2';
 import type { Context } from '../../engine/context.ts';
-import { find } from '../../engine/resource.ts';
-import { invalidCombination, missingParameter } from '../../protocol/error.ts';
+import { anyKind, find } from '../../engine/resource.ts';
+import { invalidCombination, missingParameter, unsupported } from '../../protocol/error.ts';
 import { internetGateways } from '../internet-gateways/kind.ts';
+import { natGateways } from '../nat-gateways/kind.ts';
 
-export const TARGETS = ['GatewayId'] as const;
+export const TARGETS = ['GatewayId', 'NatGatewayId', 'InstanceId', 'NetworkInterfaceId'] as const;
 
 type TargetRequest = Pick<CreateRouteRequest, (typeof TARGETS)[number]>;
 
-/** The id of the one gateway or interface that a request names. */
+const UNKNOWN_GATEWAY = { notFound: 'InvalidGatewayID.NotFound', malformed: 'InvalidGatewayID.NotFound' };
+const internet = anyKind({ ...internetGateways, ...UNKNOWN_GATEWAY });
+const nat = anyKind({ ...natGateways, notFound: 'InvalidNatGatewayID.NotFound' });
+
+/** The id of the one gateway that a request names. As on EC2, GatewayId takes any kind. */
 export async function findTarget(ctx: Context, request: TargetRequest): Promise<string> {
-  const [id, ...others] = TARGETS.flatMap((name) => request[name] || []);
-  if (id === undefined) throw missingParameter(TARGETS.join(' or '));
+  const [name, ...others] = TARGETS.filter((each) => request[each]);
+  if (name === undefined) throw missingParameter('GatewayId or NatGatewayId');
   if (others.length > 0) throw invalidCombination(`Give only one of ${TARGETS.join(', ')}.`);
-  return (await find(ctx, { ...internetGateways, notFound: 'InvalidGatewayID.NotFound' }, id)).id;
+  if (name === 'InstanceId' || name === 'NetworkInterfaceId') {
+    throw unsupported(
+      `A route to ${name} needs SourceDestCheck turned off, which the gateway cannot do. Use a NAT gateway or a VPN gateway.`,
+    );
+  }
+  const id = request[name] ?? '';
+  const kind = name === 'NatGatewayId' ? nat : [nat].find(({ prefix }) => id.startsWith(`${prefix}-`));
+  return (await find(ctx, kind ?? internet, id)).id;
 }

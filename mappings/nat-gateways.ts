@@ -1,0 +1,55 @@
+import type { NatGateway as NatGatewayView, NatGatewayAddressStatus, NatGatewayState } from '@aws-sdk/client-ec2';
+import type { Failure } from '../src/engine/operations/operation.ts';
+import type { NatGateway } from '../src/network/model.ts';
+import type { Filters } from './filters.ts';
+import { derivedId, idFromUuid } from './ids.ts';
+
+/** A NAT gateway's whole life. Its VPC knows it only until it is deleted or has failed. */
+export interface NatGatewayRecord extends NatGateway {
+  vpcId: string;
+  state: NatGatewayState;
+  publicIp: string;
+  /** The router's address in the subnet. */
+  privateIp: string;
+  createdAt: number;
+  endedAt?: number;
+  failure?: Failure | undefined;
+  /** The router's own address, which is kept so that deleting the gateway never waits for a free one. */
+  spareUuid?: string;
+}
+
+const addressStatuses: Partial<Record<NatGatewayState, NatGatewayAddressStatus>> = {
+  pending: 'associating',
+  available: 'succeeded',
+  deleting: 'disassociating',
+  failed: 'failed',
+};
+
+export const toNatGatewayView = (record: NatGatewayRecord): NatGatewayView => ({
+  NatGatewayId: record.id,
+  VpcId: record.vpcId,
+  SubnetId: record.subnetId,
+  State: record.state,
+  ConnectivityType: 'public',
+  CreateTime: new Date(record.createdAt),
+  DeleteTime: record.endedAt === undefined ? undefined : new Date(record.endedAt),
+  FailureCode: record.failure?.code,
+  FailureMessage: record.failure?.message,
+  NatGatewayAddresses: [
+    {
+      AllocationId: idFromUuid('eipalloc', record.addressUuid),
+      AssociationId: derivedId('eipassoc', record.id),
+      PublicIp: record.publicIp,
+      PrivateIp: record.privateIp,
+      IsPrimary: true,
+      Status: addressStatuses[record.state],
+    },
+  ],
+});
+
+export const natGatewayFilters: Filters<NatGatewayView> = {
+  'nat-gateway-id': 'NatGatewayId',
+  state: 'State',
+  'subnet-id': 'SubnetId',
+  'vpc-id': 'VpcId',
+};
