@@ -3,7 +3,7 @@ import { ALL_TRAFFIC, allowAllRule, DIRECTIONS } from '../src/network/defaults.t
 import type { Direction, GroupRule } from '../src/network/intent.ts';
 import type { Group, Rule } from '../src/network/model.ts';
 import { derivedId, idFromUuid } from './ids.ts';
-import { ALL, fromCloudTraffic, ICMP } from './protocols.ts';
+import { ALL, fromCloudTraffic, hasPorts, ICMP } from './protocols.ts';
 
 /** Two rules with the same key admit the same packets. */
 export const ruleKey = ({ direction, protocol, from, to, peer }: GroupRule): string =>
@@ -27,6 +27,8 @@ const LAST_ICMP_CODE: Record<number, number | undefined> = { 3: 15, 5: 3, 11: 1,
 
 /** The CloudStack rules that one EC2 rule is written as. */
 export function nativeForms(rule: GroupRule): GroupRule[] {
+  // CloudStack would read this range as every port. Nothing can listen on port 0, so no rule is needed.
+  if (hasPorts(rule.protocol) && rule.to === 0) return [];
   const halves = rule.protocol === ALL && 'cidr' in rule.peer ? HALVES[rule.peer.cidr] : undefined;
   if (halves) return halves.map((cidr) => ({ ...rule, peer: { cidr } }));
   if (rule.protocol !== ICMP || rule.from === -1 || rule.to !== -1) return [rule];

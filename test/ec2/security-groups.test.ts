@@ -125,10 +125,11 @@ describe("CloudStack's own groups", () => {
   });
 
   it('never get the port range 0-0, which would open every port', async () => {
-    const GroupId = await makeGroup(gateway);
-    const request = gateway.ec2.authorizeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(0)] });
-    await expectError(request, 'UnsupportedOperation', /0-0/);
+    const GroupId = await makeGroup(gateway, undefined, [tcp(0)]);
+    expect((await read(GroupId)).IpPermissions).toMatchObject([tcp(0)]);
     expect(await nativeRules(GroupId, 'ingress')).toEqual([]);
+    await gateway.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(0)] });
+    expect((await read(GroupId)).IpPermissions).toEqual([]);
   });
 
   it('are described as they behave when they were made in CloudStack', async () => {

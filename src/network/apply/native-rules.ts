@@ -1,7 +1,7 @@
 import { idFromUuid } from '../../../mappings/ids.ts';
 import { CLOSING_RULES, nativeForms, nativeRulesOf, ruleKey } from '../../../mappings/native-groups.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
-import { hasPorts, ICMPV6, toCloudTraffic } from '../../../mappings/protocols.ts';
+import { ICMPV6, toCloudTraffic } from '../../../mappings/protocols.ts';
 import { isAtLeast } from '../../cloudstack/cloud.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/params.ts';
@@ -26,11 +26,6 @@ function missingFrom(rules: readonly GroupRule[], others: readonly GroupRule[]):
 
 /** Refuses rules that CloudStack would accept and then widen. */
 async function refuseWidened(ctx: Context, added: readonly GroupRule[]): Promise<void> {
-  if (added.some(({ protocol, to }) => hasPorts(protocol) && to === 0)) {
-    throw unsupported(
-      "CloudStack's groups read the port range 0-0 as every port. Give FromPort and ToPort a real range.",
-    );
-  }
   if (added.some(({ protocol, from }) => protocol === ICMPV6 && from !== -1)) {
     throw unsupported("CloudStack's groups cannot select an ICMPv6 type. Set FromPort and ToPort to -1.");
   }
