@@ -1,5 +1,5 @@
 import type { Call, Commands } from '../api/call.ts';
-import { invalid } from '../api/errors.ts';
+import { invalid, UncaughtError } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
 import {
   GIB,
@@ -40,10 +40,16 @@ function templateAskedFor(call: Call, owner: Account, zone: Zone): Template {
 }
 
 /** An offering's own root size wins silently. */
-function rootSizeAskedFor(call: Call, offering: ServiceOffering, { size }: Template, override?: DiskOffering): number {
+function rootSizeAskedFor(
+  call: Call,
+  offering: ServiceOffering,
+  { size, sizeKnown }: Template,
+  override?: DiskOffering,
+): number {
   const gib = offering.rootGib ?? override?.gib ?? call.integer('rootdisksize');
   if (gib === undefined) return size;
   if (gib <= 0) throw invalid('Root disk size should be a positive number.');
+  if (!sizeKnown) throw new UncaughtError('The return value of "VMTemplateVO.getSize()" is null');
   if (gib * GIB >= size) return gib * GIB;
   throw invalid(
     `Unsupported: rootdisksize override (${gib} GB) is smaller than template size (${(size / GIB).toFixed(2)} GB) ${size}`,

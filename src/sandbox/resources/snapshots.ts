@@ -70,9 +70,12 @@ export const snapshotCommands: Commands = {
       volumeid: (snapshot) => snapshot.volume,
       zoneid: (snapshot) => snapshot.volume.zone,
     });
+    // A listing that comes to one snapshot shows only the first of its tags.
+    const losesTags = snapshots.length === 1 && call.flag('showunique') !== false;
     return listed(call, 'snapshot', snapshots.reverse(), (snapshot) => ({
       ...snapshotView(snapshot),
       ...pendingJobFields(snapshot),
+      ...(losesTags && { tags: tagViews(snapshot, 'Snapshot').slice(0, 1) }),
     }));
   },
 
