@@ -59,7 +59,7 @@ export const copyImage = defineAction('CopyImage', {
       };
       const state = makingOf(id, given, guestParams(template), snapshotIdsOf(given));
       await ctx.operations.begin(imageMaking, { state, resource: id });
-      await recordImage(ctx, { id, given, templateGib: source.record?.templateGib });
+      await recordImage(ctx, { id, given });
       await ctx.tags.change(images, { id }, tags);
       return { ImageId: id };
     }),

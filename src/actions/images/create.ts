@@ -97,7 +97,7 @@ export const createImage = defineAction('CreateImage', {
       };
       const state = makingOf(id, given, guest.params, [...snapshotOf.values()]);
       await ctx.operations.begin(imageMaking, { state, resource: id });
-      await recordImage(ctx, { id, given, templateGib: taken[0]?.record.gib });
+      await recordImage(ctx, { id, given });
       return { ImageId: id };
     }),
 });

@@ -26,7 +26,8 @@ export const describeImages = defineAction('DescribeImages', {
   commands: ['listTemplates', 'listTemplatePermissions'],
   // No image is ever deprecated or disabled, so there are none to include.
   accepts: [...LISTING, 'ImageIds', 'Owners', 'ExecutableUsers', 'IncludeDeprecated', 'IncludeDisabled'],
-  limits: 'No image has an owner alias such as `amazon`.',
+  limits:
+    "No image has an owner alias such as `amazon`. `ExecutableBy` with another account's id costs a call for each of your images.",
   async run(input, ctx) {
     const owners = accountsNamed(ctx, input.Owners ?? []);
     const users = accountsNamed(ctx, input.ExecutableUsers ?? [], ['all']);

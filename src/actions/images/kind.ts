@@ -24,7 +24,7 @@ export interface LaunchImage {
   /** The CloudStack zones in which it is ready. */
   zoneIds: string[];
   view: Image;
-  /** The size of a root disk that is not grown, if that is known. */
+  /** Absent where CloudStack does not know the template's size. */
   templateGib?: number | undefined;
 }
 
@@ -112,7 +112,7 @@ export function withOwnImage<T>(ctx: Context, id: string, work: (image: ImageRes
 
 export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
   const image = await find(ctx, images, imageId);
-  const { id, uuid, view, rows, record } = image;
+  const { id, uuid, view, rows } = image;
   if (uuid === undefined || view.State !== 'available') throw unavailable(image);
   const ready = rows.filter(({ isready }) => isready);
   // A template on a region-wide store is listed without a zone.
@@ -120,7 +120,7 @@ export async function findLaunchImage(ctx: Context, imageId: string): Promise<La
     ? (await ctx.zones()).all.map(({ cloud }) => cloud.id)
     : ready.flatMap(({ zoneid }) => zoneid ?? []);
   const size = ready[0]?.size;
-  return { id, uuid, view, zoneIds: [...new Set(zoneIds)], templateGib: size ? toGib(size) : record?.templateGib };
+  return { id, uuid, view, zoneIds: [...new Set(zoneIds)], templateGib: size ? toGib(size) : undefined };
 }
 
 /** An image that was answered for before its template existed keeps an id that the UUID does not lead to. */

@@ -9,8 +9,6 @@ export interface ImageRecord {
   uuid?: string | undefined;
   /** What the image was given through EC2. */
   given: Image;
-  /** The size of the disk in the template, which CloudStack does not always report. */
-  templateGib?: number | undefined;
   isPending?: boolean;
   failure?: Failure | undefined;
   isShared?: boolean;

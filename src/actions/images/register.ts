@@ -17,7 +17,6 @@ import { osTypeNamed } from './templates.ts';
 interface Source {
   given: Image;
   snapshotIds: string[];
-  templateGib?: number;
   send(params: Params): Promise<Made>;
 }
 
@@ -37,7 +36,6 @@ async function fromSnapshot(
   return {
     given: { RootDeviceName, BlockDeviceMappings: [rootDisk, ...dataDisks] },
     snapshotIds: [id],
-    templateGib: record.gib,
     send: (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }),
   };
 }
@@ -115,7 +113,7 @@ export const registerImage = defineAction('RegisterImage', {
       const { id: uuid } = await sendTemplate(op, ctx, (params) => source.send(params));
       const id = idFromUuid('ami', uuid);
       await op.save({ id }, id);
-      await recordImage(ctx, { id, uuid, given, templateGib: source.templateGib });
+      await recordImage(ctx, { id, uuid, given });
       return { ImageId: id };
     }),
 });

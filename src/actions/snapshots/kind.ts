@@ -48,6 +48,15 @@ export function toSnapshot(ctx: Context, record: SnapshotRecord, row?: CloudSnap
   return { id: record.id, uuid: row?.id, view, row, record, tags: row?.tags };
 }
 
+/** A listing that comes to one snapshot shows only the first of its tags. */
+async function withAllTags(ctx: Context, rows: readonly CloudSnapshot[]): Promise<readonly CloudSnapshot[]> {
+  const [only, other] = rows;
+  if (other || !only?.tags?.length) return rows;
+  return [
+    { ...only, tags: [...(await ctx.cloud.list('listTags', { resourcetype: 'Snapshot', resourceid: only.id }))] },
+  ];
+}
+
 export const snapshots: ResourceKind<SnapshotResource> = {
   type: 'snapshot',
   prefix: 'snap',
@@ -61,9 +70,10 @@ export const snapshots: ResourceKind<SnapshotResource> = {
     const deletions = await ctx.operations.inFlight({ name: DELETE_SNAPSHOT });
     const records = await ctx.records.list(snapshotRecords, { ids });
     const uuids = records.flatMap(({ uuid }) => uuid ?? []);
-    const rows = await (records.length === ids?.length
+    const listed = await (records.length === ids?.length
       ? ctx.cloud.listByIds('listSnapshots', uuids)
       : ctx.cloud.list('listSnapshots'));
+    const rows = await withAllTags(ctx, listed);
     const rowsById = new Map(rows.filter(isShown).map((row) => [snapshotIdOf(row), row]));
     const recordsById = new Map(records.map((record) => [record.id, record]));
     const unlisted = records.filter(

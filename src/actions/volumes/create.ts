@@ -34,7 +34,7 @@ export const volumeCreation: OperationKind<Creation> = {
 };
 
 export const createVolume = defineAction('CreateVolume', {
-  commands: ['createVolume', 'listDiskOfferings', 'copySnapshot', 'changeOfferingForVolume', 'resizeVolume'],
+  commands: ['createVolume', 'listDiskOfferings', 'changeOfferingForVolume', 'resizeVolume'],
   accepts: [
     'AvailabilityZone',
     'AvailabilityZoneId',

@@ -12,8 +12,10 @@ import { listOfferings, planVolume, type Recipe } from './recipe.ts';
 import type { VolumeTraits } from './records.ts';
 
 interface RootPlan {
-  /** Set if the disk is to be larger than its template. */
+  /** Set unless the disk gets this size from its template. */
   gib: number | undefined;
+  /** Whether the request chose the size, rather than the image. */
+  isSizeChosen: boolean;
   deleteOnTermination: boolean;
   traits: VolumeTraits;
 }
@@ -43,6 +45,7 @@ function planRoot({ view, templateGib }: LaunchImage, asked: EbsBlockDevice, zon
   }
   return {
     gib: gib === templateGib ? undefined : gib,
+    isSizeChosen: gib !== own.VolumeSize,
     deleteOnTermination: asked.DeleteOnTermination ?? true,
     traits: { performance: performanceOf(asked, gib), snapshotId, zoneAlias: zone.isAlias ? zone.name : undefined },
   };
@@ -77,8 +80,8 @@ export async function planDisks(
     })),
   );
   const tags = tagsFor(request.TagSpecifications ?? [], 'volume');
-  // A custom offering insists on a size.
-  const rootdisksize = overridediskofferingid ? disks.root.VolumeSize : root.gib;
+  // A custom offering insists on a size. For a template without one CloudStack fails on any, so that disk is grown later.
+  const rootdisksize = overridediskofferingid ? disks.root.VolumeSize : image.templateGib && root.gib;
   return {
     deployParams: { rootdisksize, overridediskofferingid },
     root: isPlain(root) && tags.length === 0 ? undefined : root,

@@ -10,7 +10,7 @@ import type { DiskPlan } from './disk-plan.ts';
 import { volumes } from './kind.ts';
 import { listDisks } from './listing.ts';
 import { currentAttachment, loadAppearances } from './pending.ts';
-import { completeVolume, sendVolume, sentVolume } from './recipe.ts';
+import { completeVolume, ensureSize, sendVolume, sentVolume } from './recipe.ts';
 import { forgetVolume, updateVolume, volumeIdOf, volumeRecords } from './records.ts';
 import { ensureAttached, ensureDeleted, ensureDetached, listVolumesOf } from './rows.ts';
 
@@ -31,15 +31,16 @@ export async function provisionDisks(
     if (plan.tags.length > 0) await ctx.tags.change(volumes, { id: volumeIdOf(uuid), uuid }, fromEc2Tags(plan.tags));
   };
   if (plan.root) {
-    const { gib, deleteOnTermination, traits } = plan.root;
+    const { gib, isSizeChosen, deleteOnTermination, traits } = plan.root;
     const row = (await listVolumesOf(ctx, vmUuid)).find(({ type }) => type === 'ROOT');
     if (!row) throw new Ec2Error('InternalError', 'CloudStack gave the instance no root disk.');
     // CloudStack ignores `rootdisksize` in favour of an offering's own.
-    if (gib !== undefined && toGib(row.size) !== gib) {
+    if (gib !== undefined && isSizeChosen && toGib(row.size) > gib) {
       throw unsupported(
         `The offering fixes the root disk at ${String(toGib(row.size))} GiB. Leave out Ebs.VolumeSize.`,
       );
     }
+    if (gib !== undefined && toGib(row.size) < gib) await ensureSize(ctx, row.id, gib);
     await op.step(`root disk of ${vmUuid}`, () =>
       updateVolume(ctx, row.id, { ...traits, attachment: { vmUuid, device: ROOT_DEVICE_NAME, deleteOnTermination } }),
     );

@@ -45,7 +45,7 @@ function toVolume(
     SnapshotId: record?.snapshotId ?? '',
     AvailabilityZone: zone?.name,
     AvailabilityZoneId: zone?.zoneId,
-    State: appearance.state ?? volumeState(row, current !== undefined),
+    State: appearance.state ?? (record?.isDoomed && !current ? 'deleting' : volumeState(row, current !== undefined)),
     CreateTime: parseDate(row.created),
     Attachments: current ? [current.view] : [],
     Encrypted: record?.encrypted ?? Boolean(row.encryptformat),

@@ -1,7 +1,6 @@
 import type { EbsBlockDevice } from '@aws-sdk/client-ec2';
 import { chooseOffering, offeringParams, performanceOf } from '../../../mappings/volume-types.ts';
 import { toGib } from '../../../mappings/volumes.ts';
-import { isAtLeast } from '../../cloudstack/cloud.ts';
 import type { CloudVolume, DiskOffering } from '../../cloudstack/commands/storage.ts';
 import type { Params } from '../../cloudstack/params.ts';
 import type { Context } from '../../engine/context.ts';
@@ -19,8 +18,6 @@ export interface Recipe {
   gib: number;
   /** For `createVolume`. */
   params: Params;
-  /** For `copySnapshot`, if the snapshot has to be brought to the volume's zone first. */
-  copy?: Params | undefined;
   /** For `changeOfferingForVolume`: a data disk's snapshot restores to the offering that it was taken from. */
   offering?: OfferingParams | undefined;
   traits: VolumeTraits;
@@ -33,15 +30,6 @@ export async function checkCustomSize(ctx: Context, gib: number): Promise<void> 
   const { customdiskofferingminsize: least, customdiskofferingmaxsize: most } = await ctx.cloud.capabilities();
   if (gib >= least && gib <= most) return;
   throw invalidValue('Size', gib, `This cloud makes volumes of ${String(least)} to ${String(most)} GiB.`);
-}
-
-async function copyTo(ctx: Context, zone: Zone, uuid: string): Promise<Params | undefined> {
-  const copies = await ctx.cloud.listByIds('listSnapshots', [uuid], { showunique: false });
-  if (copies.some(({ zoneid = zone.cloud.id }) => zoneid === zone.cloud.id)) return undefined;
-  if (isAtLeast((await ctx.cloud.capabilities()).cloudstackversion, '4.19')) {
-    return { id: uuid, sourcezoneid: copies[0]?.zoneid, destzoneid: zone.cloud.id };
-  }
-  throw unsupported('Before 4.19, CloudStack restores a snapshot only in its own zone. Name that AvailabilityZone.');
 }
 
 /** Checks what is asked of a new volume, and changes nothing. */
@@ -63,7 +51,6 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
   return {
     gib,
     params: { zoneid: zone.cloud.id, snapshotid: source?.id, ...(!isOfDataDisk && sizing) },
-    copy: source && (await copyTo(ctx, zone, source.id)),
     offering: isOfDataDisk && (offering.iscustomized || offering.disksize === gib) ? sizing : undefined,
     traits: {
       performance,
@@ -75,8 +62,7 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
 }
 
 /** Has CloudStack accept a volume, under a name that is unique to the operation. */
-export async function sendVolume(op: Operation<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
-  if (recipe.copy) await op.job(`copy for ${name}`, 'copySnapshot', recipe.copy);
+export function sendVolume(op: Operation<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
   return op.create<Made>(name, {
     send: () => ctx.cloud.start('createVolume', { ...recipe.params, name }),
     find: () => findVolumeNamed(ctx, name),
