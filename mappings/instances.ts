@@ -47,6 +47,8 @@ export interface InstanceRecord {
   types?: ChosenType[];
   startedAt?: Date;
   halt?: Halt | undefined;
+  /** CloudStack cannot take user data away, so a blank line stands in for none. */
+  isUserDataCleared?: boolean;
   stopProtected?: boolean | undefined;
   /** Only while CloudStack's own delete protection does not hold it. */
   terminationProtected?: boolean | undefined;

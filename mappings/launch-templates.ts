@@ -67,6 +67,15 @@ export function overrideLaunch(base: LaunchRequest, top: LaunchRequest): LaunchR
   };
 }
 
+/** A new version's parameters replace its source's whole. As in EC2, disks are inherited without their snapshots. */
+export function inherit(source: RequestLaunchTemplateData, data: RequestLaunchTemplateData): RequestLaunchTemplateData {
+  const BlockDeviceMappings = source.BlockDeviceMappings?.map((mapping) => ({
+    ...mapping,
+    Ebs: mapping.Ebs && { ...mapping.Ebs, SnapshotId: undefined },
+  }));
+  return { ...source, BlockDeviceMappings, ...data };
+}
+
 /** The two shapes agree in all that can be honoured. A member that differs is refused by name at launch. */
 export const toLaunchRequest = (data: RequestLaunchTemplateData): LaunchRequest => data as LaunchRequest;
 

@@ -74,3 +74,20 @@ export async function stop(gateway, id) {
   await gateway.ec2.stopInstances({ InstanceIds: [id] });
   return untilState(gateway, id, 'stopped');
 }
+
+/** A running VM that CloudStack makes without the gateway, in a zone whose network needs no setting up. */
+export async function deployDirectly(gateway, params = {}) {
+  const { cloud } = gateway;
+  const zones = await cloud.list('listZones');
+  const imageId = await baseImage(gateway);
+  const templates = await cloud.list('listTemplates', { templatefilter: 'executable' });
+  const offerings = await cloud.list('listServiceOfferings');
+  const { id } = await cloud.call('deployVirtualMachine', {
+    zoneid: (zones.find(({ securitygroupsenabled }) => securitygroupsenabled) ?? zones[0]).id,
+    templateid: templates.find((template) => idOf('ami', template.id) === imageId).id,
+    serviceofferingid: offerings.find(({ iscustomized }) => !iscustomized).id,
+    ...params,
+  });
+  afterTest(() => terminate(gateway, idOf('i', id)));
+  return vmOf(gateway, idOf('i', id));
+}

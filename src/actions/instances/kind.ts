@@ -1,7 +1,9 @@
+import type { InstanceStateName } from '@aws-sdk/client-ec2';
 import { instanceFilters } from '../../../mappings/instance-filters.ts';
 import type { InstanceRecord, InstanceView } from '../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
+import { Ec2Error } from '../../protocol/error.ts';
 import { fetchInstances } from './fetch.ts';
 
 export interface InstanceResource extends Resource<InstanceView> {
@@ -27,3 +29,17 @@ export const newInstances: ResourceKind<InstanceResource> = {
   ...instances,
   fetch: (ctx, query) => fetchInstances(ctx, query, { showsUnacknowledged: true }),
 };
+
+export const isIn = ({ view }: InstanceResource, ...states: InstanceStateName[]): boolean =>
+  states.some((state) => state === view.State?.Name);
+
+/** The VM of an instance that can still be changed. */
+export function liveVm(instance: InstanceResource): VirtualMachine {
+  if (instance.vm && !isIn(instance, 'shutting-down')) return instance.vm;
+  throw new Ec2Error('IncorrectInstanceState', `The instance '${instance.id}' is terminated or shutting down.`);
+}
+
+export function stoppedVm(instance: InstanceResource): VirtualMachine {
+  if (isIn(instance, 'stopped')) return liveVm(instance);
+  throw new Ec2Error('IncorrectInstanceState', `The instance '${instance.id}' is not in the 'stopped' state.`);
+}

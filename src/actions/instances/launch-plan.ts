@@ -28,6 +28,7 @@ export interface LaunchPlan {
   disks: DiskPlan;
   facts: LaunchFacts;
   record: Pick<InstanceRecord, 'types' | 'stopProtected' | 'terminationProtected'>;
+  typeName: string;
   tags: Tag[];
 }
 
@@ -91,6 +92,7 @@ export async function planLaunch(
   return {
     network,
     disks,
+    typeName,
     tags,
     deployParams: {
       ...sizingParams(menu, type),

@@ -7,7 +7,7 @@ import type { Context } from '../../engine/context.ts';
 import type { BegunOperation, OperationKind } from '../../engine/operations/operation.ts';
 import { isOutage } from '../../engine/operations/runner.ts';
 import { fromEc2Tags } from '../../engine/tags/stored.ts';
-import { required } from '../../protocol/error.ts';
+import { required, type Ec2Error } from '../../protocol/error.ts';
 import { bindInterfaces, connectInstance, releaseNetwork, reserveInterfaces } from '../instance-network/index.ts';
 import { provisionDisks, type DiskPlan } from '../volumes/instance-disks.ts';
 import { instances } from './kind.ts';
@@ -84,7 +84,12 @@ export const isShortage = (error: unknown): boolean =>
   !isOutage(error) && /LimitExceeded$|^Insufficient/.test(toEc2Error(error).code);
 
 /** Launches as many instances as there is room for, up to `most`, or none if that is fewer than `least`. */
-export async function launchInstances(ctx: Context, plan: LaunchPlan, least: number, most: number): Promise<string[]> {
+export async function launchInstances(
+  ctx: Context,
+  plan: LaunchPlan,
+  least: number,
+  most: number,
+): Promise<{ ids: string[]; shortage: Ec2Error | undefined }> {
   const state = { disks: plan.disks, isProtected: plan.record.terminationProtected === true };
   const launched: { op: BegunOperation<Launch>; uuid: string }[] = [];
   const failed: { op?: BegunOperation<Launch> | undefined; error: unknown }[] = [];
@@ -117,5 +122,5 @@ export async function launchInstances(ctx: Context, plan: LaunchPlan, least: num
     if (plan.tags.length > 0) await ctx.tags.change(instances, { id, uuid }, fromEc2Tags(plan.tags));
     ids.push(id);
   }
-  return ids;
+  return { ids, shortage: failed[0] && toEc2Error(failed[0].error) };
 }

@@ -25,7 +25,7 @@ export const runInstances = defineAction('RunInstances', {
     }
     const { request, originTags } = await applyTemplate(ctx, LaunchTemplate, given);
     const plan = await planLaunch(ctx, request, { count, originTags });
-    const ids = await launchInstances(ctx, plan, MinCount, count);
+    const { ids } = await launchInstances(ctx, plan, MinCount, count);
     const launched = await load(ctx, newInstances, { ids });
     return toReservations(launched.map(({ view }) => view))[0] ?? {};
   },

@@ -5,13 +5,10 @@ import type { Context } from '../../engine/context.ts';
 import type { OperationKind } from '../../engine/operations/operation.ts';
 import { findAll } from '../../engine/resource.ts';
 import { Ec2Error } from '../../protocol/error.ts';
-import { instances, type InstanceResource } from './kind.ts';
+import { instances, isIn, type InstanceResource } from './kind.ts';
 import { rebooting, starting, stopping } from './power.ts';
 import { isStopProtected, isTerminationProtected, protectedError } from './protection.ts';
 import { terminating } from './teardown.ts';
-
-export const isIn = ({ view }: InstanceResource, ...states: InstanceStateName[]): boolean =>
-  states.some((state) => state === view.State?.Name);
 
 const wrongState = ({ id }: InstanceResource, change: string): Ec2Error =>
   new Ec2Error('IncorrectInstanceState', `The instance '${id}' is not in a state from which it can be ${change}.`);
