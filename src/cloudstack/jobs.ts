@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CloudStackError, isTransient } from './error.ts';
+import { CloudStackError, isTransient, isUnknownId } from './error.ts';
 import type { Params } from './params.ts';
 import { isObject, rowsOf, unwrap, type Reply } from './reply.ts';
 
@@ -61,6 +61,8 @@ export function createJobWatcher(read: (command: string, params: Params) => Prom
         job = await read('queryAsyncJobResult', { jobid: jobId });
       } catch (error) {
         if (isTransient(error) && Date.now() - answered < OUTAGE_PATIENCE_MS) continue;
+        // CloudStack forgets a job a day after its end.
+        if (isUnknownId(error)) throw new CloudStackError(command, 0, `job ${jobId} is no longer known`, 'interrupted');
         // Whatever hides the job from us, its command was accepted and may succeed.
         throw new CloudStackError(command, 0, `lost sight of job ${jobId}: ${String(error)}`, 'unknown');
       }

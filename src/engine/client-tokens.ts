@@ -14,7 +14,7 @@ interface TokenRecord {
 const MAX_LENGTH = 64;
 const KEPT_MS = 24 * 3_600_000;
 
-const clientTokens: RecordKind<TokenRecord> = { name: 'client-token', expiresAt: ({ usedAt }) => usedAt + KEPT_MS };
+export const clientTokens: RecordKind<TokenRecord> = { name: 'client-token', expiresAt: ({ usedAt }) => usedAt + KEPT_MS };
 
 const inKeyOrder = (_key: string, value: unknown): unknown =>
   typeof value === 'object' && value !== null && !Array.isArray(value)

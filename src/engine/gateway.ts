@@ -1,12 +1,15 @@
 import type { Logger } from 'pino';
 import type { Caller } from '../auth/caller.ts';
+import { withGuardedWrites } from '../cloudstack/guarded-writes.ts';
 import { Ec2Error } from '../protocol/error.ts';
+import type { Tenure } from '../store/fence.ts';
 import type { Store } from '../store/store.ts';
 import { createAccountRegistrar } from './accounts.ts';
 import type { Catalogue } from './action.ts';
 import type { Context } from './context.ts';
 import { dispatch, type CommonInput } from './dispatch.ts';
 import { createLock } from './locks.ts';
+import { createCallers } from './operations/callers.ts';
 import { Runner } from './operations/runner.ts';
 import { openUnit, type Unit } from './operations/unit.ts';
 import { createPageCaches } from './pages.ts';
@@ -49,10 +52,11 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
   const uuidsOf = createUuidIndexes();
   const pagesOf = createPageCaches();
   const timers: NodeJS.Timeout[] = [];
+  const callers = createCallers(resume);
   const runner = new Runner({
-    ...{ rows: store.operations, settings: settings.operations, log, resume },
+    ...{ rows: store.operations, settings: settings.operations, log, callers },
     kinds: [tagSync, ...catalogue.operations],
-    withContext: (caller, work) => inUnit(caller, { endpoint: '' }, {}, work),
+    withContext: (caller, tenure, work) => inUnit(caller, { endpoint: '' }, {}, work, new Set([tenure])),
   });
 
   async function inUnit<T>(
@@ -60,19 +64,30 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
     { endpoint, onJob }: RequestDetails,
     { TagSpecifications = [] }: CommonInput,
     work: (ctx: Context, unit: Unit) => Promise<T>,
+    held = new Set<Tenure>(),
   ): Promise<T> {
-    const cloud = onJob ? caller.cloud.traced(onJob) : caller.cloud;
-    const unit = openUnit(runner, store.operations, { ...caller, cloud });
+    const traced = onJob ? caller.cloud.traced(onJob) : caller.cloud;
+    const cloud = withGuardedWrites(traced, () => store.confirm(held));
+    const unit = openUnit(runner, store.operations, { ...caller, cloud: traced }, held);
     const ctx: Context = {
       ...{ caller, cloud, cloudRecords, settings, log, endpoint },
       kinds: catalogue.kinds,
-      records: store.records(caller.owner),
+      records: store.records(caller.owner, held),
       operations: unit.operations,
       tags: createTagWriter(() => ctx, TagSpecifications),
       uuids: uuidsOf(caller.owner),
       pages: pagesOf(caller.owner),
       zones: () => zonesOf(cloud),
-      lock: (name, locked) => lock(`${caller.owner}/${name}`, locked),
+      lock: (name, locked) =>
+        lock(`${caller.owner}/${name}`, async (holder) => {
+          const tenure = { table: 'locks', holder } as const;
+          held.add(tenure);
+          try {
+            return await locked();
+          } finally {
+            held.delete(tenure);
+          }
+        }),
     };
     try {
       const result = await work(ctx, unit);
@@ -103,6 +118,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
     async dispatch(name, input, caller, request) {
       const action = actions.get(name);
       if (!action) throw new Ec2Error('InvalidAction', `The action ${name} is not valid for this web service.`);
+      callers.seen(caller);
       await register(caller);
       return inUnit(caller, request, input, (ctx, unit) =>
         dispatch(action, input, ctx, (writes) => unit.commit(writes)),

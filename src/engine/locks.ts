@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Ec2Error } from '../protocol/error.ts';
 import type { LockRows } from '../store/locks.ts';
 
-export type Lock = <T>(name: string, work: () => Promise<T>) => Promise<T>;
+/** `work` is told who it holds the lock as, so that its writes can be fenced. */
+export type Lock = <T>(name: string, work: (holder: string) => Promise<T>) => Promise<T>;
 
 const POLL_MS = 50;
 const PATIENCE_MS = 5 * 60_000;
@@ -14,20 +15,21 @@ const ignore = (): void => undefined;
 export function createLock(rows: LockRows, leaseMs: number): Lock {
   const lastInLine = new Map<string, Promise<void>>();
 
-  async function hold<T>(name: string, work: () => Promise<T>, deadline: number): Promise<T> {
+  async function hold<T>(name: string, work: (holder: string) => Promise<T>, deadline: number): Promise<T> {
     const holder = randomUUID();
     const acquire = (): Promise<boolean> => rows.acquire(name, holder, Date.now() + leaseMs);
     while (Date.now() > deadline || !(await acquire())) {
       if (Date.now() > deadline) throw new Ec2Error('Unavailable', 'Earlier changes are still under way. Try again.');
       await sleep(POLL_MS * (1 + Math.random()));
     }
-    let renewal = Promise.resolve();
-    const heartbeat = setInterval(() => (renewal = acquire().then(ignore, ignore)), leaseMs / 3);
+    const heartbeat = setInterval(
+      () => void rows.extend(name, holder, Date.now() + leaseMs).catch(ignore),
+      leaseMs / 3,
+    );
     try {
-      return await work();
+      return await work(holder);
     } finally {
       clearInterval(heartbeat);
-      await renewal;
       // A lock that cannot be released runs out by itself.
       await rows.release(name, holder).catch(ignore);
     }

@@ -25,7 +25,7 @@ export interface Zones {
 
 /** Letters belong to the cloud rather than to an account, so that all accounts mean one place by one name. */
 export const CLOUD_OWNER = 'cloud';
-const zoneLetters: RecordKind<{ id: string; letters: string }> = { name: 'zone' };
+export const zoneLetters: RecordKind<{ id: string; letters: string }> = { name: 'zone' };
 
 /** a to z, then aa, ab and so on. */
 const lettersAt = (index: number): string =>

@@ -1,35 +1,32 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Kysely, PostgresDialect, SqliteDialect } from 'kysely';
 import type { Database, Dialect } from './schema.ts';
 
-const TIMEOUT_MS = 10_000;
+const BUSY_PAUSE_MS = 20;
 
-async function connectPostgres(url: string): Promise<Database> {
-  const { default: pg } = await import('pg');
-  // Our bigints are times and positions, which a number holds exactly.
-  const types = new pg.TypeOverrides();
-  types.setTypeParser(pg.types.builtins.INT8, Number);
-  const pool = new pg.Pool({
-    connectionString: url,
-    types,
-    connectionTimeoutMillis: TIMEOUT_MS,
-    query_timeout: TIMEOUT_MS,
-    keepAlive: true,
-  });
-  // A lost connection fails the query that uses it. Without listeners it would also end the process.
-  const ignore = (): void => undefined;
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
-  return new Kysely({ dialect: new PostgresDialect({ pool }) });
+async function connectPostgres(url: string, timeoutMs: number): Promise<Database> {
+  const { openPool } = await import('./postgres.ts');
+  return new Kysely({ dialect: new PostgresDialect({ pool: openPool(url, timeoutMs) }) });
 }
 
-async function connectSqlite(path: string): Promise<Database> {
+async function connectSqlite(path: string, timeoutMs: number): Promise<Database> {
   const { default: Sqlite } = await import('better-sqlite3');
-  const database = new Sqlite(path, { timeout: TIMEOUT_MS });
-  database.pragma('journal_mode = WAL');
-  return new Kysely({ dialect: new SqliteDialect({ database }) });
+  const database = new Sqlite(path, { timeout: timeoutMs });
+  const deadline = Date.now() + timeoutMs;
+  for (;;) {
+    try {
+      database.pragma('journal_mode = WAL');
+      return new Kysely({ dialect: new SqliteDialect({ database }) });
+    } catch (error) {
+      // This one statement does not wait for another process that is opening the same new file.
+      if (!(error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') || Date.now() > deadline) throw error;
+      await sleep(BUSY_PAUSE_MS);
+    }
+  }
 }
 
-export async function connect(location: string): Promise<{ db: Database; dialect: Dialect }> {
+export async function connect(location: string, timeoutMs: number): Promise<{ db: Database; dialect: Dialect }> {
   return /^postgres(ql)?:\/\//.test(location)
-    ? { db: await connectPostgres(location), dialect: 'postgres' }
-    : { db: await connectSqlite(location), dialect: 'sqlite' };
+    ? { db: await connectPostgres(location, timeoutMs), dialect: 'postgres' }
+    : { db: await connectSqlite(location, timeoutMs), dialect: 'sqlite' };
 }

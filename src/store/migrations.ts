@@ -75,6 +75,7 @@ export async function migrate(db: Database, dialect: Dialect): Promise<void> {
   }
   // The migrator's own lock is taken only after it has created its tables, which replicas would race to do.
   await db.transaction().execute(async (turn) => {
+    await sql`set local idle_in_transaction_session_timeout = 0`.execute(turn);
     await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(turn);
     await migrateAlone(db, dialect);
   });

@@ -1,7 +1,8 @@
 import type { Insertable, Selectable, Updateable } from 'kysely';
-import { guarded, StoreError } from './error.ts';
+import { guarded } from './error.ts';
+import { fence, type Held } from './fence.ts';
 import { applyWrites, type Write } from './records.ts';
-import type { Database, Tables } from './schema.ts';
+import type { Database, Dialect, Tables } from './schema.ts';
 
 type Table = Tables['operations'];
 export type OperationRow = Selectable<Table>;
@@ -14,40 +15,43 @@ export interface OperationRows {
   /** False if the lease has passed to someone else. */
   update(lease: Lease, changes: Updateable<Table>): Promise<boolean>;
   /** Commits a request: its operations will now be finished rather than undone, and its writes are made. */
-  accept(owner: string, leases: readonly Lease[], writes: readonly Write[]): Promise<void>;
+  accept(owner: string, leases: readonly Lease[], writes: readonly Write[], held?: Held): Promise<void>;
   remove(lease: Lease): Promise<void>;
   /** In the order in which they began. */
   list(owner: string, selection: { kinds?: readonly string[]; queue?: string }): Promise<OperationRow[]>;
   renew(leaseHolders: readonly string[], until: number): Promise<void>;
-  expired(limit: number): Promise<OperationRow[]>;
+  expired(kinds: readonly string[], limit: number): Promise<OperationRow[]>;
   /** The row as it now stands, unless another replica took it first. */
   takeOver(row: OperationRow, leasedTo: string, until: number): Promise<OperationRow | undefined>;
 }
 
-async function update(db: Database, { id, leased_to }: Lease, changes: Updateable<Table>): Promise<boolean> {
-  const query = db.updateTable('operations').set(changes).where('id', '=', id).where('leased_to', '=', leased_to);
-  return (await guarded(query.executeTakeFirst())).numUpdatedRows > 0n;
-}
-
-export function operationRows(db: Database): OperationRows {
+export function operationRows(db: Database, dialect: Dialect): OperationRows {
   return {
     async insert(row) {
       await guarded(db.insertInto('operations').values(row).execute());
     },
-    update: (lease, changes) => update(db, lease, changes),
-    accept: (owner, leases, writes) =>
+    async update({ id, leased_to }, changes) {
+      const query = db.updateTable('operations').set(changes).where('id', '=', id).where('leased_to', '=', leased_to);
+      return (await guarded(query.executeTakeFirst())).numUpdatedRows > 0n;
+    },
+    accept: (owner, leases, writes, held = new Set()) =>
       guarded(
         db.transaction().execute(async (transaction) => {
-          for (const lease of leases) {
-            if (!(await update(transaction, lease, { phase: 'accepted' }))) throw new StoreError('a lease ran out');
-          }
+          const holders = leases.map(({ leased_to }) => leased_to);
+          const relied = new Set([...held, ...holders.map((holder) => ({ table: 'operations', holder }) as const)]);
+          const accept = transaction.updateTable('operations').set({ phase: 'accepted' });
           await applyWrites(transaction, owner, writes);
+          // PostgreSQL must lock the rows in the fence's order, and SQLite must write before it reads.
+          if (dialect === 'postgres') await fence(transaction, dialect, relied);
+          if (holders.length > 0) await accept.where('leased_to', 'in', holders).execute();
+          if (dialect === 'sqlite') await fence(transaction, dialect, relied);
         }),
       ),
     async remove({ id, leased_to }) {
       await guarded(db.deleteFrom('operations').where('id', '=', id).where('leased_to', '=', leased_to).execute());
     },
-    list(owner, { kinds, queue }) {
+    async list(owner, { kinds, queue }) {
+      if (kinds?.length === 0) return [];
       let query = db.selectFrom('operations').selectAll().where('owner', '=', owner).orderBy('position');
       if (kinds) query = query.where('kind', 'in', kinds);
       if (queue !== undefined) query = query.where('queue', '=', queue);
@@ -55,12 +59,15 @@ export function operationRows(db: Database): OperationRows {
     },
     async renew(leaseHolders, until) {
       if (leaseHolders.length === 0) return;
-      const query = db.updateTable('operations').set({ leased_until: until }).where('leased_to', 'in', leaseHolders);
+      const own = db.selectFrom('operations').select('id').where('leased_to', 'in', leaseHolders);
+      // Rows that are locked in the fence's order cannot deadlock with it.
+      const ids = dialect === 'postgres' ? own.orderBy('leased_to').forUpdate() : own;
+      const query = db.updateTable('operations').set({ leased_until: until }).where('id', 'in', ids);
       await guarded(query.execute());
     },
-    expired(limit) {
+    expired(kinds, limit) {
       const query = db.selectFrom('operations').selectAll().where('leased_until', '<', Date.now());
-      return guarded(query.orderBy('position').limit(limit).execute());
+      return guarded(query.where('kind', 'in', kinds).orderBy('position').limit(limit).execute());
     },
     takeOver({ id, leased_to }, leasedTo, until) {
       const query = db

@@ -1,6 +1,7 @@
 import { guarded } from './error.ts';
+import { fence, type Held } from './fence.ts';
 import { fromJson, toJson } from './json.ts';
-import type { Database, Tables } from './schema.ts';
+import type { Database, Dialect, Tables } from './schema.ts';
 
 /** A type of document in the store. Its name and shape are part of the store's format. */
 export interface RecordKind<T extends { id: string }> {
@@ -63,7 +64,7 @@ export async function applyWrites(db: Database, owner: string, writes: readonly 
   }
 }
 
-export function recordsOf(db: Database, owner: string): Records {
+export function recordsOf(db: Database, dialect: Dialect, owner: string, held: Held): Records {
   async function list<T extends { id: string }>(kind: RecordKind<T>, selection: Selection = {}): Promise<T[]> {
     let query = db
       .selectFrom('records')
@@ -91,8 +92,11 @@ export function recordsOf(db: Database, owner: string): Records {
 
   const write = (writes: readonly Write[]): Promise<void> =>
     guarded(
-      writes.length > 1
-        ? db.transaction().execute((transaction) => applyWrites(transaction, owner, writes))
+      writes.length > 1 || held.size > 0
+        ? db.transaction().execute(async (transaction) => {
+            await applyWrites(transaction, owner, writes);
+            await fence(transaction, dialect, held);
+          })
         : applyWrites(db, owner, writes),
     );
 

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { connect } from './connect.ts';
 import { guarded } from './error.ts';
+import { fence, type Held } from './fence.ts';
 import { lockRows, type LockRows } from './locks.ts';
 import { migrate } from './migrations.ts';
 import { operationRows, type OperationRows } from './operations.ts';
@@ -8,7 +9,10 @@ import { recordsOf, type Records } from './records.ts';
 
 /** Holds what CloudStack has no place for. Replicas that share it act as one gateway. */
 export interface Store {
-  records(owner: string): Records;
+  /** A write is refused unless every lease in `held` still stands. */
+  records(owner: string, held?: Held): Records;
+  /** Rejects unless every one of these leases still stands. */
+  confirm(held: Held): Promise<void>;
   operations: OperationRows;
   locks: LockRows;
   purgeExpired(): Promise<void>;
@@ -16,9 +20,11 @@ export interface Store {
   close(): Promise<void>;
 }
 
+const TIMEOUT_MS = 10_000;
+
 /** Opens a SQLite file, `:memory:` or a `postgres://` URL, and brings it to the current format. */
-export async function openStore(location: string): Promise<Store> {
-  const { db, dialect } = await connect(location);
+export async function openStore(location: string, timeoutMs = TIMEOUT_MS): Promise<Store> {
+  const { db, dialect } = await connect(location, timeoutMs);
   try {
     await migrate(db, dialect);
   } catch (error) {
@@ -26,8 +32,9 @@ export async function openStore(location: string): Promise<Store> {
     throw error;
   }
   return {
-    records: (owner) => recordsOf(db, owner),
-    operations: operationRows(db),
+    records: (owner, held = new Set()) => recordsOf(db, dialect, owner, held),
+    confirm: (held) => guarded(fence(db, dialect, held)),
+    operations: operationRows(db, dialect),
     locks: lockRows(db),
     async purgeExpired() {
       await guarded(db.deleteFrom('records').where('expires_at', '<', Date.now()).execute());

@@ -3,6 +3,7 @@ import type { Cloud } from '../../cloudstack/cloud.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
 import type { Params } from '../../cloudstack/params.ts';
 import { Ec2Error } from '../../protocol/error.ts';
+import type { Tenure } from '../../store/fence.ts';
 import { fromJson, toJson } from '../../store/json.ts';
 import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
 import type { Creation, Failure, Operation } from './operation.ts';
@@ -11,19 +12,28 @@ import type { Creation, Failure, Operation } from './operation.ts';
 export interface Entry<State = object> {
   /** Whose keys to finish it with. */
   accessKey: string;
+  userId: string;
+  /** Since when CloudStack has been refusing those keys. */
+  lockedOutAt?: number | undefined;
   state: State;
   begunAt: number;
   /** Runs that ended early, and how many of those were not an outage's doing. */
   setbacks: number;
   refusals: number;
   failure?: Failure;
+  /** Only the second undo of `OperationKind.undoesTwice` is left. */
+  isUndoneOnce?: boolean;
   done: Record<string, { result?: unknown }>;
   jobs: Record<string, string | undefined>;
   /** For each create that was sent, the time until which it may yet take effect. */
   sent: Record<string, number | undefined>;
 }
 
-export class LeaseLost extends Error {}
+export class LeaseLost extends Ec2Error {
+  constructor() {
+    super('Unavailable', 'The request was held up for so long that another replica took it over. Try again.');
+  }
+}
 
 const LOOK_AGAIN_MS = 250;
 
@@ -32,6 +42,7 @@ export class Journal<State extends object = object> implements Operation<State> 
   readonly id: string;
   readonly entry: Entry<State>;
   readonly row: Omit<OperationRow, 'position' | 'data'>;
+  readonly tenure: Tenure;
   readonly #rows: OperationRows;
   readonly #cloud: Cloud;
   readonly #lostReplyMs: number;
@@ -40,6 +51,7 @@ export class Journal<State extends object = object> implements Operation<State> 
     this.id = row.id;
     this.entry = fromJson(row.data) as Entry<State>;
     this.row = row;
+    this.tenure = { table: 'operations', holder: row.leased_to };
     this.#rows = rows;
     this.#cloud = cloud;
     this.#lostReplyMs = lostReplyMs;
@@ -77,6 +89,8 @@ export class Journal<State extends object = object> implements Operation<State> 
     return this.step(name, async () => {
       let jobId = this.entry.jobs[name];
       if (jobId === undefined) {
+        // Fails if the operation has passed to another replica, which would start the job too.
+        await this.write();
         jobId = this.entry.jobs[name] = (await this.#cloud.start(command, params)).jobid;
         await this.write();
       }
@@ -90,12 +104,7 @@ export class Journal<State extends object = object> implements Operation<State> 
   }
 
   create<T>(name: string, creation: Creation<T>): Promise<T> {
-    return this.step(name, async () => {
-      if (this.entry.sent[name] === undefined) return this.#send(name, creation);
-      const found = await this.created(name, () => creation.find());
-      if (found === undefined) throw new Ec2Error('InternalError', 'A request to CloudStack was lost. Try again.');
-      return found;
-    });
+    return this.step(name, async () => (await this.created(name, () => creation.find())) ?? this.#send(name, creation));
   }
 
   async created<T>(name: string, find: Creation<T>['find']): Promise<T | undefined> {

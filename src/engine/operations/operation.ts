@@ -18,6 +18,8 @@ export interface OperationKind<State extends object = object> {
   finish?(op: Operation<State>, ctx: Context): Promise<void>;
   /** `failure` is absent when the caller was never told that the request had succeeded. */
   undo?(op: Operation<State>, ctx: Context, failure?: Failure): Promise<void>;
+  /** For an undo that goes by what CloudStack shows: it runs again once any write that got no reply has landed. */
+  undoesTwice?: boolean;
 }
 
 export interface Creation<T> {
@@ -36,7 +38,7 @@ export interface Operation<State extends object> {
   step<T>(name: string, work: () => Promise<T>): Promise<T>;
   /** Runs an asynchronous command as a step. A later run waits for the same job instead of starting another. */
   job(name: string, command: string, params: Params): Promise<void>;
-  /** A step that is sent at most once: after a lost reply its outcome is looked for instead. */
+  /** After a lost reply its outcome is looked for. It is sent again only if `lostReplyMs` passes with no trace. */
   create<T>(name: string, creation: Creation<T>): Promise<T>;
   /** For `undo`: what that `create` step made, if it made anything. */
   created<T>(name: string, find: Creation<T>['find']): Promise<T | undefined>;

@@ -5,31 +5,32 @@ import type { Logger } from 'pino';
 import { toEc2Error } from '../../../mappings/errors/index.ts';
 import type { Caller } from '../../auth/caller.ts';
 import { Ec2Error } from '../../protocol/error.ts';
+import type { Tenure } from '../../store/fence.ts';
 import { fromJson, toJson } from '../../store/json.ts';
 import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
 import type { Context } from '../context.ts';
 import type { Settings } from '../settings.ts';
+import type { Callers } from './callers.ts';
 import { Journal, LeaseLost, type Entry } from './journal.ts';
 import type { OperationKind, OperationSpec } from './operation.ts';
+import { countSetback, isLockedOut, isOutage } from './retry.ts';
+
+export { isOutage };
 
 export interface RunnerOptions {
   rows: OperationRows;
   kinds: readonly OperationKind[];
   settings: Settings['operations'];
   log: Logger;
-  resume(accessKey: string): Promise<Caller>;
+  callers: Callers;
   /** Runs `work` as a unit of its own, as a request is run. */
-  withContext(caller: Caller, work: (ctx: Context) => Promise<void>): Promise<void>;
+  withContext(caller: Caller, tenure: Tenure, work: (ctx: Context) => Promise<void>): Promise<void>;
 }
 
 const QUEUE_POLL_MS = 250;
-const MAX_RETRY_DELAY_MS = 60_000;
-const MAX_REFUSALS = 15;
-const MAX_AGE_MS = 7 * 24 * 3_600_000;
 const TAKE_OVERS_PER_SWEEP = 100;
 const DRAIN_MS = 10_000;
-
-export const isOutage = (error: unknown): boolean => toEc2Error(error).status === 503;
+const DRAIN_POLL_MS = 10;
 
 /** Drives operations to their end: this replica's own, and those whose lease has run out. */
 export class Runner {
@@ -37,7 +38,7 @@ export class Runner {
   readonly #held = new Map<string, Lease>();
   readonly #driving = new Set<Promise<unknown>>();
   readonly #ended = new EventEmitter().setMaxListeners(0);
-  #draining = false;
+  #phase: 'serving' | 'draining' | 'stopped' = 'serving';
 
   constructor(options: RunnerOptions) {
     this.#options = options;
@@ -55,7 +56,7 @@ export class Runner {
     const progress = { begunAt: Date.now(), setbacks: 0, refusals: 0, done: {}, jobs: {}, sent: {} };
     const row = {
       ...{ id, owner: caller.owner, kind: kind.name, resource: resource ?? id, queue: queue ?? resource ?? id, phase },
-      data: toJson({ accessKey: caller.accessKey, state, ...progress } satisfies Entry),
+      data: toJson({ accessKey: caller.accessKey, userId: caller.userId, state, ...progress } satisfies Entry),
       leased_to: randomUUID(),
       leased_until: Date.now() + settings.leaseMs,
     };
@@ -93,7 +94,7 @@ export class Runner {
       const waiting = await this.#options.rows.list(owner, { queue });
       if (waiting[0]?.id === id) return;
       if (id !== undefined && !waiting.some((row) => row.id === id)) throw new LeaseLost();
-      if (this.#draining || Date.now() > deadline) {
+      if (this.#phase === 'stopped' || Date.now() > deadline) {
         throw new Ec2Error('Unavailable', `An earlier change to ${queue} is still under way. Try again.`);
       }
       await once(this.#ended, queue, { signal: AbortSignal.timeout(QUEUE_POLL_MS) }).catch(() => undefined);
@@ -106,10 +107,10 @@ export class Runner {
 
   async takeOverExpired(): Promise<void> {
     const { rows, kinds, settings } = this.#options;
-    for (const expired of await rows.expired(TAKE_OVERS_PER_SWEEP)) {
-      // An unknown kind belongs to a replica of a newer release.
-      if (this.#draining || this.#held.has(expired.leased_to) || !kinds.some(({ name }) => name === expired.kind))
-        continue;
+    // Any other kind belongs to a replica of a newer release.
+    const known = kinds.map(({ name }) => name);
+    for (const expired of await rows.expired(known, TAKE_OVERS_PER_SWEEP)) {
+      if (this.#phase !== 'serving' || this.#held.has(expired.leased_to)) continue;
       const row = await rows.takeOver(expired, randomUUID(), Date.now() + settings.leaseMs);
       if (row) void this.#resume(row);
     }
@@ -117,11 +118,11 @@ export class Runner {
 
   /** Gives running operations a little time, then hands the rest to other replicas or to the next start. */
   async drain(): Promise<void> {
-    const timeUp = new AbortController();
-    const timer = sleep(DRAIN_MS, undefined, { signal: timeUp.signal }).catch(() => undefined);
-    await Promise.race([Promise.all(this.#driving), timer]);
-    timeUp.abort();
-    this.#draining = true;
+    this.#phase = 'draining';
+    const deadline = Date.now() + DRAIN_MS;
+    // An operation can begin others as it ends.
+    while (this.#driving.size > 0 && Date.now() < deadline) await sleep(DRAIN_POLL_MS);
+    this.#phase = 'stopped';
     const leases = [...this.#held.values()];
     this.#held.clear();
     await Promise.allSettled(
@@ -134,7 +135,7 @@ export class Runner {
     const entry = fromJson(row.data) as Entry;
     this.#held.set(row.leased_to, row);
     try {
-      const caller = await this.#options.resume(entry.accessKey);
+      const caller = await this.#options.callers.resume(row.owner, entry);
       await this.drive(new Journal(row, rows, caller.cloud, settings.lostReplyMs), caller);
     } catch (error) {
       await this.#postpone(row, entry, error);
@@ -148,11 +149,11 @@ export class Runner {
     if (row.phase === 'accepted') {
       await this.awaitTurn(row.owner, row.queue, row.id);
       try {
-        await this.#options.withContext(caller, async (ctx) => kind?.finish?.(journal, ctx));
+        await this.#options.withContext(caller, journal.tenure, async (ctx) => kind?.finish?.(journal, ctx));
         await this.forget(journal);
         return undefined;
       } catch (error) {
-        if (error instanceof LeaseLost || isOutage(error)) throw error;
+        if (isOutage(error) || isLockedOut(error)) throw error;
         this.#options.log.warn({ ...this.#about(row), reason: String(error) }, 'operation failed');
         const { code, message } = toEc2Error(error);
         entry.failure = { code, message };
@@ -160,26 +161,31 @@ export class Runner {
       }
     }
     await journal.write({ phase: 'undoing' });
-    await this.#options.withContext(caller, async (ctx) => kind?.undo?.(journal, ctx, entry.failure));
-    await this.forget(journal);
+    await this.#options.withContext(caller, journal.tenure, async (ctx) => kind?.undo?.(journal, ctx, entry.failure));
+    if (kind?.undoesTwice && !entry.isUndoneOnce) {
+      await this.#setAside(row, { ...entry, isUndoneOnce: true }, Date.now() + this.#options.settings.lostReplyMs);
+    } else {
+      await this.forget(journal);
+    }
     return failure;
   }
 
-  /** Lets the lease run out after a growing delay, upon which some replica tries again. */
+  /** Lets the lease run out at a given time, upon which some replica takes the operation up again. */
+  async #setAside(row: Journal['row'], entry: Entry, until: number): Promise<void> {
+    this.#held.delete(row.leased_to);
+    await this.#options.rows.update(row, { data: toJson(entry), leased_to: randomUUID(), leased_until: until });
+  }
+
   async #postpone(row: Journal['row'], entry: Entry, error: unknown): Promise<void> {
     const { rows, log } = this.#options;
     this.#held.delete(row.leased_to);
-    if (error instanceof LeaseLost || this.#draining) return;
-    entry.setbacks += 1;
-    if (!isOutage(error)) entry.refusals += 1;
-    const isHopeless = entry.refusals > MAX_REFUSALS || Date.now() - entry.begunAt > MAX_AGE_MS;
+    if (error instanceof LeaseLost || this.#phase === 'stopped') return;
+    const retryAt = countSetback(entry, error);
     const about = { ...this.#about(row), reason: String(error) };
-    if (isHopeless) log.error(about, 'operation given up; CloudStack may hold leftovers');
+    if (retryAt === undefined) log.error(about, 'operation given up; CloudStack may hold leftovers');
     else log.warn(about, 'operation postponed');
-    const retryAt = Date.now() + Math.min(100 * 2 ** entry.setbacks, MAX_RETRY_DELAY_MS);
-    const changes = { data: toJson(entry), leased_to: randomUUID(), leased_until: retryAt };
     // If the store is away too, the present lease runs out by itself.
-    await (isHopeless ? rows.remove(row) : rows.update(row, changes)).catch(() => undefined);
+    await (retryAt === undefined ? rows.remove(row) : this.#setAside(row, entry, retryAt)).catch(() => undefined);
   }
 
   #about({ id, kind, resource }: Journal['row']): object {

@@ -1,10 +1,12 @@
 import type { Caller } from '../../auth/caller.ts';
+import type { Tenure } from '../../store/fence.ts';
 import { fromJson } from '../../store/json.ts';
 import type { OperationRows } from '../../store/operations.ts';
 import type { Write } from '../../store/records.ts';
 import type { Entry, Journal } from './journal.ts';
 import type { InFlight, OperationKind, Operations } from './operation.ts';
-import { isOutage, type Runner } from './runner.ts';
+import { isOutage } from './retry.ts';
+import type { Runner } from './runner.ts';
 
 /** The operations of one request, which are accepted together or undone together. */
 export interface Unit {
@@ -16,25 +18,28 @@ export interface Unit {
 
 const SETTLE_PATIENCE_MS = 45_000;
 
-export function openUnit(runner: Runner, rows: OperationRows, caller: Caller): Unit {
+/** `held` gains the lease of each operation for as long as it is begun. */
+export function openUnit(runner: Runner, rows: OperationRows, caller: Caller, held: Set<Tenure>): Unit {
   const begun = new Set<Journal>();
 
-  function takeAll(): Journal[] {
-    const journals = [...begun];
-    begun.clear();
-    return journals;
+  function take(journal: Journal): boolean {
+    held.delete(journal.tenure);
+    return begun.delete(journal);
   }
+
+  const takeAll = (): Journal[] => [...begun].filter(take);
 
   const operations: Operations = {
     async begin(kind, spec) {
       const journal = await runner.record(caller, kind, spec, 'begun');
       begun.add(journal);
+      held.add(journal.tenure);
       return Object.assign(journal, {
         async abandon() {
-          if (begun.delete(journal)) await runner.drive(journal, caller);
+          if (take(journal)) await runner.drive(journal, caller);
         },
         async discard() {
-          if (begun.delete(journal)) await runner.forget(journal);
+          if (take(journal)) await runner.forget(journal);
         },
       });
     },
@@ -59,7 +64,7 @@ export function openUnit(runner: Runner, rows: OperationRows, caller: Caller): U
       if (journals.length === 0 && writes.length === 0) return;
       const leases = journals.map(({ lease }) => lease);
       try {
-        await rows.accept(caller.owner, leases, writes);
+        await rows.accept(caller.owner, leases, writes, held);
       } catch (error) {
         // The transaction may have been committed all the same.
         for (const journal of journals) runner.release(journal);
