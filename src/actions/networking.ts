@@ -3,6 +3,7 @@ import { restoreRouters } from '../network/apply/change.ts';
 import { buildingTier } from '../network/apply/networks.ts';
 import { acquiringAddress, returningAddress } from '../network/apply/public-addresses.ts';
 import { removingRouter } from '../network/apply/remove-router.ts';
+import { removingTier } from '../network/apply/remove-tier.ts';
 import { addressActions } from './addresses/index.ts';
 import { interfaceActions } from './interfaces/index.ts';
 import { routing } from './routing.ts';
@@ -18,6 +19,6 @@ export const networking = combine(
   interfaceActions,
   routing,
   {
-    operations: [restoreRouters, buildingTier, removingRouter, acquiringAddress, returningAddress],
+    operations: [restoreRouters, buildingTier, removingTier, removingRouter, acquiringAddress, returningAddress],
   },
 );

@@ -2,6 +2,7 @@ import type { Context } from '../../engine/context.ts';
 import {
   acquiringAddress,
   bindAddress,
+  bringAddress,
   reserveAddress,
   returnIfUnused,
   returningAddress,
@@ -17,7 +18,7 @@ export async function giveAutomaticAddress(ctx: Context, vpc: Vpc, nic: Interfac
   const subnet = subnetIn(vpc, nic.subnetId);
   const op = await ctx.operations.begin(acquiringAddress, { state: { interfaceId: nic.id } });
   const row = await reserveAddress(ctx, op, subnet.zoneUuid);
-  await bindAddress(ctx, row, routerOf(vpc, subnet));
+  await bringAddress(ctx, op, 'bind', row.id, () => bindAddress(ctx, row, routerOf(vpc, subnet)));
   primary.public = { uuid: row.id, ip: row.ipaddress };
 }
 

@@ -4,6 +4,7 @@ import { describe, LISTING } from '../../engine/describe.ts';
 import { anyKind, find, load } from '../../engine/resource.ts';
 import { changeVpc } from '../../network/apply/change.ts';
 import { removeRouter } from '../../network/apply/remove-router.ts';
+import { removeTier } from '../../network/apply/remove-tier.ts';
 import { loadTopology, subnetIn } from '../../network/apply/topology.ts';
 import { isRouted, type Subnet } from '../../network/model.ts';
 import { Ec2Error, required, unsupported } from '../../protocol/error.ts';
@@ -40,13 +41,12 @@ const modifySubnetAttribute = defineAction('ModifySubnetAttribute', {
 });
 
 /** A shared network is not the account's to delete, so its subnet is only withdrawn. */
-async function removeNetwork(ctx: Context, { id, kind, uuid, aclListUuid }: Subnet): Promise<void> {
+async function removeNetwork(ctx: Context, vpcId: string, subnet: Subnet): Promise<void> {
+  const { id, kind, uuid } = subnet;
   if (kind === 'existing')
     throw new Ec2Error('OperationNotPermitted', `${id} was made in CloudStack. Delete it there.`);
   if (kind === 'isolated' && uuid !== undefined) await removeRouter(ctx, { networkid: uuid });
-  if (kind !== 'tier') return;
-  await ctx.cloud.call('deleteNetwork', { id: uuid });
-  await ctx.cloud.call('deleteNetworkACLList', { id: aclListUuid });
+  if (kind === 'tier') await removeTier(ctx, vpcId, subnet);
 }
 
 const deleteSubnet = defineAction('DeleteSubnet', {
@@ -59,7 +59,7 @@ const deleteSubnet = defineAction('DeleteSubnet', {
       const nics = [...interfaces, ...(await listInterfaces(ctx, { on: subnet })).map(({ nic }) => nic)];
       const users = [...nics, vpc.natGateway].filter((user) => user?.subnetId === id);
       refuseDependents(id, [...new Set(users.map((user) => user?.id))]);
-      await removeNetwork(ctx, subnet);
+      await removeNetwork(ctx, vpc.id, subnet);
       vpc.subnets = vpc.subnets.filter((other) => other !== subnet);
       if (vpc.origin === 'default') vpc.deletedSubnetIds = [...(vpc.deletedSubnetIds ?? []), id];
     });

@@ -91,14 +91,18 @@ async function applyNativeGroups(ctx: Context, from: VpcState, to: VpcState): Pr
 /** After a change that failed or died half-way, puts the routers back to what the store says. */
 export const restoreRouters: OperationKind<{ vpcId: string }> = {
   name: 'restore-routers',
+  undoesTwice: true,
   undo: ({ state: { vpcId } }, ctx) =>
     withVpcLock(ctx, vpcId, async () => {
       if (!(await loadTopology(ctx)).vpcs.some(({ id }) => id === vpcId)) return;
       const state = await loadState(ctx, vpcId);
       await dropVanished(ctx, state);
-      await applyToRouters(ctx, state, compile(toIntent(state)).rules);
+      await applyToRouters(ctx, state, compile(toIntent(state)).rules, true);
     }),
 };
+
+const awaitsRestoring = async (ctx: Context, vpcId: string): Promise<boolean> =>
+  (await ctx.operations.inFlight(restoreRouters)).some(({ state }) => state.vpcId === vpcId);
 
 const onRouters = (state: VpcState, rules: CloudRule[]): unknown => [rules, staticNatsOf(state)];
 
@@ -128,10 +132,11 @@ export function changeVpc<T>(
     const mustApply = apply === 'always' || (apply === 'if-changed' && hasChanged());
 
     await draft.beforeApply?.();
+    const isInDoubt = mustApply && (await awaitsRestoring(ctx, vpcId));
     const guard = mustApply ? await ctx.operations.begin(restoreRouters, { state: { vpcId } }) : undefined;
     try {
       await applyNativeGroups(ctx, before, draft);
-      if (mustApply) await applyToRouters(ctx, draft, rules);
+      if (mustApply) await applyToRouters(ctx, draft, rules, isInDoubt);
     } catch (error) {
       // CloudStack's groups are their own record, so no later undo could tell what they were.
       await applyNativeGroups(ctx, draft, before).catch(() => undefined);

@@ -67,10 +67,32 @@ async function isWithItsInterface({ records }: Context, { uuid, interfaceId = ''
   return nic?.addresses.some((address) => address.public?.uuid === uuid) ?? false;
 }
 
+/** The writes that bring an address to the account, each with how it shows. */
+const ARRIVALS = { reserve: () => true, bind: ({ state }: PublicAddress) => state !== 'Reserved' };
+type Arrival = keyof typeof ARRIVALS;
+
+const hasArrived = (ctx: Context, arrival: Arrival, uuid: string) => async (): Promise<true | undefined> =>
+  (await listOwnAddresses(ctx)).some((row) => row.id === uuid && ARRIVALS[arrival](row)) || undefined;
+
+/** Sends such a write as a creation, so that the undo waits for one that lands late. */
+export async function bringAddress(
+  ctx: Context,
+  op: Operation<Claim>,
+  arrival: Arrival,
+  uuid: string,
+  send: () => Promise<unknown>,
+): Promise<void> {
+  await op.create(`${arrival} ${uuid}`, { send: () => send().then(() => true), find: hasArrived(ctx, arrival, uuid) });
+}
+
 export const acquiringAddress: OperationKind<Claim> = {
   name: 'acquire-address',
-  async undo({ id, state }, ctx) {
+  async undo(op, ctx) {
+    const { id, state } = op;
     if (state.uuid === undefined || (await isWithItsInterface(ctx, state))) return;
+    for (const arrival of ['reserve', 'bind'] as const) {
+      await op.created(`${arrival} ${state.uuid}`, hasArrived(ctx, arrival, state.uuid));
+    }
     if ((await ctx.records.get(addressClaims, state.uuid))?.operationId === id) await releaseAddress(ctx, state.uuid);
   },
 };
@@ -109,7 +131,7 @@ export function reserveAddress(
       await op.save({ uuid: row.id });
       await ctx.records.put(addressClaims, { id: row.id, operationId: op.id });
       try {
-        await ctx.cloud.call('reserveIpAddress', { id: row.id });
+        await bringAddress(ctx, op, 'reserve', row.id, () => ctx.cloud.call('reserveIpAddress', { id: row.id }));
         return { ...row, state: 'Reserved', tags: [] };
       } catch (error) {
         if (!isRefusal(error) || error.code !== 431) throw error;

@@ -85,7 +85,12 @@ async function takeStep({ cloud }: Context, step: Step, parent: Params): Promise
  * Brings a VPC's routers to `compiled`, from whatever state they are in. Public addresses are unmapped first and
  * mapped last, so that none leads to an instance under rules that were meant for another state.
  */
-export async function applyToRouters(ctx: Context, state: VpcState, compiled: CloudRule[]): Promise<void> {
+export async function applyToRouters(
+  ctx: Context,
+  state: VpcState,
+  compiled: CloudRule[],
+  isInDoubt: boolean,
+): Promise<void> {
   const { id } = state.vpc;
   const subnets = state.vpc.subnets.filter((subnet) => isRouted(subnet) && subnet.uuid !== undefined);
   const nats = staticNatsOf(state);
@@ -111,8 +116,12 @@ export async function applyToRouters(ctx: Context, state: VpcState, compiled: Cl
   const coming = steps
     .filter(({ step }) => step.op !== 'delete')
     .map(({ step, parent }) => fingerprint(step.rule, parent));
-  const rules = [...ours.map(({ mark }) => mark), ...coming];
-  await ctx.records.put(ledgers, { id, rules, addressUuids: held.map(({ addressUuid }) => addressUuid) });
+  // While an earlier write may yet land, nothing is struck from the ledger, or it would pass for someone else's.
+  await ctx.records.put(ledgers, {
+    id,
+    rules: [...new Set([...(isInDoubt ? ledger.rules : ours.map(({ mark }) => mark)), ...coming])],
+    addressUuids: isInDoubt ? addressUuids : held.map(({ addressUuid }) => addressUuid),
+  });
   for (const { step, parent } of steps) await takeStep(ctx, step, parent);
 
   for (const nat of held.filter((each) => !addresses.some((row) => isInPlace(each, row)))) {
