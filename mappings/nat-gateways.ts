@@ -31,6 +31,7 @@ export const toNatGatewayView = (record: NatGatewayRecord): NatGatewayView => ({
   SubnetId: record.subnetId,
   State: record.state,
   ConnectivityType: 'public',
+  AvailabilityMode: 'zonal',
   CreateTime: new Date(record.createdAt),
   DeleteTime: record.endedAt === undefined ? undefined : new Date(record.endedAt),
   FailureCode: record.failure?.code,

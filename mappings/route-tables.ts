@@ -1,7 +1,9 @@
 import type { Route as RouteView, RouteTable as RouteTableView, RouteTableAssociation } from '@aws-sdk/client-ec2';
-import type { Route, RouteTable, Vpc } from '../src/network/model.ts';
+import type { StaticRoute } from '../src/cloudstack/commands/routing.ts';
+import type { Interface, Route, RouteTable, Vpc } from '../src/network/model.ts';
 import { propagatedRoutes, viaOf } from '../src/network/to-intent.ts';
 import type { Filters } from './filters.ts';
+import { idFromUuid } from './ids.ts';
 import { rangesOf } from './vpcs.ts';
 
 export const ASSOCIATED = { State: 'associated' } as const;
@@ -11,6 +13,15 @@ const toRouteView = (vpc: Vpc, { destination, target }: Route): RouteView => ({
   ...(target.startsWith('nat-') ? { NatGatewayId: target } : { GatewayId: target }),
   Origin: 'CreateRoute',
   State: viaOf(vpc, target) === 'blackhole' ? 'blackhole' : 'active',
+});
+
+/** `nic` has the next hop's address. A private gateway has no counterpart in EC2, so its routes name no target. */
+export const toStaticRouteView = ({ cidr, nexthop }: StaticRoute, nic: Interface | undefined): RouteView => ({
+  DestinationCidrBlock: cidr,
+  NetworkInterfaceId: nic?.id,
+  InstanceId: nic?.attachment?.vmUuid && idFromUuid('i', nic.attachment.vmUuid),
+  Origin: 'CreateRoute',
+  State: nexthop && !nic ? 'blackhole' : 'active',
 });
 
 const localRoute = (cidr: string): RouteView => ({
@@ -29,7 +40,12 @@ export function associationsOf({ subnets }: Vpc, { id, mainAssociationId }: Rout
   return [...main, ...explicit].map((each) => ({ ...each, RouteTableId: id, AssociationState: ASSOCIATED }));
 }
 
-export const toRouteTableView = (vpc: Vpc, table: RouteTable, ownerId: string): RouteTableView => ({
+export const toRouteTableView = (
+  vpc: Vpc,
+  table: RouteTable,
+  ownerId: string,
+  staticRoutes: RouteView[] = [],
+): RouteTableView => ({
   RouteTableId: table.id,
   VpcId: vpc.id,
   OwnerId: ownerId,
@@ -37,6 +53,7 @@ export const toRouteTableView = (vpc: Vpc, table: RouteTable, ownerId: string): 
   PropagatingVgws: table.propagatingGatewayId ? [{ GatewayId: table.propagatingGatewayId }] : [],
   Routes: [
     ...rangesOf(vpc).map(localRoute),
+    ...staticRoutes,
     ...table.routes.map((route) => toRouteView(vpc, route)),
     ...propagatedRoutes(vpc, table).map((route): RouteView => ({
       ...toRouteView(vpc, route),

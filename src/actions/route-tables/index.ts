@@ -8,6 +8,7 @@ import { refuseDependents } from '../vpcs/delete.ts';
 import { vpcs } from '../vpcs/kind.ts';
 import { associateRouteTable, disassociateRouteTable, replaceRouteTableAssociation } from './associations.ts';
 import { changeTable, routeTables } from './kind.ts';
+import { disableVgwRoutePropagation, enableVgwRoutePropagation } from './propagation.ts';
 import { createRoute, deleteRoute, replaceRoute } from './routes.ts';
 
 const createRouteTable = defineAction('CreateRouteTable', {
@@ -24,7 +25,7 @@ const createRouteTable = defineAction('CreateRouteTable', {
 });
 
 const describeRouteTables = defineAction('DescribeRouteTables', {
-  commands: ['listVPCs', 'listNetworks'],
+  commands: ['listVPCs', 'listNetworks', 'listStaticRoutes'],
   accepts: [...LISTING, 'RouteTableIds'],
   async run(input, ctx) {
     const { views, NextToken } = await describe(ctx, routeTables, input, { ids: input.RouteTableIds });
@@ -51,7 +52,7 @@ export const routeTableActions = combine({
   actions: [
     ...[createRouteTable, describeRouteTables, deleteRouteTable],
     ...[associateRouteTable, disassociateRouteTable, replaceRouteTableAssociation],
-    ...[createRoute, replaceRoute, deleteRoute],
+    ...[createRoute, replaceRoute, deleteRoute, enableVgwRoutePropagation, disableVgwRoutePropagation],
   ],
   kinds: [anyKind(routeTables)],
 });

@@ -5,6 +5,7 @@ import { find, notFound, type Resource, type ResourceKind } from '../../engine/r
 import { changeVpc, type ChangeOptions, type Draft } from '../../network/apply/change.ts';
 import { loadTopology } from '../../network/apply/topology.ts';
 import type { RouteTable } from '../../network/model.ts';
+import { loadStaticRoutes } from './static-routes.ts';
 
 export interface RouteTableResource extends Resource<RouteTableView> {
   vpcId: string;
@@ -20,10 +21,11 @@ export const routeTables: ResourceKind<RouteTableResource> = {
   filters: routeTableFilters,
   async fetch(ctx) {
     const { vpcs } = await loadTopology(ctx);
+    const staticRoutesOf = await loadStaticRoutes(ctx, vpcs);
     return vpcs.flatMap((vpc) =>
       vpc.routeTables.map((table) => ({
         ...{ id: table.id, vpcId: vpc.id },
-        view: toRouteTableView(vpc, table, ctx.caller.accountId),
+        view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
       })),
     );
   },

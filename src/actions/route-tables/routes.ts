@@ -30,6 +30,7 @@ const routeTo = (table: RouteTable, destination: string): Route | undefined =>
 export const createRoute = defineAction('CreateRoute', {
   commands: ['createNetworkACL'],
   accepts: ['RouteTableId', DESTINATION, ...TARGETS],
+  limits: 'To an internet, NAT or VPN gateway, and for IPv4 destinations outside the VPC.',
   async run(input, ctx) {
     const destination = parseDestination(input.DestinationCidrBlock);
     const route = { destination, target: await findTarget(ctx, input) };

@@ -4,6 +4,7 @@ import { anyKind, find } from '../../engine/resource.ts';
 import { invalidCombination, missingParameter, unsupported } from '../../protocol/error.ts';
 import { internetGateways } from '../internet-gateways/kind.ts';
 import { natGateways } from '../nat-gateways/kind.ts';
+import { vpnGateways } from '../vpn/kinds.ts';
 
 export const TARGETS = ['GatewayId', 'NatGatewayId', 'InstanceId', 'NetworkInterfaceId'] as const;
 
@@ -11,6 +12,7 @@ type TargetRequest = Pick<CreateRouteRequest, (typeof TARGETS)[number]>;
 
 const UNKNOWN_GATEWAY = { notFound: 'InvalidGatewayID.NotFound', malformed: 'InvalidGatewayID.NotFound' };
 const internet = anyKind({ ...internetGateways, ...UNKNOWN_GATEWAY });
+const vpn = anyKind({ ...vpnGateways, ...UNKNOWN_GATEWAY });
 const nat = anyKind({ ...natGateways, notFound: 'InvalidNatGatewayID.NotFound' });
 
 /** The id of the one gateway that a request names. As on EC2, GatewayId takes any kind. */
@@ -24,6 +26,6 @@ export async function findTarget(ctx: Context, request: TargetRequest): Promise<
     );
   }
   const id = request[name] ?? '';
-  const kind = name === 'NatGatewayId' ? nat : [nat].find(({ prefix }) => id.startsWith(`${prefix}-`));
+  const kind = name === 'NatGatewayId' ? nat : [nat, vpn].find(({ prefix }) => id.startsWith(`${prefix}-`));
   return (await find(ctx, kind ?? internet, id)).id;
 }

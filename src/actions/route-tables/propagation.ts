@@ -1,0 +1,34 @@
+import { defineAction } from '../../engine/action.ts';
+import { canonicalId, find } from '../../engine/resource.ts';
+import type { RouteTable } from '../../network/model.ts';
+import { Ec2Error } from '../../protocol/error.ts';
+import { vpnGateways } from '../vpn/kinds.ts';
+import { changeTable } from './kind.ts';
+
+export const enableVgwRoutePropagation = defineAction('EnableVgwRoutePropagation', {
+  commands: ['createNetworkACL'],
+  accepts: ['RouteTableId', 'GatewayId'],
+  async run({ RouteTableId, GatewayId }, ctx) {
+    const { id } = await find(ctx, vpnGateways, GatewayId);
+    await changeTable(ctx, RouteTableId, (table, { vpc }) => {
+      if (vpc.vpnGatewayId !== id) throw new Ec2Error('Gateway.NotAttached', `${id} is not attached to ${vpc.id}`);
+      table.propagatingGatewayId = id;
+    });
+    return {};
+  },
+});
+
+export const disableVgwRoutePropagation = defineAction('DisableVgwRoutePropagation', {
+  commands: ['deleteNetworkACL'],
+  accepts: ['RouteTableId', 'GatewayId'],
+  async run({ RouteTableId, GatewayId }, ctx) {
+    // The gateway may have been deleted since.
+    const id = canonicalId(vpnGateways, GatewayId);
+    const disable = async (table: RouteTable): Promise<void> => {
+      if (table.propagatingGatewayId === id) table.propagatingGatewayId = undefined;
+      else await find(ctx, vpnGateways, id);
+    };
+    await changeTable(ctx, RouteTableId, disable, { isTeardown: true });
+    return {};
+  },
+});
