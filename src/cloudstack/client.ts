@@ -7,7 +7,7 @@ import { createJobWatcher } from './jobs.ts';
 import { listAtOnce, listInPages } from './paging.ts';
 import type { Keys, Params } from './params.ts';
 import { inProject } from './projects.ts';
-import { unwrap, type Reply } from './reply.ts';
+import { rowsOf, unwrap, type Reply } from './reply.ts';
 import { createSharedReads } from './shared-reads.ts';
 import { createTransport, isRead, withoutSecrets, type Transport, type TransportOptions } from './transport.ts';
 
@@ -60,6 +60,9 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
     }
   }
 
+  const listFirst = async <C extends ListCommand>(command: C, count: number, params: Params = {}) =>
+    rowsOf(await send(command, { ...params, page: 1, pagesize: count })) as Listings[C][];
+
   function briefly<T>(key: string, read: () => Promise<T>): Promise<T> {
     const known = cached.get(key) as Promise<T> | undefined;
     if (known) return known;
@@ -89,6 +92,7 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
     return {
       list,
       listByIds,
+      listFirst,
       call,
       catalog: (command, params = {}) => briefly(keyOf(command, params), () => list(command, params)),
       capabilities: () => briefly('capabilities', () => call('listCapabilities')),

@@ -14,6 +14,8 @@ export interface Cloud {
   list<C extends ListCommand>(command: C, params?: Params): Promise<readonly Listings[C][]>;
   /** The rows with these UUIDs. Unknown ones are left out, where CloudStack would fail the whole listing. */
   listByIds<C extends ListCommand>(command: C, ids: readonly string[], params?: Params): Promise<Listings[C][]>;
+  /** The first few rows of a listing that may be too long to read whole. */
+  listFirst<C extends ListCommand>(command: C, count: number, params?: Params): Promise<Listings[C][]>;
   /** A listing that seldom changes, up to a minute old. */
   catalog<C extends ListCommand>(command: C, params?: Params): Promise<readonly Listings[C][]>;
   capabilities(): Promise<Capabilities>;

@@ -181,3 +181,9 @@ describe('job polling', () => {
     expect(await pollsFor(20)).toBeLessThan(20 * 6);
   });
 });
+
+it('reserves an address without reading every free one', async () => {
+  const watched = await startWatched();
+  const calls = await watched.callsOf(() => makeAddress(watched));
+  expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([20]);
+});

@@ -18,6 +18,7 @@ export const isOnRouter = (row: PublicAddress, router: Router): boolean =>
   'vpcid' in router ? row.vpcid === router.vpcid : row.associatednetworkid === router.networkid;
 
 const RESERVE_ATTEMPTS = 5;
+const FREE_SAMPLE = 20;
 
 /** The default listing leaves out addresses that are only reserved. */
 export const listOwnAddresses = ({ cloud }: Context): Promise<readonly PublicAddress[]> =>
@@ -112,6 +113,21 @@ export async function returnIfUnused(
   if (isClaimed && !(await isWithItsInterface(ctx, state))) await releaseAddress(ctx, state.uuid);
 }
 
+/** Some at random, so that accounts seldom pick the same one. */
+function pickSome(rows: readonly PublicAddress[]): PublicAddress[] {
+  const usable = rows.filter(({ forsystemvms }) => !forsystemvms);
+  const count = Math.min(RESERVE_ATTEMPTS, usable.length);
+  return Array.from({ length: count }).flatMap(() => usable.splice(randomInt(usable.length), 1));
+}
+
+/** A zone may have thousands, which CloudStack renders slowly. All are read only if the first few lead nowhere. */
+async function* freeAddresses({ cloud }: Context, zoneid: string, ip?: string): AsyncGenerator<PublicAddress> {
+  const pool = { zoneid, state: 'Free', allocatedonly: false, forvirtualnetwork: true, ipaddress: ip };
+  const first = await cloud.listFirst('listPublicIpAddresses', FREE_SAMPLE, pool);
+  yield* pickSome(first);
+  if (first.length === FREE_SAMPLE) yield* pickSome(await cloud.list('listPublicIpAddresses', pool));
+}
+
 /**
  * Reserves a free address, choosing it first so that it can be found again after a lost reply. CloudStack lets an
  * account reserve one address twice, so its requests take turns.
@@ -123,11 +139,7 @@ export function reserveAddress(
   ip?: string,
 ): Promise<PublicAddress> {
   return ctx.lock('addresses', async () => {
-    const pool = { zoneid, state: 'Free', allocatedonly: false, forvirtualnetwork: true, ipaddress: ip };
-    const free = [...(await ctx.cloud.list('listPublicIpAddresses', pool))].filter(({ forsystemvms }) => !forsystemvms);
-    for (let attempt = 0; attempt < RESERVE_ATTEMPTS; attempt++) {
-      const [row] = free.length > 0 ? free.splice(randomInt(free.length), 1) : [];
-      if (!row) break;
+    for await (const row of freeAddresses(ctx, zoneid, ip)) {
       await op.save({ uuid: row.id });
       await ctx.records.put(addressClaims, { id: row.id, operationId: op.id });
       try {
