@@ -6,6 +6,7 @@ import { defineAction } from '../../engine/action.ts';
 import { find } from '../../engine/resource.ts';
 import type { Zone, Zones } from '../../engine/zones.ts';
 import { changeVpc } from '../../network/apply/change.ts';
+import { applyDhcpOptions } from '../../network/apply/dhcp.ts';
 import { buildTier } from '../../network/apply/networks.ts';
 import { contains, overlaps, prefixLength } from '../../network/cidr.ts';
 import { defaultAclAssociation } from '../../network/defaults.ts';
@@ -68,6 +69,8 @@ export const createSubnet = defineAction('CreateSubnet', {
         ...{ isDefault: false, mapPublicIp: false, acl: defaultAclAssociation(vpcId, id) },
       };
       vpc.subnets.push(subnet);
+      // A new tier inherits the domain that CloudStack's VPC was made with.
+      if (vpc.builtWith) await applyDhcpOptions(ctx, vpc, vpc.builtWith);
       return { vpc, subnet };
     });
     if (vpc.subnets.length === 1) await ctx.tags.change(vpcs, { id: vpcId, uuid: vpc.cloud?.uuid }, []);
