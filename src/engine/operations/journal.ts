@@ -115,7 +115,9 @@ export class Journal<State extends object = object> implements Operation<State> 
     for (let pause = LOOK_AGAIN_MS; ; pause *= 1.5) {
       const isLastLook = Date.now() >= until;
       const found = await find();
-      if (found !== undefined || isLastLook) return found;
+      // An undo may rename or delete it, and a later run must still know what it was.
+      if (found !== undefined) return this.step(name, () => Promise.resolve(found));
+      if (isLastLook) return undefined;
       await sleep(Math.max(Math.min(pause, until - Date.now()), 0));
     }
   }
