@@ -7,7 +7,7 @@ import { find } from '../../engine/resource.ts';
 import type { Zone, Zones } from '../../engine/zones.ts';
 import { changeVpc } from '../../network/apply/change.ts';
 import { applyDhcpOptions } from '../../network/apply/dhcp.ts';
-import { buildTier } from '../../network/apply/networks.ts';
+import { buildTier, refuseWhileUndoing } from '../../network/apply/networks.ts';
 import { contains, overlaps, prefixLength } from '../../network/cidr.ts';
 import { defaultAclAssociation } from '../../network/defaults.ts';
 import type { Subnet, Vpc } from '../../network/model.ts';
@@ -60,6 +60,7 @@ export const createSubnet = defineAction('CreateSubnet', {
     const cidr = parseCidr(required(input.CidrBlock, 'CidrBlock'), 'CidrBlock');
     const [{ id: vpcId }, zones] = await Promise.all([find(ctx, vpcs, input.VpcId), ctx.zones()]);
     const { vpc, subnet } = await changeVpc(ctx, vpcId, async ({ vpc }) => {
+      await refuseWhileUndoing(ctx, vpc);
       checkRange(vpc, cidr);
       const zone = chooseZone(zones, vpc, input);
       const tier = await buildTier(ctx, vpc, cidr, zone.cloud.id);

@@ -58,6 +58,14 @@ export const buildingTier: OperationKind<Building> = {
   },
 };
 
+/** A tier that an earlier try left behind is about to be removed, so a retry should not be told that it conflicts. */
+export async function refuseWhileUndoing(ctx: Context, vpc: Vpc): Promise<void> {
+  if (!vpc.subnets.some(({ kind }) => kind === 'existing')) return;
+  if ((await ctx.operations.inFlight(buildingTier)).some(({ state }) => state.vpcId === vpc.id)) {
+    throw new Ec2Error('Unavailable', `An unfinished subnet of ${vpc.id} is still being removed. Try again.`);
+  }
+}
+
 /** The router is left to start with the first instance, which is in the background: it can take minutes. */
 async function buildVpc(ctx: Context, op: Operation<Building>, vpc: Vpc, zoneid: string): Promise<string> {
   const params = {
