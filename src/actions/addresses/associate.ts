@@ -92,8 +92,11 @@ export const associateAddress = defineAction('AssociateAddress', {
     return withAddressLock(ctx, { id }, async () => {
       const elastic = await find(ctx, addresses, id);
       const { use, row } = elastic;
-      if (use?.interfaceId === nic.id && use.privateIp === address.ip) return { AssociationId: use.associationId };
-      if (use && (input.AllowReassociation === false || !use.interfaceId)) {
+      const isThere = use?.interfaceId === nic.id && use.privateIp === address.ip;
+      // A NAT that only CloudStack knows of may be left from a try that died, whose undo is about to remove it.
+      const isUnrecorded = nic.isRouted && use?.associationId === natAssociationId(row.id, vm?.id ?? '');
+      if (isThere && !isUnrecorded) return { AssociationId: use.associationId };
+      if (use && !isThere && (input.AllowReassociation === false || !use.interfaceId)) {
         throw new Ec2Error(
           'Resource.AlreadyAssociated',
           `resource ${id} is already associated with ${use.associationId}`,
