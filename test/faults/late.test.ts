@@ -1,0 +1,82 @@
+import { describe, expect, test } from 'vitest';
+import { expectError } from '../support/expect.ts';
+import { audit } from './support/audit.ts';
+import { cloudFaults, landsLate } from './support/faults.ts';
+import { LONG, startRig, until } from './support/rig.ts';
+import { buildStack, createSubnet } from './support/stack.ts';
+
+const env = { EC2_GATEWAY_OPERATIONS_LOST_REPLY_MS: '12000' };
+
+/** Lets a write land once the gateway has made `looks` more calls of `listing`, and found nothing. */
+function delay(rig, command, listing, looks = 3) {
+  const moment = () => {
+    const before = rig.proxy.count(listing);
+    return until(() => expect(rig.proxy.count(listing)).toBeGreaterThanOrEqual(before + looks));
+  };
+  return rig.proxy.on(command, landsLate(moment));
+}
+
+describe.concurrent('a write that lands after its request has failed', LONG, () => {
+  test('leaves no second VM beside that of the retry', async (context) => {
+    const rig = await startRig(context, { env });
+    const stack = await buildStack(rig);
+    const request = stack.launchRequest();
+    delay(rig, 'deployVirtualMachine', 'listVirtualMachines');
+    await expectError(rig.send('runInstances', request), 'Unavailable');
+    await stack.launch(0, request);
+    await audit(rig, stack);
+    expect(rig.proxy.count('destroyVirtualMachine')).toBe(1);
+  });
+
+  test('leaves no VM when the undo is cut short too, after it has renamed the VM', async (context) => {
+    const rig = await startRig(context, { env });
+    const stack = await buildStack(rig);
+    delay(rig, 'deployVirtualMachine', 'listVirtualMachines');
+    const trap = rig.proxy.on('addNicToVirtualMachine', cloudFaults['drops the request']);
+    await expectError(rig.send('runInstances', stack.launchRequest()), 'Unavailable');
+    await audit(rig, stack);
+    expect(trap.sprungBy).toBeDefined();
+  });
+
+  test('leaves no address', async (context) => {
+    const rig = await startRig(context, { env });
+    const landed = new Promise((resolve) => {
+      const looked = () => until(() => expect(rig.proxy.count('listPublicIpAddresses')).toBeGreaterThanOrEqual(3));
+      rig.proxy.on('reserveIpAddress', (call) => resolve(looked().then(call.forward)));
+    });
+    await expectError(rig.send('allocateAddress', {}), 'Unavailable');
+    await landed;
+    await audit(rig);
+    expect(rig.proxy.count('releaseIpAddress')).toBe(1);
+  });
+
+  test('leaves no port open, even if other changes come in between', async (context) => {
+    const rig = await startRig(context, { env });
+    const stack = await buildStack(rig);
+    await stack.launch();
+    await rig.idle();
+    let late;
+    rig.proxy.on('createNetworkACL', (call) => void (late = call));
+    const reads = rig.proxy.count('listNetworkACLs');
+    await expectError(rig.send('authorizeSecurityGroupIngress', stack.rule(3306)), 'Unavailable');
+    await until(() => expect(rig.proxy.count('listNetworkACLs')).toBeGreaterThanOrEqual(reads + 2));
+    await stack.close(22);
+    expect((await late.forward()).status).toBe(200);
+    await audit(rig, stack);
+    expect(await stack.openPorts()).toEqual([]);
+  });
+
+  test('does not make the retry of a CreateSubnet conflict with a network that is about to go', async (context) => {
+    const rig = await startRig(context, { env });
+    const stack = await buildStack(rig);
+    const request = { VpcId: stack.VpcId, CidrBlock: '10.0.2.0/24' };
+    // The undo waits for its lost reply, while CloudStack is too unwell to delete anything.
+    delay(rig, 'createNetwork', 'listNetworks');
+    const traps = [1, 1, 1].map(() => rig.proxy.on('deleteNetwork', cloudFaults['drops the request']));
+    await expectError(rig.send('createSubnet', request), 'Unavailable');
+    await until(() => expect(traps[0].sprungBy).toBeDefined());
+    const { Subnet } = await rig.ask('createSubnet', request);
+    await audit(rig, stack);
+    expect(await createSubnet(rig, stack.VpcId, request.CidrBlock)).toBe(Subnet.SubnetId);
+  });
+});

@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import { expect } from 'vitest';
+import { filters, tagged } from '../../support/expect.ts';
+import { instancesIn } from '../../support/instances.ts';
+import { tcp } from '../../support/networks.ts';
+import { until } from './rig.ts';
+
+export async function createVpc(rig) {
+  return (await rig.ask('createVpc', { CidrBlock: '10.0.0.0/16' })).Vpc.VpcId;
+}
+
+export async function createSubnet(rig, VpcId, CidrBlock, via) {
+  await rig.ask('createSubnet', { VpcId, CidrBlock }, { via, isDone: /InvalidSubnet.Conflict/ });
+  const { Subnets } = await rig.ask('describeSubnets', { Filters: filters({ 'vpc-id': VpcId, cidr: CidrBlock }) });
+  expect(Subnets).toHaveLength(1);
+  return Subnets[0].SubnetId;
+}
+
+/** A VPC with a public subnet and a group that admits SSH, and the requests that faults are tried on. */
+export async function buildStack(rig) {
+  const VpcId = await createVpc(rig);
+  const SubnetId = await createSubnet(rig, VpcId, '10.0.1.0/24');
+  const { InternetGatewayId } = (await rig.ask('createInternetGateway', {})).InternetGateway;
+  await rig.ask('attachInternetGateway', { InternetGatewayId, VpcId });
+  const [{ RouteTableId }] = (await rig.ask('describeRouteTables', { Filters: filters({ 'vpc-id': VpcId }) }))
+    .RouteTables;
+  await rig.ask('createRoute', { RouteTableId, DestinationCidrBlock: '0.0.0.0/0', GatewayId: InternetGatewayId });
+  const { GroupId } = await rig.ask('createSecurityGroup', { VpcId, GroupName: 'web', Description: 'web' });
+  const [{ ImageId }] = (await rig.ask('describeImages', { Filters: filters({ 'is-public': 'true' }) })).Images;
+  const rule = (port) => ({ GroupId, IpPermissions: [tcp(port)] });
+
+  const stack = {
+    ...{ VpcId, SubnetId, GroupId, rule },
+    /** The ClientTokens of the instances that should be running, each with its id. */
+    running: new Map(),
+    elasticIps: [],
+    launchRequest: (ClientToken = randomUUID()) => ({
+      ...{ ImageId, InstanceType: 'm1.small', MinCount: 1, MaxCount: 1, ClientToken },
+      NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true }],
+      BlockDeviceMappings: [{ DeviceName: '/dev/sdf', Ebs: { VolumeSize: 1, DeleteOnTermination: true } }],
+      TagSpecifications: [...tagged('instance', { token: ClientToken }), ...tagged('volume', { token: ClientToken })],
+    }),
+    async launch(via, request = stack.launchRequest()) {
+      const [{ InstanceId }] = (await rig.ask('runInstances', request, { via })).Instances;
+      stack.running.set(request.ClientToken, InstanceId);
+      return InstanceId;
+    },
+    async terminate(id, via) {
+      await rig.ask('terminateInstances', { InstanceIds: [id] }, { via });
+      for (const [token, each] of stack.running) if (each === id) stack.running.delete(token);
+    },
+    describe: async (id, via) => instancesIn(await rig.ask('describeInstances', { InstanceIds: [id] }, { via }))[0],
+    reaches: (id, state, via) => until(async () => expect((await stack.describe(id, via)).State.Name).toBe(state)),
+    open: (port, via) => rig.ask('authorizeSecurityGroupIngress', rule(port), { via, isDone: /Duplicate/ }),
+    close: (port, via) => rig.ask('revokeSecurityGroupIngress', rule(port), { via, isDone: /Permission.NotFound/ }),
+    async openPorts(via) {
+      const [group] = (await rig.ask('describeSecurityGroups', { GroupIds: [GroupId] }, { via })).SecurityGroups;
+      return group.IpPermissions.map(({ FromPort }) => FromPort).sort((a, b) => a - b);
+    },
+    async allocate() {
+      const { AllocationId, PublicIp } = await rig.ask('allocateAddress', {});
+      stack.elasticIps.push(PublicIp);
+      return AllocationId;
+    },
+  };
+  await stack.open(22);
+  return stack;
+}
