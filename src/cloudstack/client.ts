@@ -32,7 +32,8 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
   const jobs = createJobWatcher(send);
 
   function list<C extends ListCommand>(command: C, params: Params = {}): Promise<Listings[C][]> {
-    const everyRow = command === 'listVirtualMachines' ? listInPages : listAtOnce;
+    // The VPN listings fail on an unlimited page.
+    const everyRow = /^list(VirtualMachines$|Vpn)/.test(command) ? listInPages : listAtOnce;
     const read = (): Promise<unknown[]> => everyRow((paging) => send(command, { ...params, ...paging }));
     return share(keyOf(command, params), read) as Promise<Listings[C][]>;
   }
