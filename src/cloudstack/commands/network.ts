@@ -5,6 +5,7 @@ export interface Nic {
   networkid: string;
   vpcid?: string;
   type: 'Shared' | 'Isolated' | 'L2';
+  state: string;
   isdefault: boolean;
   deviceid?: string;
   /** In a Basic zone these two are absent until the VM first starts. */

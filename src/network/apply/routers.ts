@@ -13,6 +13,7 @@ import { isRouted, type Subnet, type VpcState } from '../model.ts';
 import type { CloudRule } from '../rules.ts';
 import { planSteps, type Existing, type Step } from '../steps.ts';
 import { ledgers } from './records.ts';
+import { aroundRouterStart } from './router-start.ts';
 
 /** A public address mapped to a private one. */
 export interface StaticNat {
@@ -85,12 +86,7 @@ async function takeStep({ cloud }: Context, step: Step, parent: Params): Promise
  * Brings a VPC's routers to `compiled`, from whatever state they are in. Public addresses are unmapped first and
  * mapped last, so that none leads to an instance under rules that were meant for another state.
  */
-export async function applyToRouters(
-  ctx: Context,
-  state: VpcState,
-  compiled: CloudRule[],
-  isInDoubt: boolean,
-): Promise<void> {
+async function converge(ctx: Context, state: VpcState, compiled: CloudRule[], isInDoubt: boolean): Promise<void> {
   const { id } = state.vpc;
   const subnets = state.vpc.subnets.filter((subnet) => isRouted(subnet) && subnet.uuid !== undefined);
   const nats = staticNatsOf(state);
@@ -128,4 +124,14 @@ export async function applyToRouters(
     const target = { virtualmachineid: nat.vmUuid, networkid: nat.networkUuid, vmguestip: nat.ip };
     await ctx.cloud.call('enableStaticNat', { ipaddressid: nat.addressUuid, ...target });
   }
+}
+
+export function applyToRouters(
+  ctx: Context,
+  state: VpcState,
+  compiled: CloudRule[],
+  isInDoubt: boolean,
+): Promise<void> {
+  const networkUuids = state.vpc.subnets.filter(isRouted).flatMap(({ uuid }) => uuid ?? []);
+  return aroundRouterStart(ctx, networkUuids, () => converge(ctx, state, compiled, isInDoubt));
 }
