@@ -85,7 +85,7 @@ describe('the stacks that people write', () => {
     const untilNat = (State) =>
       eventually(async () =>
         expect((await ec2.describeNatGateways({ NatGatewayIds: [NatGatewayId] })).NatGateways).toMatchObject([
-          { State },
+          { State, SubnetId: webSubnet, AvailabilityMode: 'zonal' },
         ]),
       );
     afterTest(() => ec2.deleteNatGateway({ NatGatewayId }).then(() => untilNat('deleted')));
