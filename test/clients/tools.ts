@@ -4,7 +4,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import sshpk from 'sshpk';
-import { isLive, uniqueName } from '../support/gateway.ts';
+import { uniqueName } from '../support/gateway.ts';
 import { baseImage, INSTANCE_TYPE } from '../support/instances.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
@@ -17,7 +17,7 @@ export const installed = (path) => join(ROOT, '.cache/clients', path);
 export const DEBIAN_PYTHON = '/usr/bin/python3';
 
 /** Tools start slowly, and sleep between polls. */
-export const SLOW = { timeout: (isLive ? 30 : 10) * 60_000 };
+export const SLOW = { timeout: 30 * 60_000 };
 
 const OFFLINE = { AWS_EC2_METADATA_DISABLED: 'true', CHECKPOINT_DISABLE: '1' };
 
@@ -60,7 +60,9 @@ export async function workplace(gateway, { onTestFinished, signal }, moreEnv = {
   };
   const run = (command, ...args) =>
     new Promise((resolve, reject) => {
-      const child = execFile(command, args, { cwd: home, env, signal, maxBuffer: 2 ** 26 }, (error, stdout) =>
+      // A test that runs out of time ends its tool, but its clean-up may still start one.
+      const options = { cwd: home, env, signal: signal.aborted ? undefined : signal, maxBuffer: 2 ** 26 };
+      const child = execFile(command, args, options, (error, stdout) =>
         error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
       );
       child.stdin.end();
