@@ -2,7 +2,10 @@ import { createHash, randomBytes } from 'node:crypto';
 
 const ID_DIGITS = 17;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
-const HEX_TAIL = /^([0-9a-f]{8}|[0-9a-f]{17})$/;
+const EXACT_TAIL = /^([0-9a-f]{8}|[0-9a-f]{17})$/;
+const ANY_TAIL = /^[0-9a-f]{1,17}$/;
+/** EC2 checks the length of these ids only. Any other that is too short is merely not found. */
+const OF_EXACT_LENGTH = new Set(['i', 'ami', 'vol', 'snap', 'lt']);
 
 const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
 
@@ -20,7 +23,7 @@ export const derivedId = (prefix: string, ...parts: string[]): string =>
 export const randomId = (prefix: string): string => `${prefix}-${randomBytes(9).toString('hex').slice(0, ID_DIGITS)}`;
 
 export const isWellFormed = (prefix: string, id: string): boolean =>
-  id.startsWith(`${prefix}-`) && HEX_TAIL.test(id.slice(prefix.length + 1));
+  id.startsWith(`${prefix}-`) && (OF_EXACT_LENGTH.has(prefix) ? EXACT_TAIL : ANY_TAIL).test(id.slice(prefix.length + 1));
 
 /** An AWS account id: twelve digits, the first of them not zero, so that tools which read it as a number keep it. */
 export const accountIdOf = (uuid: string): string =>

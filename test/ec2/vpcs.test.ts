@@ -12,6 +12,11 @@ beforeEach(async ({ skip }) => {
 });
 
 describe('a VPC', () => {
+  it('is not found under a short id, as on EC2', async () => {
+    await expectError(gateway.ec2.describeVpcs({ VpcIds: ['vpc-0'] }), 'InvalidVpcID.NotFound');
+    await expectError(gateway.ec2.describeVpcs({ VpcIds: ['vpc-main'] }), 'InvalidVpcID.Malformed');
+  });
+
   it('reaches CloudStack with its first subnet, closed, and with its tags', async () => {
     const { ec2, cloud } = gateway;
     const { Vpc } = await ec2.createVpc({
