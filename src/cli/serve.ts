@@ -32,6 +32,8 @@ export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): 
   const namesCloud = config.cloudstack.endpoint !== undefined || config.cloudstack.key !== undefined;
   const sandbox = config.sandbox || (sandboxFallback && !namesCloud);
 
+  // The only files that the gateway makes are SQLite's, and they hold user data.
+  process.umask(0o077);
   const log = createLog(config.logLevel);
   const service = await startService({ ...config, sandbox }, log);
   stopOnSignal(async () => {
