@@ -54,7 +54,20 @@ export function performanceOf(asked: Partial<Performance>, gib: number | undefin
   checkRange('Iops', Iops, type, rules.iops);
   checkRange('Throughput', Throughput, type, rules.throughput);
   if (rules.iops && Iops === undefined) throw missingParameter('Iops');
+  if (Throughput !== rules.defaults?.Throughput) {
+    throw unsupported('CloudStack sets throughput on the disk offering, not on a volume. Leave Throughput out.');
+  }
   return { VolumeType: type, Iops, Throughput };
+}
+
+/** A type's baseline comes with whichever offering stands for the type. Anything else has to be set on the volume. */
+const isProvisioned = ({ VolumeType, Iops }: Performance): boolean =>
+  Iops !== undefined && !(VolumeType === 'gp3' && Iops === typeRules.gp3.defaults.Iops);
+
+/** For a root volume that stays on the storage of its service offering. */
+export function refuseProvisioned(performance: Performance): Performance {
+  if (!isProvisioned(performance)) return performance;
+  throw unsupported("A root volume's Iops come from its service offering. Leave Iops out, and use gp2 or gp3.");
 }
 
 /** The type of a volume that was made in CloudStack: the one that leads to its offering. */
@@ -85,7 +98,14 @@ export function chooseOffering(
   table: TypeTable,
 ): DiskOffering {
   const named = offeringNamedFor(VolumeType, offerings, table);
-  const suitable = (named ? [named] : offerings).filter(({ encrypt }) => encrypt || !encrypted);
+  const needsIops = isProvisioned({ VolumeType, Iops });
+  const fastEnough = (named ? [named] : offerings).filter(({ iscustomizediops }) => iscustomizediops || !needsIops);
+  if (needsIops && fastEnough.length === 0) {
+    throw unsupported(
+      `No disk offering for ${VolumeType} volumes takes custom IOPS. Leave Iops out, and use gp2 or gp3.`,
+    );
+  }
+  const suitable = fastEnough.filter(({ encrypt }) => encrypt || !encrypted);
   if (encrypted && suitable.length === 0) {
     throw unsupported(`No disk offering for ${VolumeType} volumes encrypts. Leave out the parameter Encrypted.`);
   }

@@ -25,7 +25,7 @@ test('a launch makes, tags and attaches its mappings, and termination deletes th
     BlockDeviceMappings: [
       { DeviceName: '/dev/sda1', Ebs: { VolumeSize: size, VolumeType: 'gp3' } },
       { DeviceName: '/dev/sdf', Ebs: { VolumeSize: 1 } },
-      { DeviceName: '/dev/xvdg', Ebs: { VolumeSize: 4, VolumeType: 'io1', Iops: 100, DeleteOnTermination: false } },
+      { DeviceName: '/dev/xvdg', Ebs: { VolumeSize: 4, VolumeType: 'standard', DeleteOnTermination: false } },
     ],
   });
   const disks = await disksOf(gateway, instance);
@@ -42,7 +42,7 @@ test('a launch makes, tags and attaches its mappings, and termination deletes th
     Iops: 3000,
     Attachments: [{ DeleteOnTermination: true }],
   });
-  expect(kept).toMatchObject({ Size: 4, VolumeType: 'io1', Iops: 100, Attachments: [{ DeleteOnTermination: false }] });
+  expect(kept).toMatchObject({ Size: 4, VolumeType: 'standard', Attachments: [{ DeleteOnTermination: false }] });
   for (const { Tags } of Object.values(disks)) expect(tagsOf(Tags)).toEqual({ team: 'db' });
   expect((await cloudVolume(gateway, root.VolumeId)).size).toBe(size * GIB);
 

@@ -15,7 +15,7 @@ const untilModified = (VolumeId) =>
 
 describe('CreateVolume', () => {
   test('makes a volume that reads back as it was asked for', async () => {
-    const asked = { AvailabilityZone: await firstZone(gateway), Size: 3, VolumeType: 'gp3', Iops: 4000 };
+    const asked = { AvailabilityZone: await firstZone(gateway), Size: 3, VolumeType: 'gp3', Iops: 3000 };
     const answer = await gateway.ec2.createVolume({ ...asked, TagSpecifications: tagged('volume', { Name: 'data' }) });
     removeVolumeLater(gateway, answer.VolumeId);
     expect(answer).toMatchObject({ ...asked, State: 'creating', Throughput: 125, Encrypted: false });
@@ -44,6 +44,7 @@ describe('CreateVolume', () => {
     [{ VolumeType: 'floppy' }, 'InvalidParameterValue', /VolumeType/],
     [{ VolumeType: 'gp2', Iops: 100 }, 'InvalidParameterCombination', /Iops/],
     [{ VolumeType: 'io1', Size: 4 }, 'MissingParameter', /Iops/],
+    [{ VolumeType: 'gp3', Throughput: 200 }, 'UnsupportedOperation', /Throughput/],
     [{ SnapshotId: 'snap-0123456789abcdef0' }, 'InvalidSnapshot.NotFound', /snap-/],
     [{ KmsKeyId: 'alias/key' }, 'UnsupportedOperation', /KmsKeyId/],
     [{ MultiAttachEnabled: true }, 'UnsupportedOperation', /MultiAttachEnabled/],
@@ -101,7 +102,6 @@ test('ModifyVolume grows a volume and changes its type', async () => {
     VolumeId,
     Size: 4,
     VolumeType: 'gp3',
-    Throughput: 200,
   });
   expect(VolumeModification).toMatchObject({
     OriginalSize: 2,
@@ -109,7 +109,7 @@ test('ModifyVolume grows a volume and changes its type', async () => {
     OriginalVolumeType: 'gp2',
     TargetIops: 3000,
   });
-  const modified = { Size: 4, VolumeType: 'gp3', Iops: 3000, Throughput: 200 };
+  const modified = { Size: 4, VolumeType: 'gp3', Iops: 3000, Throughput: 125 };
   expect(await describeVolume(gateway, VolumeId)).toMatchObject(modified);
   expect(await untilModified(VolumeId)).toMatchObject({ ModificationState: 'completed', Progress: 100 });
   expect(await describeVolume(gateway, VolumeId)).toMatchObject(modified);

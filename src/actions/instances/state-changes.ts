@@ -87,7 +87,7 @@ export async function terminateAll(ctx: Context, targets: InstanceResource[], is
 const terminateInstances = defineAction('TerminateInstances', {
   commands: ['destroyVirtualMachine', 'stopVirtualMachine', 'listVirtualMachines', 'listCapabilities'],
   accepts: ['InstanceIds', 'Force', 'SkipOsShutdown'],
-  limits: "Without the right to expunge, the root disk counts against the account's quota until CloudStack expunges.",
+  limits: 'Without the right to expunge, the VM lingers in CloudStack, and on a shared network keeps its address.',
   async run({ InstanceIds, Force = false, SkipOsShutdown = false }, ctx) {
     const targets = await findAll(ctx, instances, InstanceIds);
     await terminateAll(ctx, targets, Force || SkipOsShutdown);

@@ -47,8 +47,8 @@ export const createVolume = defineAction('CreateVolume', {
   ],
   tags: ['volume'],
   limits:
-    'The disk offering decides performance: `Iops` is applied only if it takes custom IOPS, and `Throughput` is ' +
-    'only recorded. `Encrypted` needs an offering that encrypts. No KMS keys and no Multi-Attach.',
+    "The disk offering decides performance. Beyond gp3's defaults, `Iops` needs one that takes custom IOPS, and " +
+    '`Throughput` is refused. `Encrypted` needs an offering that encrypts. No KMS keys and no Multi-Attach.',
   async run(input, ctx) {
     const { AvailabilityZone, AvailabilityZoneId, Size } = input;
     if (AvailabilityZone && AvailabilityZoneId)

@@ -1,6 +1,11 @@
 import type { BlockDeviceMapping, EbsBlockDevice, RunInstancesRequest, Tag } from '@aws-sdk/client-ec2';
 import { invalidMapping, MAPPING_PARAMETERS, mergeMappings } from '../../../mappings/block-devices.ts';
-import { DEFAULT_VOLUME_TYPE, offeringNamedFor, performanceOf } from '../../../mappings/volume-types.ts';
+import {
+  DEFAULT_VOLUME_TYPE,
+  offeringNamedFor,
+  performanceOf,
+  refuseProvisioned,
+} from '../../../mappings/volume-types.ts';
 import { ROOT_DEVICE_NAME } from '../../../mappings/volumes.ts';
 import type { Params } from '../../cloudstack/params.ts';
 import type { Context } from '../../engine/context.ts';
@@ -47,7 +52,11 @@ function planRoot({ view, templateGib }: LaunchImage, asked: EbsBlockDevice, zon
     gib: gib === templateGib ? undefined : gib,
     isSizeChosen: gib !== own.VolumeSize,
     deleteOnTermination: asked.DeleteOnTermination ?? true,
-    traits: { performance: performanceOf(asked, gib), snapshotId, zoneAlias: zone.isAlias ? zone.name : undefined },
+    traits: {
+      performance: refuseProvisioned(performanceOf(asked, gib)),
+      snapshotId,
+      zoneAlias: zone.isAlias ? zone.name : undefined,
+    },
   };
 }
 

@@ -4,6 +4,7 @@ import {
   offeringNamedFor,
   offeringParams,
   performanceOf,
+  refuseProvisioned,
   type Performance,
 } from '../../../mappings/volume-types.ts';
 import { modificationFilters, toGib } from '../../../mappings/volumes.ts';
@@ -54,7 +55,10 @@ async function offeringFor(
 ): Promise<OfferingParams | undefined> {
   const offerings = await listOfferings(ctx, row.zoneid);
   const table = ctx.settings.volumeTypes;
-  if (row.type === 'ROOT' && !offeringNamedFor(wanted.VolumeType, offerings, table)) return undefined;
+  if (row.type === 'ROOT' && !offeringNamedFor(wanted.VolumeType, offerings, table)) {
+    refuseProvisioned(wanted);
+    return undefined;
+  }
   const offering = chooseOffering(wanted, offerings, table);
   if (offering.iscustomized) await checkCustomSize(ctx, wanted.gib);
   else if (offering.id !== row.diskofferingid && offering.disksize < toGib(row.size)) {
@@ -66,7 +70,7 @@ async function offeringFor(
 export const modifyVolume = defineAction('ModifyVolume', {
   commands: ['resizeVolume', 'changeOfferingForVolume', 'listDiskOfferings'],
   accepts: ['VolumeId', 'Size', 'VolumeType', 'Iops', 'Throughput'],
-  limits: '`Iops` is applied only if the disk offering takes custom IOPS, and `Throughput` is only recorded.',
+  limits: '`Iops` and `Throughput` are limited as in CreateVolume.',
   run: ({ VolumeId, Size, ...asked }, ctx) =>
     withVolume(ctx, VolumeId, async (volume) => {
       const { id, uuid, view, record } = volume;

@@ -15,7 +15,7 @@ const EXPUNGE = 'allow.user.expunge.recover.vm';
 const ADVICE: Advice[] = [
   {
     ...{ name: EXPUNGE, stock: 'false', suits: (value) => value === 'true', wanted: 'true' },
-    why: "a terminated instance's root disk counts against the quota, and on a shared network its address stays taken, until CloudStack expunges it",
+    why: 'until CloudStack expunges a terminated instance, it keeps its address on a shared network, and any root disk that could not be detached',
   },
   {
     ...{ name: 'vpc.max.networks', stock: '3', suits: (value) => Number(value) >= 6, wanted: '6 or more' },
