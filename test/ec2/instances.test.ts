@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { startWatched } from '../load/watched.ts';
 import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
 import {
@@ -121,6 +122,16 @@ describe("an instance's life", () => {
     expect((await ec2.describeInstanceStatus({ InstanceIds, ...all })).InstanceStatuses).toMatchObject([
       { InstanceStatus: { Status: 'not-applicable' } },
     ]);
+  });
+
+  // A reboot leaves no trace in a VM's listing, so this watches the calls to a sandbox.
+  test('a reboot is sent to CloudStack once', async () => {
+    const watched = await startWatched({ instances: 1 });
+    const [{ InstanceId }] = instancesIn(await watched.ec2.describeInstances({}));
+    await watched.ec2.rebootInstances({ InstanceIds: [InstanceId] });
+    await stop(watched, InstanceId);
+    const reboots = watched.calls.filter(({ command }) => command === 'rebootVirtualMachine');
+    expect(reboots.map(({ id }) => idOf('i', id))).toEqual([InstanceId]);
   });
 });
 

@@ -13,8 +13,8 @@ import { provisionDisks, type DiskPlan } from '../volumes/instance-disks.ts';
 import { instances } from './kind.ts';
 import type { LaunchPlan } from './launch-plan.ts';
 import { setTerminationProtection } from './protection.ts';
-import { instanceRecords } from './records.ts';
-import { destroyVm, endInstance, forgetInstance } from './teardown.ts';
+import { forgetInstance, instanceRecords } from './records.ts';
+import { destroyVm, endInstance } from './teardown.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from './vm.ts';
 
 interface Deployed {

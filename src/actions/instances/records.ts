@@ -37,3 +37,8 @@ export function updateRecord(
     await ctx.records.put(instanceRecords, { ...record, ...(await change(record)) });
   });
 }
+
+export async function forgetInstance(ctx: Context, id: string): Promise<void> {
+  await ctx.tags.forget(id);
+  await ctx.records.remove(instanceRecords, id);
+}

@@ -8,7 +8,7 @@ import { overlay, storedTags } from '../../engine/tags/stored.ts';
 import { releaseNetwork } from '../instance-network/index.ts';
 import { releaseDisks } from '../volumes/instance-disks.ts';
 import { instances } from './kind.ts';
-import { instanceRecords, instanceRemains, type Remains } from './records.ts';
+import { forgetInstance, instanceRemains, type Remains } from './records.ts';
 import { ensureStopped } from './vm.ts';
 
 interface Teardown {
@@ -29,11 +29,6 @@ export async function destroyVm(ctx: Context, { uuid, isForced, launch }: Teardo
   await releaseDisks(ctx, uuid, launch);
   await releaseNetwork(ctx, { launchId: launch?.id, vmUuid: uuid, park: vm !== undefined && !expunge });
   if (vm) await ctx.cloud.call('destroyVirtualMachine', { id: uuid, expunge: expunge || undefined });
-}
-
-export async function forgetInstance(ctx: Context, id: string): Promise<void> {
-  await ctx.tags.forget(id);
-  await ctx.records.remove(instanceRecords, id);
 }
 
 async function remainsOf(ctx: Context, id: string, failure: Failure | undefined): Promise<Remains | undefined> {

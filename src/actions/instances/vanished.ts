@@ -2,7 +2,7 @@ import type { InstanceRecord } from '../../../mappings/instances.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
 import { releaseNetwork } from '../instance-network/index.ts';
-import { instanceRecords } from './records.ts';
+import { forgetInstance } from './records.ts';
 import { readVm } from './vm.ts';
 
 type Vanished = Pick<InstanceRecord, 'id' | 'uuid'>;
@@ -10,8 +10,7 @@ type Vanished = Pick<InstanceRecord, 'id' | 'uuid'>;
 async function sweepUp({ state: { id, uuid } }: Operation<Vanished>, ctx: Context): Promise<void> {
   if (await readVm(ctx, uuid)) return;
   await releaseNetwork(ctx, { vmUuid: uuid, park: false });
-  await ctx.tags.forget(id);
-  await ctx.records.remove(instanceRecords, id);
+  await forgetInstance(ctx, id);
 }
 
 /** Gives back the public address and the rules of an instance whose VM was destroyed in CloudStack itself. */
