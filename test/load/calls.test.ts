@@ -89,6 +89,13 @@ describe('the calls behind a Describe', () => {
     expect(rowsIn(calls.filter(({ command }) => command === 'listVirtualMachines'))).toBe(0);
   });
 
+  it("ask for addresses one state at a time, as both at once can bring another account's", async () => {
+    const watched = await startWatched();
+    const calls = await watched.callsOf(() => watched.ec2.describeAddresses({}));
+    const listings = calls.filter(({ command }) => command === 'listPublicIpAddresses');
+    expect(listings.map(({ state }) => state)).toEqual(['Reserved', undefined]);
+  });
+
   it('leave out the catalogue once it is known', async () => {
     const watched = await startWatched();
     const browse = async () => {

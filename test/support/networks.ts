@@ -1,3 +1,4 @@
+import { listOwnAddresses } from '../../src/network/apply/public-addresses.ts';
 import { contains } from '../../src/network/cidr.ts';
 import { afterTest, uniqueName } from './gateway.ts';
 
@@ -92,7 +93,7 @@ export async function holdings({ cloud }) {
   const networks = await cloud.list('listNetworks');
   const isKept = ({ name }) => /^(ec2-parking|subnet-)/.test(name);
   const kept = networks.filter(isKept).map(({ id }) => id);
-  const addresses = await cloud.list('listPublicIpAddresses', { state: 'Reserved,Allocated' });
+  const addresses = await listOwnAddresses({ cloud });
   return [
     ...networks.filter((network) => !isKept(network)),
     ...addresses.filter((address) => !(address.issourcenat && kept.includes(address.associatednetworkid))),

@@ -20,9 +20,16 @@ export const isOnRouter = (row: PublicAddress, router: Router): boolean =>
 const RESERVE_ATTEMPTS = 5;
 const FREE_SAMPLE = 20;
 
-/** The default listing leaves out addresses that are only reserved. */
-export const listOwnAddresses = ({ cloud }: Context): Promise<readonly PublicAddress[]> =>
-  cloud.list('listPublicIpAddresses', { state: 'Reserved,Allocated' });
+/**
+ * The default listing leaves out addresses that are only reserved. Asked for both states at once, CloudStack goes
+ * through the whole pool, and can include an address that another account is just reserving.
+ */
+export async function listOwnAddresses({ cloud }: Pick<Context, 'cloud'>): Promise<PublicAddress[]> {
+  // In this order, one that is bound meanwhile shows twice rather than not at all.
+  const reserved = await cloud.list('listPublicIpAddresses', { state: 'Reserved' });
+  const bound = await cloud.list('listPublicIpAddresses');
+  return [...new Map([...reserved, ...bound].map((row) => [row.id, row])).values()];
+}
 
 /** The first address that a router gets becomes its source NAT for good, so that must not be one of the user's. */
 export async function ensureSourceNat(ctx: Context, router: Router): Promise<void> {
