@@ -37,6 +37,12 @@ describe('an Elastic IP', () => {
     expect(new Set(allocated.map(({ PublicIp }) => PublicIp)).size).toBe(4);
   });
 
+  it('tells a bad value from an unknown address', async () => {
+    await expectError(gateway.ec2.allocateAddress({ Domain: 'classic' }), 'InvalidParameterValue', /Domain/);
+    await expectError(gateway.ec2.describeAddresses({ PublicIps: ['www'] }), 'InvalidParameterValue', /PublicIp/);
+    await expectError(gateway.ec2.describeAddresses({ PublicIps: ['192.0.2.1'] }), 'InvalidAddress.NotFound');
+  });
+
   it('needs an internet gateway', async () => {
     const SubnetId = await makeSubnet(gateway, { VpcId: await makeVpc(gateway), CidrBlock: '10.0.1.0/24' });
     const { InstanceId } = await launch(gateway, { SubnetId });

@@ -85,6 +85,17 @@ describe('a network interface', () => {
     await expectError(read(extra.NetworkInterfaceId), 'InvalidNetworkInterfaceID.NotFound');
   });
 
+  it('is held to the combinations that EC2 takes', async () => {
+    const { NetworkInterfaceId } = await makeInterface({ SubnetId: front });
+    const launchWith = (nic) => launch(gateway, { NetworkInterfaces: [{ NetworkInterfaceId, ...nic }] });
+    await expectError(launchWith({}), 'InvalidParameterValue', /DeviceIndex/);
+    await expectError(launchWith({ DeviceIndex: 0, DeleteOnTermination: true }), 'InvalidParameterCombination');
+    await expectError(
+      gateway.ec2.describeNetworkInterfaceAttribute({ NetworkInterfaceId }),
+      'InvalidParameterCombination',
+    );
+  });
+
   it('gains and loses secondary addresses, and their static NAT with them', async () => {
     const { ec2 } = gateway;
     const { InstanceId, NetworkInterfaces } = await launch(gateway, { SubnetId: front, PrivateIpAddress: '10.0.1.20' });

@@ -102,6 +102,19 @@ describe.each([
     expect((await read(GroupId)).IpPermissions.map(({ FromPort }) => FromPort).sort()).toEqual(ports);
   });
 
+  it("holds its name and description to EC2's rules", async () => {
+    const valid = { VpcId: await vpc(), GroupName: uniqueName('text'), Description: 'text' };
+    for (const bad of [
+      { GroupName: 'a%' },
+      { GroupName: 'default' },
+      { GroupName: 'sg-1' },
+      { Description: 'a \\u0041' },
+    ]) {
+      await expectError(gateway.ec2.createSecurityGroup({ ...valid, ...bad }), 'InvalidParameterValue');
+    }
+    await expectError(gateway.ec2.createSecurityGroup({ ...valid, Description: '' }), 'MissingParameter');
+  });
+
   it('can be deleted while it refers to itself', async () => {
     const GroupId = await makeGroup(gateway, await vpc());
     const IpPermissions = [{ IpProtocol: '-1', UserIdGroupPairs: [{ GroupId }] }];
@@ -160,11 +173,11 @@ describe("CloudStack's own groups", () => {
   it('may have names that differ only in case', async () => {
     const names = [uniqueName('web')].flatMap((name) => [name, name.toUpperCase()]);
     for (const GroupName of names) {
-      await gateway.ec2.createSecurityGroup({ GroupName, Description: 'a \\u0041 test' });
+      await gateway.ec2.createSecurityGroup({ GroupName, Description: 'a test' });
       afterTest(() => gateway.ec2.deleteSecurityGroup({ GroupName }));
     }
     const { SecurityGroups } = await gateway.ec2.describeSecurityGroups({ GroupNames: names });
-    expect(SecurityGroups).toMatchObject(names.map((GroupName) => ({ GroupName, Description: 'a \\u0041 test' })));
+    expect(SecurityGroups).toMatchObject(names.map((GroupName) => ({ GroupName, Description: 'a test' })));
     await expectError(
       gateway.ec2.createSecurityGroup({ GroupName: names[1], Description: 'x' }),
       'InvalidGroup.Duplicate',

@@ -26,11 +26,12 @@ async function zoneFor(ctx: Context, borderGroup: string | undefined): Promise<Z
 
 const allocateAddress = defineAction('AllocateAddress', {
   commands: ['reserveIpAddress', 'listPublicIpAddresses'],
-  accepts: ['Address', 'NetworkBorderGroup'],
-  only: { Domain: ['vpc', 'standard'], PublicIpv4Pool: ['amazon'] },
+  accepts: ['Address', 'Domain', 'NetworkBorderGroup'],
+  only: { PublicIpv4Pool: ['amazon'] },
   tags: ['elastic-ip'],
   limits: 'The address is in the first zone that has VPCs, or in the zone given as NetworkBorderGroup.',
-  async run({ Address, NetworkBorderGroup }, ctx) {
+  async run({ Address, Domain, NetworkBorderGroup }, ctx) {
+    if (Domain && !['vpc', 'standard'].includes(Domain)) throw invalidValue('Domain', Domain, 'Use vpc.');
     if (Address && !isAddress(Address)) throw invalidValue('Address', Address, 'It is not an IPv4 address.');
     const zone = await zoneFor(ctx, NetworkBorderGroup);
     const op = await ctx.operations.begin(acquiringAddress, { state: {} });

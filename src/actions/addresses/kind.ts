@@ -6,8 +6,9 @@ import type { Context } from '../../engine/context.ts';
 import { find, findNamed, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import { listOwnAddresses } from '../../network/apply/public-addresses.ts';
 import { addressClaims, vpcRecords } from '../../network/apply/records.ts';
+import { isAddress } from '../../network/cidr.ts';
 import type { Interface } from '../../network/model.ts';
-import { Ec2Error, invalidCombination, missingParameter } from '../../protocol/error.ts';
+import { Ec2Error, invalidCombination, invalidValue, missingParameter } from '../../protocol/error.ts';
 import { listInterfaces } from '../interfaces/kind.ts';
 
 export interface AddressResource extends Resource<Address> {
@@ -44,7 +45,10 @@ export const addresses: ResourceKind<AddressResource> = {
   filters: addressFilters,
   named: {
     nameOf: ({ row }) => row.ipaddress,
-    notFound: (ip) => new Ec2Error('InvalidAddress.NotFound', `Address '${ip}' not found.`),
+    notFound: (ip) =>
+      isAddress(ip)
+        ? new Ec2Error('InvalidAddress.NotFound', `Address '${ip}' not found.`)
+        : invalidValue('PublicIp', ip, 'It is not an IPv4 address.'),
   },
   async fetch(ctx) {
     // An address is claimed before it is reserved and until it is released, so the claims are read on both sides.

@@ -92,6 +92,9 @@ function specsOf(request: NetworkRequest): Spec[] {
       'Network interfaces and an instance-level subnet ID, private address or security groups may not be specified on the same request',
     );
   }
+  if (NetworkInterfaces.some(({ DeviceIndex }) => DeviceIndex === undefined)) {
+    throw new Ec2Error('InvalidParameterValue', 'Each network interface requires a DeviceIndex.');
+  }
   const specs = NetworkInterfaces.toSorted((a, b) => (a.DeviceIndex ?? 0) - (b.DeviceIndex ?? 0));
   const indexes = new Set(specs.map(({ DeviceIndex = 0 }) => DeviceIndex));
   if (indexes.size < specs.length || Math.min(...indexes) !== 0) {
@@ -179,6 +182,9 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     }
     if (existingId && (spec.Groups?.length || addresses.some(Boolean) || spec.AssociatePublicIpAddress)) {
       throw invalidCombination('An existing network interface keeps its own groups and addresses.');
+    }
+    if (existingId && spec.DeleteOnTermination) {
+      throw invalidCombination('An existing network interface cannot be given DeleteOnTermination at launch.');
     }
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
     return {

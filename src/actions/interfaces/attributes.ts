@@ -34,7 +34,8 @@ export const describeAttribute = defineAction('DescribeNetworkInterfaceAttribute
       groupSet: { Groups: view.Groups },
       sourceDestCheck: { SourceDestCheck: { Value: view.SourceDestCheck } },
     };
-    const name = required(input.Attribute, 'Attribute');
+    const name = input.Attribute;
+    if (!name) throw invalidCombination('No attributes specified.');
     if (!Object.hasOwn(attributes, name)) throw invalidValue('Attribute', name, 'Unknown attribute.');
     return { NetworkInterfaceId: id, ...attributes[name] };
   },

@@ -4,7 +4,7 @@ import { describe, LISTING } from '../../engine/describe.ts';
 import { anyKind, find } from '../../engine/resource.ts';
 import { changeVpc } from '../../network/apply/change.ts';
 import { allowAllRule } from '../../network/defaults.ts';
-import { Ec2Error, invalidValue } from '../../protocol/error.ts';
+import { Ec2Error, invalidValue, required } from '../../protocol/error.ts';
 import { defaultVpcId } from '../instance-network/index.ts';
 import { listInterfaces } from '../interfaces/kind.ts';
 import { refuseDependents } from '../vpcs/delete.ts';
@@ -12,23 +12,26 @@ import { vpcs } from '../vpcs/kind.ts';
 import { changeGroup } from './change.ts';
 import { securityGroupRules, securityGroups } from './kind.ts';
 import { createNativeGroup, creatingGroup, deleteNativeGroup } from './native.ts';
-import { parseDescription } from './permissions.ts';
 import { ruleActions } from './rules.ts';
 
-const VALID_NAME = /^(?!sg-|\s*$)[\w .:/()#,@[\]+=&;{}!$*-]{1,255}$/;
+const VALID_TEXT = /^[\w .:/()#,@[\]+=&;{}!$*-]{1,255}$/;
+
+function checkText(text: string, parameter: string): string {
+  required(text.trim(), parameter);
+  if (VALID_TEXT.test(text)) return text;
+  throw invalidValue(parameter, text.slice(0, 255), 'Use up to 255 of a-zA-Z0-9. _-:/()#,@[]+=&;{}!$*');
+}
 
 const createSecurityGroup = defineAction('CreateSecurityGroup', {
   commands: ['createSecurityGroup', 'authorizeSecurityGroupEgress'],
   accepts: ['GroupName', 'Description', 'VpcId'],
   tags: ['security-group'],
   limits: "The default VPC's groups are CloudStack's own; other VPCs' are kept by the gateway.",
-  async run({ GroupName: name, Description, VpcId }, ctx) {
-    if (!VALID_NAME.test(name)) {
-      throw invalidValue('GroupName', name, 'Use 1 to 255 of a-zA-Z0-9. _-:/()#,@[]+=&;{}!$*, not starting with sg-.');
+  async run({ GroupName, Description, VpcId }, ctx) {
+    const [name, description] = [checkText(GroupName, 'GroupName'), checkText(Description, 'GroupDescription')];
+    if (name === 'default' || name.startsWith('sg-')) {
+      throw invalidValue('GroupName', name, "The name 'default' and names that start with sg- are reserved.");
     }
-    if (name === 'default')
-      throw new Ec2Error('InvalidGroup.Reserved', "The security group name 'default' is reserved");
-    const description = parseDescription(Description) ?? '';
     const vpcId = VpcId ? (await find(ctx, vpcs, VpcId)).id : await defaultVpcId(ctx);
     if (vpcId === undefined) throw new Ec2Error('VPCIdNotSpecified', 'No default VPC for this user');
     const group = await changeVpc(ctx, vpcId, async ({ vpc, groups }) => {

@@ -1,5 +1,5 @@
 import { idFromUuid } from '../../../mappings/ids.ts';
-import { asLabel, folded } from '../../../mappings/text.ts';
+import { folded } from '../../../mappings/text.ts';
 import type { Context } from '../../engine/context.ts';
 import type { OperationKind } from '../../engine/operations/operation.ts';
 import { withVpcLock } from '../../network/apply/change.ts';
@@ -31,8 +31,7 @@ export async function createNativeGroup(ctx: Context, wanted: Omit<Group, 'id' |
   if (isTaken) await op.save({ name: `${wanted.name.slice(0, 200)}-${op.id}` });
   const { name } = op.state;
   const uuid = await op.create('group', {
-    send: async () =>
-      (await ctx.cloud.call('createSecurityGroup', { name, description: asLabel(wanted.description) })).id,
+    send: async () => (await ctx.cloud.call('createSecurityGroup', { name, description: wanted.description })).id,
     find: () => groupCalled(ctx, name),
   });
   const id = idFromUuid('sg', uuid);
