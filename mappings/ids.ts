@@ -23,7 +23,8 @@ export const derivedId = (prefix: string, ...parts: string[]): string =>
 export const randomId = (prefix: string): string => `${prefix}-${randomBytes(9).toString('hex').slice(0, ID_DIGITS)}`;
 
 export const isWellFormed = (prefix: string, id: string): boolean =>
-  id.startsWith(`${prefix}-`) && (OF_EXACT_LENGTH.has(prefix) ? EXACT_TAIL : ANY_TAIL).test(id.slice(prefix.length + 1));
+  id.startsWith(`${prefix}-`) &&
+  (OF_EXACT_LENGTH.has(prefix) ? EXACT_TAIL : ANY_TAIL).test(id.slice(prefix.length + 1));
 
 /** An AWS account id: twelve digits, the first of them not zero, so that tools which read it as a number keep it. */
 export const accountIdOf = (uuid: string): string =>

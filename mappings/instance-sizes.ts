@@ -11,7 +11,7 @@ const rows = (families: string, sizes: Record<string, [vcpus: number, gib: numbe
 
 /** Families in which `large` has 2 vCPUs, `Nxlarge` has 4 times N, and memory grows in step. */
 function regular(families: string, gibPerVcpu: number, multiples: number[]): Row[] {
-  const sizes = { large: 2, xlarge: 4, ...Object.fromEntries(multiples.map((n) => [`${String(n)}xlarge`, 4 * n])) };
+  const sizes = { large: 2, xlarge: 4, ...Object.fromEntries(multiples.map((n) => [`${n}xlarge`, 4 * n])) };
   return Object.entries(sizes).flatMap(([size, vcpus]) => rows(families, { [size]: [vcpus, vcpus * gibPerVcpu] }));
 }
 
@@ -55,7 +55,7 @@ const AWS_SIZES = new Map(TABLE.map(([name, vcpus, gib]) => [name, { vcpus, memo
 export const AWS_TYPE_NAMES = [...AWS_SIZES.keys()];
 
 /** A type that spells out its size, for the sizes that nothing else names. */
-export const spelledType = ({ vcpus, memory }: Size): string => `custom.${String(vcpus)}c${String(memory)}m`;
+export const spelledType = ({ vcpus, memory }: Size): string => `custom.${vcpus}c${memory}m`;
 
 /** The size that a type's name stands for on any cloud. */
 export function sizeOfType(name: string): Size | undefined {

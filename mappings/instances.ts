@@ -156,7 +156,7 @@ export function toUserData(data: string | Uint8Array = ''): string | undefined {
   }
   const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : Buffer.from(data);
   if (bytes.length > MAX_USER_DATA_BYTES) {
-    throw new Ec2Error('InvalidParameterValue', `User data is limited to ${String(MAX_USER_DATA_BYTES)} bytes`);
+    throw new Ec2Error('InvalidParameterValue', `User data is limited to ${MAX_USER_DATA_BYTES} bytes`);
   }
   return bytes.toString('base64') || undefined;
 }

@@ -12,7 +12,7 @@ const LAST_NUMBER = 32767;
 
 export function checkRuleNumber(number: number): void {
   if (number >= 1 && number < LAST_NUMBER) return;
-  throw invalidValue('RuleNumber', number, `It must be from 1 to ${String(LAST_NUMBER - 1)}.`);
+  throw invalidValue('RuleNumber', number, `It must be from 1 to ${LAST_NUMBER - 1}.`);
 }
 
 function cidrOf({ CidrBlock, Ipv6CidrBlock }: NetworkAclEntry): string {

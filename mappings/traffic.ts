@@ -16,7 +16,7 @@ export function parseCidr(text: string, parameter: string): string {
 
 export function parseIpv6Cidr(text: string, parameter: string): string {
   if (!ipaddr.IPv6.isValidCIDR(text)) throw invalidValue(parameter, text, 'This is not a valid IPv6 CIDR block.');
-  return `${ipaddr.IPv6.networkAddressFromCIDR(text).toRFC5952String()}/${String(ipaddr.IPv6.parseCIDR(text)[1])}`;
+  return `${ipaddr.IPv6.networkAddressFromCIDR(text).toRFC5952String()}/${ipaddr.IPv6.parseCIDR(text)[1]}`;
 }
 
 /** As on EC2, a protocol without ports or types means all of its traffic, whatever range comes with it. */
@@ -25,14 +25,13 @@ export function parseTraffic(name: string, from: number | undefined, to: number 
   if (protocol === undefined) throw invalid(`Invalid value '${name}' for IP protocol. Unknown protocol.`);
   if (hasPorts(protocol)) {
     if (from === undefined || to === undefined) throw invalid('TCP and UDP need both a first and a last port.');
-    if (from < 0 || to > MAX_PORT || from > to)
-      throw invalid(`Invalid TCP/UDP port range (${String(from)}:${String(to)}).`);
+    if (from < 0 || to > MAX_PORT || from > to) throw invalid(`Invalid TCP/UDP port range (${from}:${to}).`);
     return { protocol, from, to };
   }
   if (!hasTypes(protocol)) return { protocol, from: -1, to: -1 };
   const [type, code] = [from ?? -1, to ?? -1];
   if ([type, code].some((number) => number < -1 || number > MAX_ICMP_NUMBER) || (type === -1 && code !== -1)) {
-    throw invalid(`Invalid ICMP type and code (${String(type)}:${String(code)}). Any type (-1) goes with any code.`);
+    throw invalid(`Invalid ICMP type and code (${type}:${code}). Any type (-1) goes with any code.`);
   }
   return { protocol, from: type, to: code };
 }

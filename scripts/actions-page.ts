@@ -23,7 +23,7 @@ export function actionsPage(): Promise<string> {
 
 <!-- Written by \`npm run docs\` from the dispatch table, src/actions/index.ts. -->
 
-The gateway implements ${String(implemented.length)} actions, and has stand-ins for ${String(standIns.length)} more. Any
+The gateway implements ${implemented.length} actions, and has stand-ins for ${standIns.length} more. Any
 other action is refused with \`UnsupportedOperation\`. So is any parameter that an action cannot honour, unless it is empty
 or has its default value; the message names it.
 

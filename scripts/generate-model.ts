@@ -63,6 +63,6 @@ for (const [, , name, , input, output] of [...Object.values<unknown>(ec2).filter
 }
 
 // Renamed into place, so that a process starting meanwhile never reads half a file.
-const draft = new URL(`../src/protocol/${String(process.pid)}.generated.json`, import.meta.url);
+const draft = new URL(`../src/protocol/${process.pid}.generated.json`, import.meta.url);
 writeFileSync(draft, JSON.stringify(model));
 renameSync(draft, new URL('model.generated.json', draft));

@@ -19,7 +19,7 @@ export class CloudStackError extends Error {
   readonly outcome: Outcome;
 
   constructor(command: string, code: number, text: string, outcome: Outcome = 'refused') {
-    super(`${command} failed${code ? ` with ${String(code)}` : ''}: ${text}`);
+    super(`${command} failed${code ? ` with ${code}` : ''}: ${text}`);
     this.command = command;
     this.code = code;
     this.text = text;

@@ -20,7 +20,7 @@ export function flatten(params: Params): [name: string, value: string][] {
     if (typeof value !== 'object') return [[name, String(value)]];
     if (value.every((item) => typeof item !== 'object')) return [[name, value.join(',')]];
     return value.flatMap((entry, index) =>
-      flatten(entry as MapEntry).map(([field, text]): [string, string] => [`${name}[${String(index)}].${field}`, text]),
+      flatten(entry).map(([field, text]): [string, string] => [`${name}[${index}].${field}`, text]),
     );
   });
 }

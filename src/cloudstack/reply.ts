@@ -34,7 +34,7 @@ export function parseReply(command: string, status: number, text: string): Reply
     throw new CloudStackError(command, reply.errorcode, String(reply.errortext), outcome);
   }
   if (isObject(reply) && status === 200) return reply;
-  const problem = `HTTP ${String(status)} without a CloudStack reply`;
+  const problem = `HTTP ${status} without a CloudStack reply`;
   // A proxy's 429 comes before CloudStack sees the call; its other errors may come after.
   throw status === 429
     ? new CloudStackError(command, status, problem, 'not-run')

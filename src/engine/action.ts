@@ -28,8 +28,10 @@ export interface Action extends Omit<Definition<object, object>, keyof Honoured<
   only?: Record<string, readonly unknown[] | undefined>;
 }
 
-export const defineAction = <A extends ActionName>(name: A, definition: Definition<Input<A>, Output<A>>): Action =>
-  ({ name, ...definition }) as Action;
+export const defineAction = <A extends ActionName>(name: A, definition: Definition<Input<A>, Output<A>>): Action => ({
+  name,
+  ...definition,
+});
 
 export const isWrite = (action: Action): boolean => !/^(Describe|Get)/.test(action.name);
 

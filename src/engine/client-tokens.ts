@@ -14,7 +14,10 @@ interface TokenRecord {
 const MAX_LENGTH = 64;
 const KEPT_MS = 24 * 3_600_000;
 
-export const clientTokens: RecordKind<TokenRecord> = { name: 'client-token', expiresAt: ({ usedAt }) => usedAt + KEPT_MS };
+export const clientTokens: RecordKind<TokenRecord> = {
+  name: 'client-token',
+  expiresAt: ({ usedAt }) => usedAt + KEPT_MS,
+};
 
 const inKeyOrder = (_key: string, value: unknown): unknown =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
@@ -35,11 +38,7 @@ export function oncePerToken(
   commit: (writes: Write[]) => Promise<void>,
 ): Promise<object> {
   if (token.length > MAX_LENGTH) {
-    throw invalidValue(
-      'ClientToken',
-      token.slice(0, MAX_LENGTH),
-      `It may have ${String(MAX_LENGTH)} characters at most.`,
-    );
+    throw invalidValue('ClientToken', token.slice(0, MAX_LENGTH), `It may have ${MAX_LENGTH} characters at most.`);
   }
   const id = `${action.name}/${token}`;
   const request = digest(input);

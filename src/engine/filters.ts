@@ -52,14 +52,11 @@ function matcherOf(patterns: readonly string[]): (value: FilterValue) => boolean
 function checkSize(filters: readonly Filter[], limits: Settings['limits']): void {
   const values = filters.flatMap(({ Values = [] }) => Values);
   if (filters.length > limits.filters || values.length > limits.filterValues) {
-    const most = `${String(limits.filters)} filters and ${String(limits.filterValues)} filter values`;
+    const most = `${limits.filters} filters and ${limits.filterValues} filter values`;
     throw new Ec2Error('FilterLimitExceeded', `A request may have at most ${most}.`);
   }
   if (values.some((value) => value.length > MAX_VALUE_LENGTH)) {
-    throw new Ec2Error(
-      'FilterLimitExceeded',
-      `A filter value may have at most ${String(MAX_VALUE_LENGTH)} characters.`,
-    );
+    throw new Ec2Error('FilterLimitExceeded', `A filter value may have at most ${MAX_VALUE_LENGTH} characters.`);
   }
 }
 

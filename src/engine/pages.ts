@@ -36,8 +36,7 @@ export function createPageCaches(): (owner: string) => PageCache {
 
 export function pageSize({ MaxResults }: PageRequest, least = 5): number {
   if (MaxResults === undefined) return Infinity;
-  if (MaxResults < least)
-    throw invalidValue('MaxResults', MaxResults, `Expecting a value of at least ${String(least)}.`);
+  if (MaxResults < least) throw invalidValue('MaxResults', MaxResults, `Expecting a value of at least ${least}.`);
   return MaxResults;
 }
 

@@ -47,7 +47,7 @@ export interface ResourceKind<R extends Resource = Resource> {
 }
 
 /** Checks a kind against its own view, and lets it stand in a list with the others. */
-export const anyKind = <R extends Resource>(kind: ResourceKind<R>): ResourceKind => kind as unknown as ResourceKind;
+export const anyKind = <R extends Resource>(kind: ResourceKind<R>): ResourceKind => kind;
 
 type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'notFound' | 'malformed'>;
 

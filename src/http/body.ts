@@ -7,7 +7,7 @@ const NO_BODY = Buffer.alloc(0);
 export function createBodyReader(limit: number): (request: Request, response: Response) => Promise<Buffer> {
   const read: RequestHandler = express.raw({ type: () => true, limit, inflate: false });
   const tooLarge = (): Ec2Error =>
-    new Ec2Error('RequestEntityTooLarge', `The request body is over ${String(limit)} bytes.`, { status: 413 });
+    new Ec2Error('RequestEntityTooLarge', `The request body is over ${limit} bytes.`, { status: 413 });
 
   return async (request, response) => {
     // Express would read a body that is too long to its end before saying so.

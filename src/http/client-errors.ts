@@ -20,9 +20,9 @@ export function answerClientError(error: NodeJS.ErrnoException, socket: Duplex):
   if (socket.writable) {
     const { status, xml } = renderError(refusalFor(error.code), 'ec2', randomUUID());
     const head = [
-      `HTTP/1.1 ${String(status)} ${STATUS_CODES[status] ?? ''}`,
+      `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
       `Content-Type: ${XML_TYPE}`,
-      `Content-Length: ${String(Buffer.byteLength(xml))}`,
+      `Content-Length: ${Buffer.byteLength(xml)}`,
       'Connection: close',
     ];
     socket.write(`${head.join('\r\n')}\r\n\r\n${xml}`);

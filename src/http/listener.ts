@@ -59,7 +59,7 @@ export async function listen(app: RequestListener, { host, port, tls, limits }: 
   const bound = (server.address() as AddressInfo).port;
 
   return {
-    url: `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${String(bound)}`,
+    url: `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${bound}`,
     async close(graceMs) {
       unanswered.forEach(makeLastOnConnection);
       const deadline = setTimeout(() => {

@@ -30,7 +30,7 @@ export function openPool(url: string, timeoutMs: number): PostgresPool {
     // A replica that freezes or vanishes inside a transaction would otherwise hold its rows for hours.
     // PgBouncer refuses the same setting as a start-up parameter.
     // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits it, whatever its type says
-    onConnect: (client) => client.query(`set idle_in_transaction_session_timeout = ${String(timeoutMs)}`),
+    onConnect: (client) => client.query(`set idle_in_transaction_session_timeout = ${timeoutMs}`),
   });
   // A lost connection fails the query that uses it. Without listeners it would also end the process.
   const ignore = (): void => undefined;

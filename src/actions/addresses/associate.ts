@@ -44,7 +44,7 @@ function unmap({ interfaces: nics }: Draft, uuid: string): void {
 
 function associateRouted(ctx: Context, { row }: AddressResource, nic: Interface, ip: string): Promise<string> {
   const associationId = randomId('eipassoc');
-  const map = async (draft: Draft): Promise<string> => {
+  const map = (draft: Draft): string => {
     const { vpc } = draft;
     if (!vpc.internetGatewayId)
       throw new Ec2Error('Gateway.NotAttached', `Network ${vpc.id} is not attached to any internet gateway`);

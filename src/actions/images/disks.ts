@@ -9,7 +9,7 @@ export function completeDisk({ DeviceName, Ebs }: Disk, least: number | undefine
   const VolumeSize = Ebs.VolumeSize ?? least;
   if (VolumeSize === undefined) throw invalidMapping(`The device ${DeviceName} needs a VolumeSize or a SnapshotId.`);
   if (least !== undefined && VolumeSize < least) {
-    throw invalidMapping(`The device ${DeviceName} needs a VolumeSize of at least ${String(least)} GiB.`);
+    throw invalidMapping(`The device ${DeviceName} needs a VolumeSize of at least ${least} GiB.`);
   }
   if (least !== undefined && Ebs.Encrypted) {
     throw unsupported(`CloudStack cannot restore a snapshot to an Encrypted volume, as ${DeviceName} would need.`);

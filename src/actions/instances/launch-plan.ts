@@ -59,7 +59,7 @@ async function zoneAskedFor(ctx: Context, { Placement = {} }: LaunchRequest): Pr
 function checkRootSize({ name, offering: { rootdisksize: fixed } }: OfferedType, { deployParams }: DiskPlan): void {
   if (!fixed || (deployParams.rootdisksize ?? fixed) === fixed) return;
   throw unsupported(
-    `The offering behind ${name} has a root disk of ${String(fixed)} GiB. Leave the root's Ebs.VolumeSize out.`,
+    `The offering behind ${name} has a root disk of ${fixed} GiB. Leave the root's Ebs.VolumeSize out.`,
   );
 }
 

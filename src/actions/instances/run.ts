@@ -21,7 +21,7 @@ export const runInstances = defineAction('RunInstances', {
     if (MaxCount < MinCount) throw invalidValue('MaxCount', MaxCount, 'It must not be less than MinCount.');
     const count = Math.min(MaxCount, ctx.settings.limits.maxCount);
     if (count < MinCount) {
-      throw new Ec2Error('InstanceLimitExceeded', `One request may launch ${String(count)} instances at most.`);
+      throw new Ec2Error('InstanceLimitExceeded', `One request may launch ${count} instances at most.`);
     }
     const { request, originTags } = await applyTemplate(ctx, LaunchTemplate, given);
     const plan = await planLaunch(ctx, request, { count, originTags });

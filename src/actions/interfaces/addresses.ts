@@ -14,7 +14,7 @@ const MAX_SECONDARY_ADDRESSES = 10;
 
 export function checkSecondaryCount(count: number): void {
   if (count >= 0 && count <= MAX_SECONDARY_ADDRESSES) return;
-  const message = `An interface may have 0 to ${String(MAX_SECONDARY_ADDRESSES)} secondary addresses.`;
+  const message = `An interface may have 0 to ${MAX_SECONDARY_ADDRESSES} secondary addresses.`;
   throw new Ec2Error('PrivateIpAddressLimitExceeded', message);
 }
 

@@ -40,7 +40,7 @@ export const registration: OperationKind<Registration> = {
 
 export async function addKeyPair(ctx: Context, name: string, key: PublicKey): Promise<KeyPairInfo> {
   if (name.length > MAX_NAME_LENGTH) {
-    throw new Ec2Error('InvalidParameterValue', `KeyName may have ${String(MAX_NAME_LENGTH)} characters at most.`);
+    throw new Ec2Error('InvalidParameterValue', `KeyName may have ${MAX_NAME_LENGTH} characters at most.`);
   }
   return withKeyLock(ctx, async () => {
     const present = await load(ctx, keyPairs);

@@ -50,7 +50,7 @@ const createLaunchTemplate = defineAction('CreateLaunchTemplate', {
         throw new Ec2Error('InvalidLaunchTemplateName.AlreadyExistsException', 'Launch template name already in use.');
       }
       if (present.length >= MAX_TEMPLATES) {
-        throw new Ec2Error('LaunchTemplateLimitExceeded', `An account may have ${String(MAX_TEMPLATES)} templates.`);
+        throw new Ec2Error('LaunchTemplateLimitExceeded', `An account may have ${MAX_TEMPLATES} templates.`);
       }
       const id = randomId('lt');
       const template = {

@@ -43,7 +43,7 @@ export const versionRecords: RecordKind<VersionRecord> = {
 };
 
 /** Sorts newest first, which is EC2's order. */
-export const versionId = (templateId: string, number: number): string => `${templateId}/${String(9_999_999 - number)}`;
+export const versionId = (templateId: string, number: number): string => `${templateId}/${9_999_999 - number}`;
 
 export const toLaunchTemplate = (record: TemplateRecord): LaunchTemplate => ({
   LaunchTemplateId: record.id,

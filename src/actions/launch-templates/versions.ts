@@ -49,7 +49,7 @@ export async function addVersion(
   }
   const number = template.versionsMade + 1;
   if (number > MAX_VERSIONS) {
-    throw new Ec2Error('VersionLimitExceeded', `A launch template may have ${String(MAX_VERSIONS)} versions at most.`);
+    throw new Ec2Error('VersionLimitExceeded', `A launch template may have ${MAX_VERSIONS} versions at most.`);
   }
   const version = {
     ...{ id: versionId(template.id, number), templateId: template.id, number, data },

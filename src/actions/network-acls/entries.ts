@@ -21,7 +21,7 @@ const isIn =
 function removeEntry(acl: NetworkAcl, slot: Slot): void {
   const index = acl.entries.findIndex(isIn(slot));
   if (index === -1) {
-    const message = `${acl.id} has no ${slot.direction} entry with the number ${String(slot.number)}.`;
+    const message = `${acl.id} has no ${slot.direction} entry with the number ${slot.number}.`;
     throw new Ec2Error('InvalidNetworkAclEntry.NotFound', message);
   }
   acl.entries.splice(index, 1);
@@ -35,14 +35,11 @@ export const createNetworkAclEntry = defineAction('CreateNetworkAclEntry', {
     const entry = parseAclEntry(input);
     await changeAcl(ctx, input.NetworkAclId, ({ id, entries }) => {
       if (entries.some(isIn(entry))) {
-        const message = `The network acl entry identified by ${String(entry.number)} already exists.`;
+        const message = `The network acl entry identified by ${entry.number} already exists.`;
         throw new Ec2Error('NetworkAclEntryAlreadyExists', message);
       }
       if (entries.filter(({ direction }) => direction === entry.direction).length >= MAX_ENTRIES) {
-        throw new Ec2Error(
-          'NetworkAclEntryLimitExceeded',
-          `${id} has ${String(MAX_ENTRIES)} ${entry.direction} entries.`,
-        );
+        throw new Ec2Error('NetworkAclEntryLimitExceeded', `${id} has ${MAX_ENTRIES} ${entry.direction} entries.`);
       }
       entries.push(entry);
     });

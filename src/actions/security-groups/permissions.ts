@@ -42,11 +42,7 @@ const MAX_DESCRIPTION_LENGTH = 255;
 export function parseDescription(text: string | undefined): string | undefined {
   if (!text) return undefined;
   if (text.length <= MAX_DESCRIPTION_LENGTH) return text;
-  throw invalidValue(
-    'Description',
-    text.slice(0, 20),
-    `It may have ${String(MAX_DESCRIPTION_LENGTH)} characters at most.`,
-  );
+  throw invalidValue('Description', text.slice(0, 20), `It may have ${MAX_DESCRIPTION_LENGTH} characters at most.`);
 }
 
 /** Rules made in CloudStack keep their host bits, which EC2 would have cleared. */

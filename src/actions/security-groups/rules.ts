@@ -50,7 +50,7 @@ function ruleLike(group: Group, wanted: RuleRequest): Rule {
 /** Checks rules that have just been put into a group. */
 function checkRules(group: Group, draft: Draft, rules: Rule[]): void {
   if (group.rules.length > MAX_RULES) {
-    throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `A group may have ${String(MAX_RULES)} rules at most.`);
+    throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `A group may have ${MAX_RULES} rules at most.`);
   }
   for (const rule of rules) {
     if ('groupId' in rule.peer) groupIn(draft.groups, rule.peer.groupId);

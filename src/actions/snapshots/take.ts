@@ -21,7 +21,7 @@ const MAX_DESCRIPTION_LENGTH = 255;
 
 export function checkDescription(description = ''): string {
   if (description.length <= MAX_DESCRIPTION_LENGTH) return description;
-  const reason = `It may have ${String(MAX_DESCRIPTION_LENGTH)} characters at most.`;
+  const reason = `It may have ${MAX_DESCRIPTION_LENGTH} characters at most.`;
   throw invalidValue('Description', description.slice(0, MAX_DESCRIPTION_LENGTH), reason);
 }
 

@@ -44,9 +44,7 @@ function planRoot({ view, templateGib }: LaunchImage, asked: EbsBlockDevice, zon
   if (asked.Encrypted) throw unsupported('CloudStack cannot honour Ebs.Encrypted for the root device. Leave it out.');
   const least = own.VolumeSize ?? 1;
   if (gib !== undefined && gib < least) {
-    throw invalidMapping(
-      `Volume of size ${String(gib)}GB is smaller than the image, expect size >= ${String(least)}GB`,
-    );
+    throw invalidMapping(`Volume of size ${gib}GB is smaller than the image, expect size >= ${least}GB`);
   }
   return {
     gib: gib === templateGib ? undefined : gib,

@@ -18,7 +18,7 @@ export { diskParameters, planDisks, type DiskPlan } from './disk-plan.ts';
 
 type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: string };
 
-const diskName = (vmUuid: string, index: number): string => `ec2-${vmUuid}-disk-${String(index + 1)}`;
+const diskName = (vmUuid: string, index: number): string => `ec2-${vmUuid}-disk-${index + 1}`;
 
 /** Gives a VM that has been deployed, and not yet started, the disks of its plan. */
 export async function provisionDisks(
@@ -36,9 +36,7 @@ export async function provisionDisks(
     if (!row) throw new Ec2Error('InternalError', 'CloudStack gave the instance no root disk.');
     // CloudStack ignores `rootdisksize` in favour of an offering's own.
     if (gib !== undefined && isSizeChosen && toGib(row.size) > gib) {
-      throw unsupported(
-        `The offering fixes the root disk at ${String(toGib(row.size))} GiB. Leave out Ebs.VolumeSize.`,
-      );
+      throw unsupported(`The offering fixes the root disk at ${toGib(row.size)} GiB. Leave out Ebs.VolumeSize.`);
     }
     if (gib !== undefined && toGib(row.size) < gib) await ensureSize(ctx, row.id, gib);
     await op.step(`root disk of ${vmUuid}`, () =>

@@ -29,7 +29,7 @@ export const listOfferings = (ctx: Context, zoneid: string): Promise<readonly Di
 export async function checkCustomSize(ctx: Context, gib: number): Promise<void> {
   const { customdiskofferingminsize: least, customdiskofferingmaxsize: most } = await ctx.cloud.capabilities();
   if (gib >= least && gib <= most) return;
-  throw invalidValue('Size', gib, `This cloud makes volumes of ${String(least)} to ${String(most)} GiB.`);
+  throw invalidValue('Size', gib, `This cloud makes volumes of ${least} to ${most} GiB.`);
 }
 
 /** Checks what is asked of a new volume, and changes nothing. */
@@ -38,7 +38,7 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
   const gib = asked.VolumeSize ?? snapshot?.record.gib;
   if (gib === undefined) throw new Ec2Error('MissingParameter', 'The request must contain a size or a snapshot.');
   if (snapshot && gib < snapshot.record.gib) {
-    throw invalidValue('Size', gib, `The snapshot ${snapshot.id} needs ${String(snapshot.record.gib)} GiB.`);
+    throw invalidValue('Size', gib, `The snapshot ${snapshot.id} needs ${snapshot.record.gib} GiB.`);
   }
   const source = snapshot?.row;
   if (source && asked.Encrypted) throw unsupported('CloudStack cannot restore a snapshot to an Encrypted volume.');

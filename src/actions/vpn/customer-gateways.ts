@@ -12,7 +12,7 @@ const DEFAULT_ASN = 65_000;
 const MAX_ASN = 2 ** 32 - 2;
 
 export function checkAsn(asn: number, parameter: string): number {
-  if (asn < 1 || asn > MAX_ASN) throw invalidValue(parameter, asn, `It must be from 1 to ${String(MAX_ASN)}.`);
+  if (asn < 1 || asn > MAX_ASN) throw invalidValue(parameter, asn, `It must be from 1 to ${MAX_ASN}.`);
   return asn;
 }
 

@@ -38,8 +38,7 @@ export const createVpnConnectionRoute = defineAction('CreateVpnConnectionRoute',
       if (routes.includes(cidr)) return;
       const rival = connections.flatMap((each) => each.routes).find((route) => overlaps(route, cidr));
       if (rival) throw unsupported(`CloudStack refuses a DestinationCidrBlock that overlaps the route to ${rival}.`);
-      if (routes.length >= MAX_ROUTES)
-        throw new Ec2Error('RouteLimitExceeded', `${id} has ${String(MAX_ROUTES)} routes.`);
+      if (routes.length >= MAX_ROUTES) throw new Ec2Error('RouteLimitExceeded', `${id} has ${MAX_ROUTES} routes.`);
       routes.push(cidr);
     });
     return {};

@@ -57,7 +57,7 @@ export function presignedFields(request: SignedRequest): V4Fields {
   if (field('X-Amz-Algorithm') !== ALGORITHM) throw incomplete(`X-Amz-Algorithm must be ${ALGORITHM}.`);
   const expires = query.get('X-Amz-Expires') ?? '900';
   if (!/^\d{1,6}$/.test(expires) || Number(expires) > MAX_PRESIGNED_SECONDS) {
-    throw incomplete(`X-Amz-Expires must be a number of seconds up to ${String(MAX_PRESIGNED_SECONDS)}.`);
+    throw incomplete(`X-Amz-Expires must be a number of seconds up to ${MAX_PRESIGNED_SECONDS}.`);
   }
   return {
     credential: field('X-Amz-Credential'),

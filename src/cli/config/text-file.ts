@@ -26,7 +26,7 @@ export function readTextFile(path: string, purpose: string): string {
       .replaceAll('\u00A0', ' ');
   } catch {
     const line = bytes.toString().split('\uFFFD', 1).join('').split('\n').length;
-    throw new ConfigError(`${path}: line ${String(line)} is neither UTF-8 nor UTF-16. Save the file as UTF-8.`);
+    throw new ConfigError(`${path}: line ${line} is neither UTF-8 nor UTF-16. Save the file as UTF-8.`);
   }
 }
 

@@ -11,7 +11,7 @@ export const text = (expected = 'some text') => {
 export const matching = (pattern: RegExp, expected: string) => text(expected).regex(pattern, `expected ${expected}`);
 
 export function wholeNumber(min: number, max = 2 ** 31 - 1) {
-  const error = `expected a whole number from ${String(min)} to ${String(max)}`;
+  const error = `expected a whole number from ${min} to ${max}`;
   return z.preprocess(
     (value) => (typeof value === 'string' && /^\s*\d+\s*$/.test(value) ? Number(value) : value),
     z.int({ error }).min(min, error).max(max, error),

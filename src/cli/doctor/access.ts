@@ -36,7 +36,7 @@ export async function checkAccess(connection: Connection, version: string | unde
     (await mayLookUp(connection))
       ? ok('CLOUDSTACK_KEY may look keys up, so every user whose keys it can read is served.')
       : ok(
-          `Only the configured keys are served (${String(listed)}). To serve all users, CLOUDSTACK_KEY must be allowed to look keys up.`,
+          `Only the configured keys are served (${listed}). To serve all users, CLOUDSTACK_KEY must be allowed to look keys up.`,
         ),
     ...leastRoles(version).map(ok),
   ];

@@ -9,7 +9,7 @@ const EXAMPLES = 4;
 function summary([{ offering }, ...rest]: [OfferedType, ...OfferedType[]], names: string[]): Finding {
   const more = rest.length + 1 - EXAMPLES;
   return ok(
-    `"${offering.name}" provides ${names.slice(0, EXAMPLES).join(', ')}${more > 0 ? ` and ${String(more)} more` : ''}.`,
+    `"${offering.name}" provides ${names.slice(0, EXAMPLES).join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
   );
 }
 

@@ -15,10 +15,9 @@ export function checkTags(tags: readonly Tag[]): void {
   for (const { Key = '', Value = '' } of tags) {
     if (Key === '') throw invalid('A tag key cannot be empty.');
     if (isReservedKey(Key)) throw invalid("Tag keys starting with 'aws:' are reserved for internal use.");
-    if (lengthOf(Key) > MAX_KEY_LENGTH)
-      throw invalid(`A tag key may have ${String(MAX_KEY_LENGTH)} characters at most.`);
+    if (lengthOf(Key) > MAX_KEY_LENGTH) throw invalid(`A tag key may have ${MAX_KEY_LENGTH} characters at most.`);
     if (lengthOf(Value) > MAX_VALUE_LENGTH) {
-      throw invalid(`The value of the tag '${Key}' may have ${String(MAX_VALUE_LENGTH)} characters at most.`);
+      throw invalid(`The value of the tag '${Key}' may have ${MAX_VALUE_LENGTH} characters at most.`);
     }
     if (seen.has(Key)) throw invalid(`The tag key '${Key}' is given more than once.`);
     seen.add(Key);
@@ -27,7 +26,7 @@ export function checkTags(tags: readonly Tag[]): void {
 
 export function checkTagCount(keys: readonly string[]): void {
   if (keys.filter((key) => !isReservedKey(key)).length <= MAX_TAGS) return;
-  throw new Ec2Error('TagLimitExceeded', `A resource may have ${String(MAX_TAGS)} tags at most.`);
+  throw new Ec2Error('TagLimitExceeded', `A resource may have ${MAX_TAGS} tags at most.`);
 }
 
 export const tagsFor = (specifications: readonly TagSpecification[], type: ResourceType): Tag[] =>

@@ -41,7 +41,7 @@ function isolatedDefault(vpcId: string, zone: Zone, networks: Network[], others:
   const id = derivedId('subnet', vpcId, zone.cloud.id);
   const network = networks.find(({ name, type }) => name === id && type === 'Isolated');
   const block = (index: number): string =>
-    `${numberToAddress(DEFAULT_RANGE_START + index * 2 ** (32 - DEFAULT_PREFIX))}/${String(DEFAULT_PREFIX)}`;
+    `${numberToAddress(DEFAULT_RANGE_START + index * 2 ** (32 - DEFAULT_PREFIX))}/${DEFAULT_PREFIX}`;
   // Going by the zone's number keeps the range the same when other zones come and go.
   let index = Number(/\d+$/.exec(zone.zoneId)?.[0] ?? 1) - 1;
   while (others.some(({ cidr }) => overlaps(cidr, block(index)))) index++;

@@ -35,7 +35,9 @@ export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
       end(code, { errorcode: code, errortext: error.message });
     }
   };
-  const secondStep = guarded(() => end(0, finish()));
+  const secondStep = guarded(() => {
+    end(0, finish());
+  });
   const firstStep = guarded(() => {
     begin?.();
     cloud.after((cloud.jobMs * 2) / 3, secondStep);

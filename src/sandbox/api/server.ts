@@ -37,12 +37,21 @@ async function answer(cloud: Cloud, latencyMs: number, request: IncomingMessage,
   const refuse = (status: number, reason: string): void => {
     response.writeHead(status, { 'content-type': 'text/plain' }).end(`${reason}\n`);
   };
-  if (url.pathname.replace(/\/$/, '') !== PATH) return refuse(404, `The CloudStack API is at ${PATH}`);
-  if (text === undefined) return refuse(400, 'Form is larger than max length');
+  if (url.pathname.replace(/\/$/, '') !== PATH) {
+    refuse(404, `The CloudStack API is at ${PATH}`);
+    return;
+  }
+  if (text === undefined) {
+    refuse(400, 'Form is larger than max length');
+    return;
+  }
 
   const isForm = request.headers['content-type']?.startsWith('application/x-www-form-urlencoded');
   const sent = new Map([...new URLSearchParams(isForm ? text : ''), ...url.searchParams]);
-  if (sent.get('response') !== 'json') return refuse(400, 'The sandbox does not answer in XML: send response=json');
+  if (sent.get('response') !== 'json') {
+    refuse(400, 'The sandbox does not answer in XML: send response=json');
+    return;
+  }
 
   const { status, body } = dispatch(cloud, request.method ?? 'GET', sent);
   const json = serialize(body);

@@ -44,7 +44,9 @@ export const attachmentCommands: Commands = {
     const vm = call.ownRow(call.cloud.vms, 'virtualmachineid');
     const wanted = call.integer('deviceid');
     return volumeJob(call, volume, {
-      begin: () => checkMayAttach(volume, vm, wanted),
+      begin: () => {
+        checkMayAttach(volume, vm, wanted);
+      },
       finish() {
         checkMayAttach(volume, vm, wanted);
         // The disk is made, beside the VM's root disk, before the device is checked.

@@ -173,7 +173,10 @@ export const deployCommands: Commands = {
       }
     };
     const begin = (): void => {
-      if (starts && vm.state === 'Stopped') orFail(() => beginStart(vm));
+      if (starts && vm.state === 'Stopped')
+        orFail(() => {
+          beginStart(vm);
+        });
     };
     const finish = (): Fields => {
       vm.deploying = false;

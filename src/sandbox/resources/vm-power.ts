@@ -76,7 +76,9 @@ export const vmPowerCommands: Commands = {
     const vm = call.ownRow(call.cloud.vms);
     return startJob(call, {
       subject: vmSubject(vm),
-      begin: () => beginStart(vm),
+      begin: () => {
+        beginStart(vm);
+      },
       finish: () => finishStart(call.cloud, vm),
     });
   },
