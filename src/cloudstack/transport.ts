@@ -33,7 +33,9 @@ export const isRead = (command: string): boolean => /^(list|get|query)/.test(com
 
 function retryDelay(error: CloudStackError, attempt: number): number | undefined {
   if (error.code === 429) return RATE_LIMIT_DELAYS_MS[attempt];
-  return error.transient && isRead(error.command) ? RETRY_DELAYS_MS[attempt] : undefined;
+  // A listing fails with 530 if a row is deleted under it. From listApis, 530 is how a role says no.
+  const mayPass = error.transient || (error.code === 530 && error.command !== 'listApis');
+  return mayPass && isRead(error.command) ? RETRY_DELAYS_MS[attempt] : undefined;
 }
 
 /** CloudStack quotes bad values in its errors, and errors are logged. */

@@ -48,7 +48,7 @@ test('a stored \\u0041 breaks no listing, and is never written', async () => {
 
 test.for([
   ['succeeds', { zone: ['stale'] }],
-  ['fails', failure(530)],
+  ['fails', failure(431)],
 ])('reads that come while one is on its way, which %s, share the next', async ([, firstReply]) => {
   let release;
   const { cloud, calls } = await scripted((_, nth) =>
@@ -64,7 +64,14 @@ test.for([
 });
 
 test('a catalog remembers an answer, and no failure', async () => {
-  const { cloud } = await scripted((_, nth) => (nth === 1 ? failure(530) : { zone: [nth] }));
-  await expect(cloud.catalog('listZones')).rejects.toMatchObject({ code: 530 });
+  const { cloud } = await scripted((_, nth) => (nth === 1 ? failure(431) : { zone: [nth] }));
+  await expect(cloud.catalog('listZones')).rejects.toMatchObject({ code: 431 });
   expect([await cloud.catalog('listZones'), await cloud.catalog('listZones')]).toEqual([[2], [2]]);
+});
+
+test('a listing that fails because a row was deleted under it is made again, and a write is not', async () => {
+  const { cloud, calls } = await scripted((_, nth) => (nth === 2 ? { network: ['left'] } : failure(530)));
+  expect(await cloud.list('listNetworks')).toEqual(['left']);
+  await expect(cloud.call('createNetwork')).rejects.toMatchObject({ code: 530 });
+  expect(calls.map(({ command }) => command)).toEqual(['listNetworks', 'listNetworks', 'createNetwork']);
 });

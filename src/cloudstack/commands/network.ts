@@ -26,6 +26,7 @@ export interface CloudNetwork {
   id: string;
   name: string;
   type: 'Shared' | 'Isolated' | 'L2';
+  state: string;
   zoneid: string;
   cidr?: string;
   ip6cidr?: string;
