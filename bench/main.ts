@@ -1,0 +1,31 @@
+import { cpus, totalmem } from 'node:os';
+import type { Figure } from './measure.ts';
+import { onCloud } from './on-cloud.ts';
+import { againstMoto, idle, scale, throughput } from './on-sandbox.ts';
+import { stopAll } from './processes.ts';
+
+const benchmarks: Record<string, () => Promise<Figure[]>> = {
+  cloud: onCloud,
+  throughput,
+  moto: againstMoto,
+  scale,
+  idle,
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
+const memory = `${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
+console.log(`${cpus().length} cores of ${cpus()[0]?.model ?? 'unknown'}, ${memory}, Node ${process.version}\n`);
+console.log('| Work | Measured | Target | Met |\n|-|-|-|-|');
+
+for (const name of chosen) {
+  const benchmark = benchmarks[name];
+  if (!benchmark)
+    throw new Error(`There is no benchmark "${name}". Choose from ${Object.keys(benchmarks).join(', ')}.`);
+  try {
+    for (const { work, measured, target, isMet } of await benchmark()) {
+      console.log(`| ${work} | ${measured} | ${target} | ${isMet ? 'yes' : '**no**'} |`);
+    }
+  } finally {
+    await stopAll();
+  }
+}
