@@ -72,9 +72,9 @@ export function requestsAgainst(theirs, mine) {
     GetPasswordData: instance,
     GetConsoleOutput: instance,
     DescribeInstanceCreditSpecifications: instances,
-    ModifyInstanceCreditSpecification: answered({
+    ModifyInstanceCreditSpecification: {
       InstanceCreditSpecifications: [{ ...instance, CpuCredits: 'unlimited' }],
-    }),
+    },
 
     CreateKeyPair: answered({ KeyName: 'created', KeyType: 'ed25519' }),
     ImportKeyPair: answered({ KeyName: 'imported', PublicKeyMaterial: Buffer.from(PUBLIC_KEY) }),
