@@ -41,6 +41,8 @@ describe('an Elastic IP', () => {
     await expectError(gateway.ec2.allocateAddress({ Domain: 'classic' }), 'InvalidParameterValue', /Domain/);
     await expectError(gateway.ec2.describeAddresses({ PublicIps: ['www'] }), 'InvalidParameterValue', /PublicIp/);
     await expectError(gateway.ec2.describeAddresses({ PublicIps: ['192.0.2.1'] }), 'InvalidAddress.NotFound');
+    const { PublicIp } = await makeAddress(gateway);
+    await expectError(gateway.ec2.disassociateAddress({ PublicIp }), 'InvalidParameterValue', /not associated/);
   });
 
   it('needs an internet gateway', async () => {

@@ -149,6 +149,7 @@ export const disassociateAddress = defineAction('DisassociateAddress', {
     if (!address) {
       throw new Ec2Error('InvalidAssociationID.NotFound', `The association ID '${AssociationId ?? ''}' does not exist`);
     }
+    if (!address.use) throw invalidValue('PublicIp', address.row.ipaddress, 'It is not associated.');
     await withAddressLock(ctx, address, () => disassociate(ctx, address));
     return {};
   },
