@@ -1,7 +1,7 @@
 import { combine } from '../engine/action.ts';
 import { restoreRouters } from '../network/apply/change.ts';
 import { buildingTier } from '../network/apply/networks.ts';
-import { acquiringAddress, returningAddress } from '../network/apply/public-addresses.ts';
+import { acquiringAddress, returningAddress } from '../network/apply/address-claims.ts';
 import { removingRouter } from '../network/apply/remove-router.ts';
 import { removingTier } from '../network/apply/remove-tier.ts';
 import { addressActions } from './addresses/index.ts';

@@ -4,7 +4,7 @@ export type Outcome =
   | 'refused'
   /** It never ran: no connection, a rate limit, or a server in maintenance. */
   | 'not-run'
-  /** Its job was cut short by a server restart, at an unknown point. */
+  /** Its job was called off at an unknown point, as its server seemed gone. If that was wrong, the job runs on. */
   | 'interrupted'
   /** No usable answer came, so it may have run. */
   | 'unknown';

@@ -7,7 +7,9 @@ import { associate, makeAddress, makePublicSubnet, makeSubnet, makeVpc, rowOf } 
 const gateway = useGateway();
 
 const read = async (id) => (await gateway.ec2.describeAddresses({ AllocationIds: [id] })).Addresses[0];
-const row = (id) => rowOf(gateway, 'listPublicIpAddresses', id, { state: 'Reserved,Allocated' });
+const row = async (id) =>
+  (await rowOf(gateway, 'listPublicIpAddresses', id, { state: 'Reserved' })) ??
+  rowOf(gateway, 'listPublicIpAddresses', id);
 
 beforeEach(async ({ skip }) => {
   if (!(await zonesByKind(gateway)).advanced) skip('the cloud has no plain Advanced zone');

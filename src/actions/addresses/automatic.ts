@@ -1,13 +1,13 @@
 import type { Context } from '../../engine/context.ts';
 import {
   acquiringAddress,
-  bindAddress,
   bringAddress,
   reserveAddress,
   returnIfUnused,
   returningAddress,
-  routerOf,
-} from '../../network/apply/public-addresses.ts';
+} from '../../network/apply/address-claims.ts';
+import { bindAddress, routerOf } from '../../network/apply/public-addresses.ts';
+import { addressClaims } from '../../network/apply/records.ts';
 import { subnetIn } from '../../network/apply/topology.ts';
 import type { Interface, Vpc } from '../../network/model.ts';
 
@@ -31,8 +31,10 @@ export async function takingAutomaticAddresses<T>(
   const returns = [];
   for (const { id, addresses } of nics) {
     const mapping = addresses[0]?.public;
-    if (!mapping || mapping.associationId) continue;
-    returns.push(await ctx.operations.begin(returningAddress, { state: { uuid: mapping.uuid, interfaceId: id } }));
+    const claim = mapping && !mapping.associationId && (await ctx.records.get(addressClaims, mapping.uuid));
+    if (!claim) continue;
+    const state = { uuid: claim.id, operationId: claim.operationId, interfaceId: id };
+    returns.push(await ctx.operations.begin(returningAddress, { state }));
   }
   const result = await change();
   for (const op of returns) {

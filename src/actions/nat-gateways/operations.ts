@@ -3,13 +3,9 @@ import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import { acquiringAddress, reserveAddress } from '../../network/apply/address-claims.ts';
 import { changeVpc, withVpcLock, type Draft } from '../../network/apply/change.ts';
-import {
-  acquiringAddress,
-  bindAddress,
-  listOwnAddresses,
-  reserveAddress,
-} from '../../network/apply/public-addresses.ts';
+import { bindAddress, listOwnAddresses } from '../../network/apply/public-addresses.ts';
 import { addressClaims } from '../../network/apply/records.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { put, remove } from '../../store/records.ts';

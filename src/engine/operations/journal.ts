@@ -130,7 +130,8 @@ export class Journal<State extends object = object> implements Operation<State> 
     } catch (error) {
       const outcome = error instanceof CloudStackError ? error.outcome : 'refused';
       // Even a refusal can leave something behind, so `undo` still looks once.
-      const until = { 'not-run': undefined, refused: 0, interrupted: 0, unknown: Date.now() + this.#lostReplyMs };
+      const later = Date.now() + this.#lostReplyMs;
+      const until = { 'not-run': undefined, refused: 0, interrupted: later, unknown: later };
       this.entry.sent[name] = until[outcome];
       await this.write();
       const found = outcome === 'unknown' ? await creation.find() : undefined;

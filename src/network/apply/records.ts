@@ -19,5 +19,10 @@ export const interfaceRecords: RecordKind<Interface> = {
  */
 export const ledgers: RecordKind<{ id: string; rules: string[]; addressUuids: string[] }> = { name: 'rule-ledger' };
 
+export interface AddressClaim {
+  id: string;
+  operationId: string;
+}
+
 /** A public address that is being acquired, or that an instance got automatically. Neither is an Elastic IP. */
-export const addressClaims: RecordKind<{ id: string; operationId: string }> = { name: 'address-claim' };
+export const addressClaims: RecordKind<AddressClaim> = { name: 'address-claim' };

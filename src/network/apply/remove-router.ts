@@ -2,6 +2,7 @@ import { idFromUuid } from '../../../mappings/ids.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
 import type { OperationKind } from '../../engine/operations/operation.ts';
+import { releaseClaimed } from './address-claims.ts';
 import { isOnRouter, listOwnAddresses, type Router } from './public-addresses.ts';
 import { addressClaims } from './records.ts';
 
@@ -46,9 +47,9 @@ export const removingRouter: OperationKind<Removal> = {
 
 /** Deletes a CloudStack VPC or isolated network, and takes back the Elastic IPs that were bound to it. */
 export async function removeRouter(ctx: Context, router: Router): Promise<void> {
-  const automatic = new Set((await ctx.records.list(addressClaims)).map(({ id }) => id));
+  const claims = await ctx.records.list(addressClaims);
   const bound = (await listOwnAddresses(ctx)).filter((row) => isOnRouter(row, router) && !row.issourcenat);
-  const elastic = bound.filter(({ id }) => !automatic.has(id));
+  const elastic = bound.filter(({ id }) => !claims.some((claim) => claim.id === id));
   for (const { id, tags } of elastic) {
     // CloudStack drops the tags of an address that it frees.
     await ctx.tags.change(
@@ -58,5 +59,5 @@ export async function removeRouter(ctx: Context, router: Router): Promise<void> 
     );
   }
   await ctx.operations.run(removingRouter, { state: { router, keep: elastic.map(({ id }) => id) } });
-  for (const { id } of bound) await ctx.records.remove(addressClaims, id);
+  for (const claim of claims) if (bound.some(({ id }) => id === claim.id)) await releaseClaimed(ctx, claim);
 }

@@ -7,6 +7,7 @@ import {
   ruleParams,
 } from '../../../mappings/router-rules.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
+import { isRefusal } from '../../cloudstack/error.ts';
 import type { Params } from '../../cloudstack/params.ts';
 import type { Context } from '../../engine/context.ts';
 import { isRouted, type Subnet, type VpcState } from '../model.ts';
@@ -133,5 +134,12 @@ export function applyToRouters(
   isInDoubt: boolean,
 ): Promise<void> {
   const networkUuids = state.vpc.subnets.filter(isRouted).flatMap(({ uuid }) => uuid ?? []);
-  return aroundRouterStart(ctx, networkUuids, () => converge(ctx, state, compiled, isInDoubt));
+  const apply = (): Promise<void> => converge(ctx, state, compiled, isInDoubt);
+  return aroundRouterStart(ctx, networkUuids, () =>
+    apply().catch((error: unknown) => {
+      // An earlier write that lands late makes CloudStack refuse the same step from us.
+      if (isInDoubt && isRefusal(error)) return apply();
+      throw error;
+    }),
+  );
 }

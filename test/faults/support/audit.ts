@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { fromAclItem } from '../../../mappings/router-rules.ts';
+import { listOwnAddresses } from '../../../src/network/apply/public-addresses.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from '../../../src/network/apply/records.ts';
 import { staticNatsOf } from '../../../src/network/apply/routers.ts';
 import { compile } from '../../../src/network/compile.ts';
@@ -56,7 +57,7 @@ async function auditRules(cloud, state) {
 }
 
 async function auditAddresses(cloud, states, live, { elasticIps }) {
-  const rows = await cloud.list('listPublicIpAddresses', { state: 'Reserved,Allocated' });
+  const rows = await listOwnAddresses({ cloud });
   const used = new Set([...elasticIps, ...live.map(({ PublicIpAddress }) => PublicIpAddress)]);
   const own = rows.filter(({ issourcenat }) => !issourcenat);
   expect(sorted(own, ({ ipaddress }) => ipaddress)).toEqual(sorted(used));

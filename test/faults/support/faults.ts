@@ -40,6 +40,14 @@ export const jobInterrupted = before({
   body: JSON.stringify({ queryasyncjobresultresponse: { jobstatus: 2, jobresultcode: 530, jobresulttype: 'text' } }),
 });
 
+/** A management server that loses touch with a peer fails the peer's jobs, which may well be running still. */
+export const disownsJob = (rig) => async (call) => {
+  const reply = await call.forward();
+  const { jobid } = Object.values(JSON.parse(reply.body))[0];
+  if (jobid) rig.proxy.on((command, params) => params.get('jobid') === jobid, jobInterrupted);
+  call.answer(reply);
+};
+
 /** Long enough for the sandbox to end a job that a dead gateway had started. */
 const JOB_MS = 50;
 

@@ -16,9 +16,9 @@ export async function startProxy(endpoint) {
   const traps = new Set();
   const commands = [];
 
-  function faultFor(command) {
+  function faultFor(command, params) {
     for (const trap of traps) {
-      if (!trap.matches(command) || --trap.countdown > 0) continue;
+      if (!trap.matches(command, params) || --trap.countdown > 0) continue;
       traps.delete(trap);
       trap.sprungBy = command;
       return trap.fault;
@@ -28,9 +28,13 @@ export async function startProxy(endpoint) {
 
   async function serve(request, response) {
     const body = await text(request);
-    const command = new URLSearchParams(body).get('command');
+    const params = new URLSearchParams(body);
+    const command = params.get('command');
     commands.push(command);
-    await faultFor(command)({
+    await faultFor(
+      command,
+      params,
+    )({
       /** The path tells the replicas apart. */
       sender: request.url.slice(1),
       abandoned: new Promise((resolve) => response.once('close', resolve)),

@@ -67,6 +67,8 @@ export async function startRig({ onTestFinished }, { replicas: count = 1, env, j
     cloud: () => direct.as(rig.keys),
     admin: direct.as(sandboxUsers.admin),
     records: store.records(user.accountid),
+    /** Has an operation taken up again, from where it stood when `row` was read. */
+    revive: ({ position, ...row }) => store.operations.insert({ ...row, leased_to: 'gone', leased_until: 0 }),
     operations: () => store.operations.list(user.accountid, {}),
     /** One try. */
     send: async (action, input, via = 0) => (await replicas[via].ec2(rig.keys))[action](input),
