@@ -3,7 +3,7 @@ ARG NODE_VERSION=26
 # The full image has the compiler that better-sqlite3 needs where it has no prebuilt binary.
 FROM node:${NODE_VERSION}-bookworm AS build
 WORKDIR /app
-COPY package.json package-lock.json .npmrc tsconfig.json tsconfig.build.json ./
+COPY package.json package-lock.json .npmrc tsconfig.json ./
 COPY scripts scripts
 COPY mappings mappings
 COPY src src
@@ -21,6 +21,6 @@ WORKDIR /data
 VOLUME /data
 ENV NODE_ENV=production EC2_GATEWAY_HOST=0.0.0.0
 EXPOSE 7080
-HEALTHCHECK --interval=15s --timeout=5s --start-period=10s CMD ["node", "/app/dist/src/cli/main.js", "healthcheck"]
-ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]
+HEALTHCHECK --interval=15s --timeout=5s --start-period=10s CMD ["node", "/app/dist/main.js", "healthcheck"]
+ENTRYPOINT ["node", "/app/dist/main.js"]
 CMD ["serve"]

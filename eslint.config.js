@@ -74,10 +74,10 @@ export default defineConfig(
   border('src/sandbox', { files: ['src/sandbox/*.ts'], also: [outOfSandbox(1)] }),
   border('src/sandbox', { files: ['src/sandbox/*/**/*.ts'], also: [outOfSandbox(2)] }),
   border('mappings', { also: IO }),
-  border('src/network', { ignores: ['src/network/apply/**', 'src/network/apply.ts'], also: IO }),
+  border('src/network', { ignores: ['src/network/apply/**'], also: IO }),
   {
     files: ['mappings/**/*.ts', 'src/network/**/*.ts'],
-    ignores: ['src/network/apply/**', 'src/network/apply.ts'],
+    ignores: ['src/network/apply/**'],
     rules: { 'no-restricted-globals': ['error', 'fetch', 'process', 'console', 'setTimeout', 'setInterval'] },
   },
 );

@@ -15,7 +15,7 @@ export interface Server {
   megabytes(field: 'VmRSS' | 'VmHWM'): number;
 }
 
-const COMMAND = 'dist/src/cli/main.js';
+const COMMAND = 'dist/main.js';
 const START_PATIENCE_MS = 60_000;
 
 const stops: (() => Promise<unknown>)[] = [];

@@ -1,7 +1,7 @@
 import type { IpPermission, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
+import { groupBy } from '../src/common/group-by.ts';
 import { EVERYWHERE } from '../src/network/defaults.ts';
-import { groupBy } from '../src/network/group-by.ts';
 import type { Direction } from '../src/network/intent.ts';
 import type { Group, Rule } from '../src/network/model.ts';
 import type { Filters } from './filters.ts';

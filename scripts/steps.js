@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const MODEL = 'src/protocol/model.generated.json';
+const BUILT_MODEL = 'dist/model.generated.json';
 const options = { cwd: root, stdio: ['ignore', process.stderr, process.stderr] };
 
 const runNode = (...args) => execFileSync(process.execPath, args, options);
@@ -30,9 +31,9 @@ export function model() {
 
 export function build() {
   model();
-  if (!isStale(join('dist', MODEL), ['src', 'mappings', 'tsconfig.json', 'tsconfig.build.json'])) return;
+  if (!isStale(BUILT_MODEL, ['src', 'mappings', 'tsconfig.json', 'scripts/bundle.js'])) return;
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  runNode('node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json');
+  runNode('scripts/bundle.js');
   // Copied last, so that its time marks a finished build.
-  copyFileSync(join(root, MODEL), join(root, 'dist', MODEL));
+  copyFileSync(join(root, MODEL), join(root, BUILT_MODEL));
 }

@@ -1,7 +1,7 @@
+import { groupBy } from '../common/group-by.ts';
 import { type Conflict, conflictOf } from './conflicts.ts';
 import { type Subnet, subnetsOf } from './ec2/subnets.ts';
 import { type Gap, keyOf } from './gaps.ts';
-import { groupBy } from './group-by.ts';
 import type { Intent } from './intent.ts';
 import { compileIsolated } from './router/isolated.ts';
 import { compileTiers } from './router/tiers.ts';

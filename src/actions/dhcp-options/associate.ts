@@ -3,13 +3,13 @@ import { defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import type { OperationKind } from '../../engine/operations/operation.ts';
 import { find } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import { changeVpc, withVpcLock } from '../../network/apply/change.ts';
 import { applyDhcpOptions, dhcpOptionsOf, ownServersOf, type DhcpOptionSet } from '../../network/apply/dhcp.ts';
 import { loadTopology } from '../../network/apply/topology.ts';
 import { isRouted, type DhcpSettings, type Vpc } from '../../network/model.ts';
 import { unsupported } from '../../protocol/error.ts';
 import { vpcs } from '../vpcs/kind.ts';
-import { withResource } from '../with-resource.ts';
 import { dhcpOptions } from './kind.ts';
 
 /** After an association that failed or died half-way, puts the networks back to what the store says. */

@@ -3,10 +3,10 @@ import { randomId } from '../../../mappings/ids.ts';
 import { combine, defineAction } from '../../engine/action.ts';
 import { describe, LISTING } from '../../engine/describe.ts';
 import { anyKind } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import { dhcpRecords } from '../../network/apply/dhcp.ts';
 import { vpcRecords } from '../../network/apply/records.ts';
 import { refuseDependents } from '../vpcs/delete.ts';
-import { withResource } from '../with-resource.ts';
 import { associateDhcpOptions, restoreDhcpOptions } from './associate.ts';
 import { dhcpOptions } from './kind.ts';
 

@@ -5,10 +5,10 @@ import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import type { Nic } from '../../cloudstack/commands/network.ts';
 import type { CloudTag } from '../../cloudstack/commands/tags.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Context } from '../../engine/context.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from '../../network/apply/records.ts';
 import { defaultGroupIdOf, defaultVpcIdOf } from '../../network/defaults.ts';
-import { groupBy } from '../../network/group-by.ts';
 import type { Interface } from '../../network/model.ts';
 
 /** Tells each VM's interfaces in device order, from the store and the catalogue alone. L2 NICs are in no subnet. */

@@ -1,7 +1,7 @@
 import { isolatedEntries, tierEntries } from '../../../mappings/existing-acls.ts';
 import type { AclItem, CloudNetwork, FirewallRule } from '../../cloudstack/commands/network.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Context } from '../../engine/context.ts';
-import { groupBy } from '../../network/group-by.ts';
 import type { AclEntry } from '../../network/intent.ts';
 
 type EntriesByNetwork = [uuid: string, entries: AclEntry[]][];

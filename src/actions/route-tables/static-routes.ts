@@ -1,7 +1,7 @@
 import type { Route } from '@aws-sdk/client-ec2';
 import { toStaticRouteView } from '../../../mappings/route-tables.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Context } from '../../engine/context.ts';
-import { groupBy } from '../../network/group-by.ts';
 import type { Vpc } from '../../network/model.ts';
 import { listInterfaces } from '../interfaces/kind.ts';
 

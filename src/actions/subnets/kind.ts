@@ -1,9 +1,9 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
 import { subnetFilters, toSubnetView } from '../../../mappings/vpcs.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { loadTopology } from '../../network/apply/topology.ts';
-import { groupBy } from '../../network/group-by.ts';
 import type { Subnet, Vpc } from '../../network/model.ts';
 import { listInterfaces } from '../interfaces/kind.ts';
 

@@ -5,7 +5,8 @@ import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../
 import type { CloudVolume } from '../../cloudstack/commands/storage.ts';
 import type { Context } from '../../engine/context.ts';
 import { literalValues } from '../../engine/filters.ts';
-import { canonicalId, find, type Query, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import type { Query, Resource, ResourceKind } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import type { Zone } from '../../engine/zones.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { currentAttachment, loadAppearances, type Appearance } from './pending.ts';
@@ -93,9 +94,8 @@ export const volumes: ResourceKind<VolumeResource> = {
 };
 
 /** Runs `work` on a volume that no other request is changing. */
-export function withVolume<T>(ctx: Context, id: string, work: (volume: VolumeResource) => Promise<T>): Promise<T> {
-  return ctx.lock(canonicalId(volumes, id), async () => work(await find(ctx, volumes, id)));
-}
+export const withVolume = <T>(ctx: Context, id: string, work: (volume: VolumeResource) => Promise<T>): Promise<T> =>
+  withResource(ctx, volumes, id, work);
 
 export const incorrectState = ({ id, view }: VolumeResource): Ec2Error =>
   new Ec2Error('IncorrectState', `Volume '${id}' is in the '${view.State ?? ''}' state.`);

@@ -3,9 +3,9 @@ import { toCustomerGatewayView, VPN_TYPE } from '../../../mappings/vpn-gateways.
 import { defineAction } from '../../engine/action.ts';
 import { describe } from '../../engine/describe.ts';
 import { load } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import { isAddress } from '../../network/cidr.ts';
 import { Ec2Error, invalidCombination, invalidValue, required } from '../../protocol/error.ts';
-import { withResource } from '../with-resource.ts';
 import { customerGatewayRecords, customerGateways, vpnGatewayRecords } from './kinds.ts';
 
 const DEFAULT_ASN = 65_000;

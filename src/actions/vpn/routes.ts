@@ -3,10 +3,10 @@ import type { VpnConnection, VpnGateway } from '../../../mappings/vpn-gateways.t
 import { defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, notFound } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import type { ChangeOptions } from '../../network/apply/change.ts';
 import { overlaps } from '../../network/cidr.ts';
 import { Ec2Error, unsupported } from '../../protocol/error.ts';
-import { withResource } from '../with-resource.ts';
 import { saveGateway } from './change.ts';
 import { vpnConnections, vpnGateways } from './kinds.ts';
 

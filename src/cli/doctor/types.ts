@@ -1,7 +1,7 @@
 import { offeredType, offeredTypes, type OfferedType } from '../../../mappings/offerings.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Settings } from '../../engine/settings.ts';
-import { groupBy } from '../../network/group-by.ts';
 import { change, ok, type Finding } from './report.ts';
 
 const EXAMPLES = 4;

@@ -5,9 +5,9 @@ import { ICMPV6, toCloudTraffic } from '../../../mappings/protocols.ts';
 import { isAtLeast } from '../../cloudstack/cloud.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/params.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { Context } from '../../engine/context.ts';
 import { unsupported } from '../../protocol/error.ts';
-import { groupBy } from '../group-by.ts';
 import type { GroupRule } from '../intent.ts';
 import type { Group } from '../model.ts';
 

@@ -1,5 +1,5 @@
+import { groupBy } from '../../common/group-by.ts';
 import { addressToNumber } from '../cidr.ts';
-import { groupBy } from '../group-by.ts';
 import type { Direction, GroupIntent, Intent, InterfaceIntent, SubnetIntent } from '../intent.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';

@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { AclRule } from '../rules.ts';
 import { fromCidrs, includes, overlap, type Ranges } from '../sets/ranges.ts';
 import { selectorRange } from '../sets/traffic.ts';

@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../common/group-by.ts';
 import { finalDeny } from '../router/acl-items.ts';
 import { admittedBy, ANYWHERE, packetsOf } from '../router/matches.ts';
 import type { AclRule } from '../rules.ts';

@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../common/group-by.ts';
 import { joinCidrs } from '../router/matches.ts';
 import { selectorsWithin } from '../router/selectors.ts';
 import type { EgressRule, FirewallRule } from '../rules.ts';

@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../common/group-by.ts';
 import type { AclRule } from '../rules.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { EC2 } from '@aws-sdk/client-ec2';
 import { clientOptions } from '../../support/gateway.ts';
 
-const MAIN = fileURLToPath(new URL('../../../dist/src/cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../../dist/main.js', import.meta.url));
 
 /** A gateway process, as built. It gets a new port each time that it starts. */
 export function createReplica(env, keys) {

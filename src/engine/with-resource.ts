@@ -1,5 +1,5 @@
-import type { Context } from '../engine/context.ts';
-import { canonicalId, find, type Resource, type ResourceKind } from '../engine/resource.ts';
+import type { Context } from './context.ts';
+import { canonicalId, find, type Resource, type ResourceKind } from './resource.ts';
 
 /** Finds a resource, and keeps other requests from changing it until `work` ends. Call it before locking a VPC. */
 export const withResource = <R extends Resource, T>(
