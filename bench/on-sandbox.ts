@@ -32,7 +32,8 @@ export async function throughput(): Promise<Figure[]> {
   const [gateway, proxy] = [await startGateway(backEnd, keys), await startScript('bare-proxy', backEnd)];
   const vms = rowsOf(await cloudStackCall(sandbox, keys, 'listVirtualMachines')) as { id: string }[];
   const [ours, bare] = await inTurns(
-    { warmUp: 3, rounds: 7 },
+    // V8 goes on compiling for the first ten thousand requests or so.
+    { warmUp: 10, rounds: 15 },
     () =>
       requestsPerSecond(
         gateway.url,

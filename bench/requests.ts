@@ -25,7 +25,7 @@ export async function cloudStackCall(
   params: Params = {},
 ): Promise<Reply> {
   const response = await request(endpoint, { method: 'POST', headers: FORM, body: signedBody(command, params, keys) });
-  return parseReply(command, response.statusCode, await response.body.text());
+  return parseReply(command, response.statusCode, Buffer.from(await response.body.arrayBuffer()));
 }
 
 export const instanceIdsIn = (xml: string): string[] => [...new Set(xml.match(/(?<=<instanceId>)[^<]+/g))];

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 
 const ID_DIGITS = 17;
+const UUID_LENGTH = 36;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const EXACT_TAIL = /^([0-9a-f]{8}|[0-9a-f]{17})$/;
 const ANY_TAIL = /^[0-9a-f]{1,17}$/;
@@ -12,8 +13,14 @@ const sha256 = (text: string): string => createHash('sha256').update(text).diges
 export const isUuid = (text: string): boolean => UUID.test(text);
 
 /** The id of something in CloudStack. It needs no state, so every replica and every rebuilt store agrees. */
-export const idFromUuid = (prefix: string, uuid: string): string =>
-  `${prefix}-${uuid.replaceAll('-', '').slice(0, ID_DIGITS).toLowerCase()}`;
+export function idFromUuid(prefix: string, uuid: string): string {
+  // The same as taking out every hyphen, which is too slow for the ten ids of each instance.
+  const isStandard = uuid.length === UUID_LENGTH && uuid[8] === '-' && uuid[13] === '-' && uuid[18] === '-';
+  const digits = isStandard
+    ? uuid.slice(0, 8) + uuid.slice(9, 13) + uuid.slice(14, 18) + uuid.charAt(19)
+    : uuid.replaceAll('-', '').slice(0, ID_DIGITS);
+  return `${prefix}-${digits.toLowerCase()}`;
+}
 
 /** The id of something that exists because another thing does, such as a VPC's main route table. */
 export const derivedId = (prefix: string, ...parts: string[]): string =>

@@ -21,7 +21,6 @@ export const FIXED_FIELDS = {
   MetadataOptions: METADATA_OPTIONS,
   HibernationOptions: { Configured: false },
   EnclaveOptions: { Enabled: false },
-  CapacityReservationSpecification: { CapacityReservationPreference: 'open' },
   MaintenanceOptions: { AutoRecovery: 'default' },
   ProductCodes: [],
 } satisfies Instance;

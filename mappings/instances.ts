@@ -75,15 +75,8 @@ const UNATTACHED = {
 
 const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
 
-function imageFields(vm: VirtualMachine, image?: LaunchFacts['image']): Instance {
-  const isWindows = image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
-  return {
-    Architecture: image?.Architecture ?? (vm.arch === 'aarch64' ? 'arm64' : 'x86_64'),
-    // The SDK spells the value with a capital, and EC2 does not.
-    Platform: isWindows ? ('windows' as Instance['Platform']) : undefined,
-    PlatformDetails: isWindows ? 'Windows' : 'Linux/UNIX',
-  };
-}
+const isWindows = (vm: VirtualMachine, image?: LaunchFacts['image']): boolean =>
+  image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
 
 function placementOf(vm: VirtualMachine, zones: Zones, zoneName = zones.nameOf(vm.zoneid)): Instance['Placement'] {
   const [group] = vm.affinitygroup;
@@ -96,7 +89,7 @@ function placementOf(vm: VirtualMachine, zones: Zones, zoneName = zones.nameOf(v
   };
 }
 
-/** Everything but an instance's networks, disks and tags. */
+/** Everything but an instance's networks, disks and tags. Spreads are few and last, as they are slow in long lists. */
 export function toInstance(
   vm: VirtualMachine,
   state: InstanceStateName,
@@ -106,16 +99,20 @@ export function toInstance(
   const launch = record?.launch;
   const LaunchTime = record?.startedAt ?? parseDate(vm.created);
   const halt = state === 'terminated' ? { at: LaunchTime, failure: FAILED_ELSEWHERE } : record?.halt;
+  const reasons = halt && state !== 'pending' && state !== 'running' ? reasonsFor(halt) : undefined;
+  const windows = isWindows(vm, launch?.image);
   return {
-    ...FIXED_FIELDS,
-    ...UNATTACHED,
-    ...imageFields(vm, launch?.image),
-    ...(halt && state !== 'pending' && state !== 'running' ? reasonsFor(halt) : { StateTransitionReason: '' }),
     InstanceId: idFromUuid('i', vm.id),
     ReservationId: launch?.reservationId ?? idFromUuid('r', vm.id),
     OwnerId: around.ownerId,
     State: toState(state),
+    StateReason: reasons?.StateReason,
+    StateTransitionReason: reasons?.StateTransitionReason ?? '',
     ImageId: around.imageIdOf(vm.templateid),
+    Architecture: launch?.image.Architecture ?? (vm.arch === 'aarch64' ? 'arm64' : 'x86_64'),
+    // The SDK spells the value with a capital, and EC2 does not.
+    Platform: windows ? ('windows' as Instance['Platform']) : undefined,
+    PlatformDetails: windows ? 'Windows' : 'Linux/UNIX',
     InstanceType: asInstanceType(typeOfVm(around.menu, vm, record?.types)),
     CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1 },
     KeyName: vm.keypairs === launch?.cloudKeyName ? launch?.keyName : vm.keypairs?.split(',')[0],
@@ -125,6 +122,8 @@ export function toInstance(
     Placement: placementOf(vm, around.zones, launch?.zoneName),
     RootDeviceName: ROOT_DEVICE_NAME,
     CapacityReservationSpecification: { CapacityReservationPreference: launch?.capacityPreference ?? 'open' },
+    ...FIXED_FIELDS,
+    ...UNATTACHED,
   };
 }
 

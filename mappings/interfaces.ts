@@ -22,9 +22,18 @@ function addressesOf(nic: Nic): PrivateAddress[] {
   return [primary, ...(nic.secondaryip ?? []).map((secondary) => ({ ip: secondary.ipaddress }))];
 }
 
-/** A NIC as an interface. Off the gateway's own networks, CloudStack's row decides all that it can hold. */
+/** A NIC off the gateway's own networks, as an interface. CloudStack's row decides all that it can hold. */
 export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Interface): Interface {
-  if (record?.isRouted) return record;
+  const { vpcId, subnetId, groups } = place;
+  const own = {
+    vpcId,
+    subnetId,
+    groups,
+    networkUuid: nic.networkid,
+    mac: nic.macaddress,
+    addresses: addressesOf(nic),
+  };
+  if (record) return Object.assign({}, record, own);
   const attachment = {
     id: idFromUuid('eni-attach', nic.id),
     deviceIndex: nic.isdefault ? 0 : Math.max(Number(nic.deviceid ?? 1), 1),
@@ -33,12 +42,7 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
     vmUuid: vm.id,
     isPlugged: true,
   };
-  return {
-    ...{ id: idFromUuid('eni', nic.id), description: '', isRouted: false, wantsPublicIp: false, attachment },
-    ...record,
-    ...place,
-    ...{ networkUuid: nic.networkid, mac: nic.macaddress, addresses: addressesOf(nic) },
-  };
+  return { id: idFromUuid('eni', nic.id), description: '', isRouted: false, wantsPublicIp: false, attachment, ...own };
 }
 
 const groupsOf = ({ groups }: Interface): GroupIdentifier[] =>

@@ -22,4 +22,5 @@ export const asLabel = (text: string): string =>
 export const folded = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().trimEnd();
 
 /** CloudStack writes its offsets without a colon, which `Date` is not obliged to parse. */
-export const parseDate = (text: string): Date => new Date(text.replace(/([+-]\d\d)(\d\d)$/, '$1:$2'));
+export const parseDate = (text: string): Date =>
+  new Date(/[+-]\d{4}$/.test(text) ? `${text.slice(0, -2)}:${text.slice(-2)}` : text);

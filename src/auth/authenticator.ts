@@ -60,7 +60,7 @@ export function createAuthenticator(options: AuthenticatorOptions): Authenticato
     const cloud = cloudAs({ key, secret }, identity.projectId);
     const may = (command: string) =>
       permissions(`${command} ${accessKey}`, () => roleAllows(cloud, command, identity.projectId));
-    return { ...identity, accessKey, cloud, may };
+    return { accessKey, cloud, may, ...identity };
   }
 
   return {

@@ -34,7 +34,7 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
   function list<C extends ListCommand>(command: C, params: Params = {}): Promise<Listings[C][]> {
     // The VPN listings fail on an unlimited page.
     const everyRow = /^list(VirtualMachines$|Vpn)/.test(command) ? listInPages : listAtOnce;
-    const read = (): Promise<unknown[]> => everyRow((paging) => send(command, { ...params, ...paging }));
+    const read = (): Promise<unknown[]> => everyRow((paging) => send(command, Object.assign({}, params, paging)));
     return share(keyOf(command, params), read) as Promise<Listings[C][]>;
   }
 
@@ -49,12 +49,12 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
       return (await list(command, params)).filter((row) => 'id' in row && wanted.has(row.id));
     };
     if (!TAKES_IDS.has(command)) return amongAll();
-    const batches = Array.from({ length: Math.ceil(ids.length / IDS_PER_CALL) }, (_, index) =>
-      ids.slice(index * IDS_PER_CALL, (index + 1) * IDS_PER_CALL),
-    );
+    // Unlike `id`, `ids` keeps an admin inside their own account.
+    const listFrom = (start: number) => list(command, { ids: ids.slice(start, start + IDS_PER_CALL), ...params });
     try {
-      // Unlike `id`, `ids` keeps an admin inside their own account.
-      return (await pLimit(ID_CALLS_AT_ONCE).map(batches, (batch) => list(command, { ...params, ids: batch }))).flat();
+      if (ids.length <= IDS_PER_CALL) return [...(await listFrom(0))];
+      const starts = Array.from({ length: Math.ceil(ids.length / IDS_PER_CALL) }, (_, index) => index * IDS_PER_CALL);
+      return (await pLimit(ID_CALLS_AT_ONCE).map(starts, listFrom)).flat();
     } catch (error) {
       if (!isUnknownId(error)) throw error;
       return ids.length === 1 ? [] : amongAll();
@@ -112,8 +112,8 @@ export function createCloudStack(options: TransportOptions): CloudStack {
   return {
     as(keys, projectId) {
       const name = JSON.stringify([keys.key, keys.secret, projectId]);
-      const session = sessions.get(name) ?? openSession(transport, keys, projectId);
-      sessions.set(name, session);
+      let session = sessions.get(name);
+      if (!session) sessions.set(name, (session = openSession(transport, keys, projectId)));
       return session;
     },
     close: () => transport.close(),

@@ -1,4 +1,5 @@
 import { CloudStackError } from './error.ts';
+import { parseJson } from './json.ts';
 
 export type Reply = Record<string, unknown>;
 
@@ -7,27 +8,9 @@ const NEVER_RAN = new Set([429, 503]);
 export const isObject = (value: unknown): value is Reply =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Undoes the damage of a stored `\u0041`, which CloudStack writes as the invalid escape `\A`. */
-const repairEscapes = (json: string): string =>
-  json.replace(/\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4}|([^]))/g, (escape, invalid?: string) =>
-    invalid === undefined ? escape : `\\\\u${invalid.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    try {
-      return JSON.parse(repairEscapes(text));
-    } catch {
-      return undefined;
-    }
-  }
-}
-
 /** The content of CloudStack's envelope, whose one key is not always named after the command. */
-export function parseReply(command: string, status: number, text: string): Reply {
-  const envelope = parseJson(text);
+export async function parseReply(command: string, status: number, body: Buffer): Promise<Reply> {
+  const envelope = await parseJson(body);
   const reply = isObject(envelope) ? Object.values(envelope)[0] : undefined;
   if (isObject(reply) && typeof reply.errorcode === 'number') {
     const outcome = NEVER_RAN.has(reply.errorcode) ? 'not-run' : 'refused';

@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { Pool } from 'undici';
 import { UNICODE_ESCAPE } from '../../mappings/text.ts';
 import { CloudStackError } from './error.ts';
+import { postForm } from './exchange.ts';
 import { flatten, signedBody, type Keys, type Params } from './params.ts';
 import { parseReply, type Reply } from './reply.ts';
 
@@ -53,20 +54,13 @@ export function createTransport({ endpoint, ca, timeoutMs, maxInFlight, onCall }
 
   async function post(command: string, body: string, deadline: number): Promise<Reply> {
     if (Date.now() >= deadline) throw new CloudStackError(command, 0, 'timed out waiting for a connection', 'not-run');
-    const abort = new AbortController();
-    const timer = setTimeout(() => {
-      abort.abort(new Error('timed out'));
-    }, deadline - Date.now());
     try {
-      const headers = { 'content-type': 'application/x-www-form-urlencoded; charset=UTF-8' };
-      const response = await pool.request({ path: url.pathname, method: 'POST', headers, body, signal: abort.signal });
-      return parseReply(command, response.statusCode, await response.body.text());
+      const answer = await postForm(pool, url.pathname, body, deadline - Date.now());
+      return await parseReply(command, answer.status, answer.body);
     } catch (error) {
       if (error instanceof CloudStackError) throw error;
       const { code = '', message } = error as NodeJS.ErrnoException;
       throw new CloudStackError(command, 0, message || code, CONNECT_FAILURE.test(code) ? 'not-run' : 'unknown');
-    } finally {
-      clearTimeout(timer);
     }
   }
 

@@ -1,10 +1,12 @@
 import type { Filter } from '@aws-sdk/client-ec2';
 import type { Filters } from '../../mappings/filters.ts';
 import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
+import { filterInTurns } from '../common/turns.ts';
 import { invalidCombination } from '../protocol/error.ts';
 import type { Context } from './context.ts';
 import { compileFilters, literalValues } from './filters.ts';
-import { fromToken, newWalk, pageSize, toToken, type Cursor, type PageRequest } from './pages.ts';
+import { pageSize, type PageRequest } from './page-tokens.ts';
+import { readPage, type Page } from './pages.ts';
 import { findAll, findNamed, load, type Resource, type ResourceKind } from './resource.ts';
 
 /** The parameters that `describe` reads, for an action's `accepts`. */
@@ -24,25 +26,8 @@ export interface Selection<R> {
   leastPageSize?: number;
 }
 
-export interface Page<R extends Resource> {
-  resources: R[];
-  views: R['view'][];
-  NextToken: string | undefined;
-}
-
-const byId = (a: Resource, b: Resource): number => (a.id < b.id ? -1 : 1);
-
-function pageOf<R extends Resource>(resources: R[], scope: string, next: Cursor | undefined): Page<R> {
-  return { resources, views: resources.map(({ view }) => view), NextToken: next && toToken(scope, next) };
-}
-
-/** Cuts one page out of everything that matches. */
-function cut<R extends Resource>(matching: R[], scope: string, size: number, walk: string, cursor?: Cursor): Page<R> {
-  if (!cursor && matching.length <= size) return pageOf(matching, scope, undefined);
-  const remaining = matching.filter(({ id }) => !cursor || id > cursor.after).sort(byId);
-  const last = remaining.length > size ? remaining[size - 1] : undefined;
-  return pageOf(remaining.slice(0, size), scope, last && { walk, after: last.id });
-}
+const RESOURCE_WEIGHT = 30;
+const ITEM_WEIGHT = 3;
 
 /** A UUID stands for an id in the id filter too. */
 const withoutUuids = ({ idFilter, prefix }: Pick<ResourceKind, 'idFilter' | 'prefix'>, filters: Filter[]): Filter[] =>
@@ -72,40 +57,35 @@ export async function describe<R extends Resource>(
   kind: ResourceKind<R>,
   request: ListRequest,
   selection: Selection<R> = {},
-): Promise<Page<R>> {
+): Promise<Page<R['view']>> {
   const filters = withoutUuids(kind, request.Filters ?? []);
   const passesFilters = compileFilters(kind.filters, filters, ctx.settings.limits, true);
   const matches = (resource: R): boolean => passesFilters(resource) && (selection.where?.(resource) ?? true);
-  const size = pageSize(request, selection.leastPageSize);
-  if (selection.idsExcludePaging && selection.ids?.length && size !== Infinity) {
-    throw invalidCombination(
-      `The parameter ${selection.idsExcludePaging} cannot be used with the parameter MaxResults`,
-    );
+  const { idsExcludePaging, leastPageSize } = selection;
+  if (pageSize(request, leastPageSize) !== Infinity && idsExcludePaging && selection.ids?.length) {
+    throw invalidCombination(`The parameter ${idsExcludePaging} cannot be used with the parameter MaxResults`);
   }
-  const scope = `${ctx.caller.owner}/${kind.prefix}`;
-  const cursor = fromToken(scope, request.NextToken);
+  const all = async (): Promise<R[]> => filterInTurns(await select(ctx, kind, filters, selection), matches);
+  const some = async (ids: readonly string[]): Promise<R[]> =>
+    (await load(ctx, kind, { ids, filters })).filter(matches);
+  return readPage(ctx, { name: kind.prefix, leastPageSize, weight: RESOURCE_WEIGHT, all, some }, request);
+}
 
-  const ahead = cursor && ctx.pages.get(cursor.walk)?.filter((id) => id > cursor.after);
-  if (cursor && ahead) {
-    const resources = await load(ctx, kind, { ids: ahead.slice(0, size), filters });
-    const after = ahead.length > size ? ahead[size - 1] : undefined;
-    return pageOf(resources.filter(matches).sort(byId), scope, after ? { walk: cursor.walk, after } : undefined);
-  }
-
-  const matching = (await select(ctx, kind, filters, selection)).filter(matches);
-  const walk = cursor?.walk ?? newWalk();
-  if (matching.length > size) ctx.pages.set(walk, matching.map(({ id }) => id).sort());
-  return cut(matching, scope, size, walk, cursor);
+interface ItemList<View extends object> {
+  name: string;
+  filters: Filters<View>;
+  items: () => Resource<View>[] | Promise<Resource<View>[]>;
+  taggable?: boolean;
+  leastPageSize?: number;
 }
 
 /** Filters and pages things that are not resources, such as zones. Each needs an id only to be ordered by. */
 export function describeItems<View extends object>(
   ctx: Context,
-  list: { name: string; filters: Filters<View>; items: Resource<View>[]; taggable?: boolean; leastPageSize?: number },
+  { name, filters, items, taggable = false, leastPageSize }: ItemList<View>,
   request: ListRequest,
-): Page<Resource<View>> {
-  const matches = compileFilters(list.filters, request.Filters ?? [], ctx.settings.limits, list.taggable ?? false);
-  const scope = `${ctx.caller.owner}/${list.name}`;
-  const size = pageSize(request, list.leastPageSize);
-  return cut(list.items.filter(matches), scope, size, '', fromToken(scope, request.NextToken));
+): Promise<Page<View>> {
+  const matches = compileFilters(filters, request.Filters ?? [], ctx.settings.limits, taggable);
+  const all = async (): Promise<Resource<View>[]> => filterInTurns(await items(), matches);
+  return readPage(ctx, { name, leastPageSize, weight: ITEM_WEIGHT, all }, request);
 }

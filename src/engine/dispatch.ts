@@ -7,6 +7,7 @@ import { oncePerToken } from './client-tokens.ts';
 import type { Context } from './context.ts';
 import { refuseUnhonoured } from './honoured.ts';
 import { checkTagSpecifications } from './tags/validate.ts';
+import { newRevision } from './walk-cache.ts';
 
 /** The parameters that are handled here, once for all actions. */
 export interface CommonInput {
@@ -32,5 +33,9 @@ export async function dispatch(
   // CloudStack never sees a write that goes to the store, or sees it only after we have answered.
   if (isWrite(action) || input.DryRun) await authorize(ctx.caller, action.commands[0]);
   if (input.DryRun) throw new Ec2Error('DryRunOperation', 'Request would have succeeded, but DryRun flag is set.');
-  return input.ClientToken ? oncePerToken(ctx, action, input, input.ClientToken, commit) : action.run(input, ctx);
+  const acknowledge = (writes: Write[]): Promise<void> => commit([...writes, newRevision()]);
+  if (input.ClientToken) return oncePerToken(ctx, action, input, input.ClientToken, acknowledge);
+  const answer = await action.run(input, ctx);
+  if (isWrite(action)) await acknowledge([]);
+  return answer;
 }

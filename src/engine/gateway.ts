@@ -12,10 +12,10 @@ import { createLock } from './locks.ts';
 import { createCallers } from './operations/callers.ts';
 import { Runner } from './operations/runner.ts';
 import { openUnit, type Unit } from './operations/unit.ts';
-import { createPageCaches } from './pages.ts';
 import type { Settings } from './settings.ts';
 import { createTagWriter, tagSync } from './tags/writer.ts';
 import { createUuidIndexes } from './uuid-index.ts';
+import { createWalkCaches } from './walk-cache.ts';
 import { CLOUD_OWNER, createZoneDirectory } from './zones.ts';
 
 export interface GatewayOptions {
@@ -28,7 +28,7 @@ export interface GatewayOptions {
 }
 
 export interface RequestDetails {
-  endpoint: string;
+  endpoint: () => string;
   onJob?: (jobId: string) => void;
 }
 
@@ -50,19 +50,20 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
   const cloudRecords = store.records(CLOUD_OWNER);
   const register = createAccountRegistrar(cloudRecords);
   const uuidsOf = createUuidIndexes();
-  const pagesOf = createPageCaches();
+  const walksOf = createWalkCaches();
   const timers: NodeJS.Timeout[] = [];
   const callers = createCallers(resume);
   const runner = new Runner({
     ...{ rows: store.operations, settings: settings.operations, log, callers },
     kinds: [tagSync, ...catalogue.operations],
-    withContext: (caller, tenure, work) => inUnit(caller, { endpoint: '' }, {}, work, new Set([tenure])),
+    withContext: (caller, tenure, work) =>
+      inUnit(caller, { endpoint: () => '' }, { name: '', input: {} }, work, new Set([tenure])),
   });
 
   async function inUnit<T>(
     caller: Caller,
     { endpoint, onJob }: RequestDetails,
-    { TagSpecifications = [] }: CommonInput,
+    { name, input }: { name: string; input: CommonInput },
     work: (ctx: Context, unit: Unit) => Promise<T>,
     held = new Set<Tenure>(),
   ): Promise<T> {
@@ -70,16 +71,23 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
     const cloud = withGuardedWrites(traced, () => store.confirm(held));
     const unit = openUnit(runner, store.operations, { ...caller, cloud: traced }, held);
     const ctx: Context = {
-      ...{ caller, cloud, cloudRecords, settings, log, endpoint },
+      caller,
+      cloud,
+      cloudRecords,
+      settings,
+      log,
+      endpoint,
       kinds: catalogue.kinds,
       records: store.records(caller.owner, held),
       operations: unit.operations,
-      tags: createTagWriter(() => ctx, TagSpecifications),
+      tags: createTagWriter(() => ctx, input.TagSpecifications ?? []),
       uuids: uuidsOf(caller.owner),
-      pages: pagesOf(caller.owner),
+      walks: walksOf(() =>
+        JSON.stringify([caller.accessKey, name, { ...input, MaxResults: undefined, NextToken: undefined }]),
+      ),
       zones: () => zonesOf(cloud),
-      lock: (name, locked) =>
-        lock(`${caller.owner}/${name}`, async (holder) => {
+      lock: (lockName, locked) =>
+        lock(`${caller.owner}/${lockName}`, async (holder) => {
           const tenure = { table: 'locks', holder } as const;
           held.add(tenure);
           try {
@@ -120,7 +128,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
       if (!action) throw new Ec2Error('InvalidAction', `The action ${name} is not valid for this web service.`);
       callers.seen(caller);
       await register(caller);
-      return inUnit(caller, request, input, (ctx, unit) =>
+      return inUnit(caller, request, { name, input }, (ctx, unit) =>
         dispatch(action, input, ctx, (writes) => unit.commit(writes)),
       );
     },

@@ -1,62 +1,75 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { LRUCache } from 'lru-cache';
-import { Ec2Error, invalidValue } from '../protocol/error.ts';
+import type { Context } from './context.ts';
+import { fromToken, newWalk, pageSize, toToken, type PageRequest } from './page-tokens.ts';
+import { readRevision, type Item, type Snapshot } from './walk-cache.ts';
 
-export interface PageRequest {
-  MaxResults?: number | undefined;
-  NextToken?: string | undefined;
+export interface Page<View extends object> {
+  views: View[];
+  NextToken: string | undefined;
 }
 
-/** Where a walk through a list in id order has got to. */
-export interface Cursor {
-  walk: string;
-  after: string;
+export interface PagedList<View extends object> {
+  name: string;
+  leastPageSize?: number | undefined;
+  /** The rough size of an item, in hundreds of bytes. */
+  weight: number;
+  all: () => Promise<readonly Item<View>[]>;
+  /** Those of these that still belong to the list, if they can be had for less than `all`. */
+  some?: (ids: readonly string[]) => Promise<readonly Item<View>[]>;
+}
+
+const inOrder = <View extends object>(items: readonly Item<View>[]): Item<View>[] =>
+  items.map(({ id, view }) => ({ id, view })).sort((a, b) => (a.id < b.id ? -1 : 1));
+
+const viewsOf = <View extends object>(items: readonly Item<View>[]): View[] => items.map(({ view }) => view);
+
+/** In a sorted list, the position of the first entry that comes after an id. */
+function positionAfter<T>(sorted: readonly T[], idOf: (entry: T) => string, after: string): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (idOf(sorted[middle] as T) <= after) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /**
- * The ids that a walk has yet to visit, so that a later page fetches only its own rows. A replica that does not
- * know the walk lists everything once more and carries on from the cursor.
+ * One page of a walk in id order. A later page is cut from the first one's snapshot while the account has made no
+ * write, and else fetches its own items. A replica that does not know the walk lists everything, and carries on.
  */
-export interface PageCache {
-  get(walk: string): readonly string[] | undefined;
-  set(walk: string, ids: readonly string[]): void;
-}
+export async function readPage<View extends object>(
+  { caller, records, walks }: Context,
+  list: PagedList<View>,
+  request: PageRequest,
+): Promise<Page<View>> {
+  const size = pageSize(request, list.leastPageSize);
+  const scope = `${caller.owner}/${list.name}`;
+  const cursor = fromToken(scope, request.NextToken);
+  if (!cursor && size === Infinity) return { views: viewsOf(await list.all()), NextToken: undefined };
 
-const CACHED_IDS = 500_000;
-const WALK_TTL_MS = 10 * 60_000;
-
-export function createPageCaches(): (owner: string) => PageCache {
-  const walks = new LRUCache<string, readonly string[]>({
-    maxSize: CACHED_IDS,
-    sizeCalculation: (ids) => ids.length + 1,
-    ttl: WALK_TTL_MS,
-  });
-  return (owner) => ({ get: (walk) => walks.get(owner + walk), set: (walk, ids) => void walks.set(owner + walk, ids) });
-}
-
-export function pageSize({ MaxResults }: PageRequest, least = 5): number {
-  if (MaxResults === undefined) return Infinity;
-  if (MaxResults < least) throw invalidValue('MaxResults', MaxResults, `Expecting a value of at least ${least}.`);
-  return MaxResults;
-}
-
-export const newWalk = (): string => randomBytes(9).toString('base64url');
-
-/** Ties a token to its account and list. It needs no secret: a cursor only says where to go on in one's own list. */
-const seal = (scope: string, body: string): string =>
-  createHash('sha256').update(`${scope}\n${body}`).digest('base64url').slice(0, 16);
-
-export function toToken(scope: string, { walk, after }: Cursor): string {
-  const body = `${walk}.${Buffer.from(after).toString('base64url')}`;
-  return `${body}.${seal(scope, body)}`;
-}
-
-export function fromToken(scope: string, token: string | undefined): Cursor | undefined {
-  if (!token) return undefined;
-  const [walk = '', after = ''] = token.split('.');
-  const cursor = { walk, after: Buffer.from(after, 'base64url').toString() };
-  if (toToken(scope, cursor) !== token) {
-    throw new Ec2Error('InvalidPaginationToken', 'The NextToken is not one that this account was given for this list.');
+  const { walk, after } = cursor ?? { walk: newWalk(), after: '' };
+  function cut<T>(sorted: readonly T[], idOf: (entry: T) => string): { entries: T[]; NextToken: string | undefined } {
+    const start = positionAfter(sorted, idOf, after);
+    const entries = sorted.slice(start, start + size);
+    const last = start + size < sorted.length ? entries.at(-1) : undefined;
+    if (last === undefined) walks.forget(walk);
+    return { entries, NextToken: last === undefined ? undefined : toToken(scope, { walk, after: idOf(last) }) };
   }
-  return cursor;
+
+  // Before the listing, so that a write made meanwhile outdates it.
+  const revision = await readRevision(records);
+  let snapshot = walks.snapshot(walk) as Snapshot<View> | undefined;
+  if (snapshot?.revision !== revision) {
+    const ids = walks.ids(walk);
+    if (ids && list.some) {
+      const { entries, NextToken } = cut(ids, (id) => id);
+      return { views: viewsOf(inOrder(await list.some(entries))), NextToken };
+    }
+    const items = await list.all();
+    if (!cursor && items.length <= size) return { views: viewsOf(items), NextToken: undefined };
+    snapshot = { revision, items: inOrder(items) };
+    if (items.length > size) walks.keep(walk, snapshot, list.weight);
+  }
+  const { entries, NextToken } = cut(snapshot.items, ({ id }) => id);
+  return { views: viewsOf(entries), NextToken };
 }

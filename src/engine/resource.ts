@@ -2,6 +2,7 @@ import type { Filter, ResourceType } from '@aws-sdk/client-ec2';
 import type { Filters } from '../../mappings/filters.ts';
 import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
 import type { CloudTag } from '../cloudstack/commands/tags.ts';
+import { mapInTurns } from '../common/turns.ts';
 import { Ec2Error } from '../protocol/error.ts';
 import type { Context } from './context.ts';
 import { overlay, storedTags, toEc2Tags } from './tags/stored.ts';
@@ -42,7 +43,7 @@ export interface ResourceKind<R extends Resource = Resource> {
   filters: Filters<R['view']>;
   /** For kinds that can also be asked for by name. */
   named?: { nameOf(resource: R): string | undefined; notFound(name: string): Ec2Error };
-  /** May return more than was asked for. */
+  /** May return more than was asked for. The engine completes the resources in place, so each call makes new ones. */
   fetch(ctx: Context, query: Query): Promise<R[]>;
 }
 
@@ -75,14 +76,15 @@ export async function load<R extends Resource>(
   const storedById = new Map(stored.map((record) => [record.id, record]));
   const wanted = ids && new Set(ids);
   const resources = await kind.fetch(ctx, { ids: wanted && [...wanted], filters });
-  return resources
-    .filter(({ id }) => wanted?.has(id) ?? true)
-    .map((resource) => {
-      if (resource.uuid !== undefined) ctx.uuids.remember(resource.id, resource.uuid);
-      const tags = overlay(resource.tags ?? [], storedById.get(resource.id));
-      if (tags.length === 0) return { ...resource, tags };
-      return { ...resource, tags, view: { ...resource.view, [kind.tagsMember ?? 'Tags']: toEc2Tags(tags) } };
-    });
+  return mapInTurns(resources, (resource) => {
+    if (wanted && !wanted.has(resource.id)) return undefined;
+    if (resource.uuid !== undefined) ctx.uuids.remember(resource.id, resource.uuid);
+    const tags = overlay(resource.tags ?? [], storedById.get(resource.id));
+    resource.tags = tags;
+    if (tags.length > 0)
+      resource.view = Object.assign({}, resource.view, { [kind.tagsMember ?? 'Tags']: toEc2Tags(tags) });
+    return resource;
+  });
 }
 
 /** The resources with these ids, in their order and each once, or EC2's error for the ones that are missing. */

@@ -2,7 +2,7 @@ import express, { type Express } from 'express';
 import type { Logger } from 'pino';
 import { toEc2Error } from '../../mappings/errors/index.ts';
 import { Exchange } from './exchange.ts';
-import { healthRoutes, type Checks } from './health.ts';
+import { liveness, readiness, type Checks } from './health.ts';
 import type { Metrics } from './metrics.ts';
 import { createQueryEndpoint, type QueryEndpointOptions } from './query-endpoint.ts';
 import { logExchange } from './request-log.ts';
@@ -21,7 +21,8 @@ export function createApp(options: AppOptions): Express {
     .disable('x-powered-by')
     .disable('etag')
     .set('trust proxy', options.trustProxy)
-    .use(healthRoutes(options.checks))
+    .get('/healthz', liveness)
+    .get('/readyz', readiness(options.checks))
     .use(async (request, response) => {
       const exchange = new Exchange(request, response);
       try {

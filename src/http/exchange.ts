@@ -13,6 +13,7 @@ export class Exchange {
   readonly jobs: string[] = [];
   readonly request: Request;
   readonly response: Response;
+  readonly address: string;
   dialect: Dialect = 'ec2';
   /** Only ever a name from the AWS model, so that it is safe as a metric label. */
   action: string | undefined;
@@ -22,21 +23,23 @@ export class Exchange {
   constructor(request: Request, response: Response) {
     this.request = request;
     this.response = response;
+    this.address = request.ip ?? '';
   }
 
-  send(xml: string | Buffer, status = 200): void {
+  send(chunks: readonly Buffer[], status = 200): void {
     this.response.writeHead(status, {
       'Content-Type': XML_TYPE,
-      'Content-Length': Buffer.byteLength(xml),
+      'Content-Length': chunks.reduce((sum, { length }) => sum + length, 0),
       'Cache-Control': 'no-store',
       'x-amzn-RequestId': this.id,
     });
-    this.response.end(xml);
+    for (const chunk of chunks.slice(0, -1)) this.response.write(chunk);
+    this.response.end(chunks.at(-1));
   }
 
   fail(error: Ec2Error): void {
     this.error = error;
     const { status, xml } = renderError(error, this.dialect, this.id);
-    this.send(xml, status);
+    this.send([Buffer.from(xml)], status);
   }
 }

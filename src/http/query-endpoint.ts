@@ -19,7 +19,7 @@ export interface QueryEndpointOptions {
 }
 
 /** Takes a request through its stages in order: read, authenticate, limit, decode, act, render. */
-export function createQueryEndpoint(options: QueryEndpointOptions): (exchange: Exchange) => Promise<string | Buffer> {
+export function createQueryEndpoint(options: QueryEndpointOptions): (exchange: Exchange) => Promise<Buffer[]> {
   const { authenticator, gateway, limits } = options;
   const addressing = createAddressing(options.publicUrl);
   const readBody = createBodyReader(limits.bodyBytes);
@@ -53,15 +53,15 @@ export function createQueryEndpoint(options: QueryEndpointOptions): (exchange: E
     exchange.dialect = dialectOf(parameters);
     exchange.action = findOperation(parameters.get('Action') ?? '')?.name;
     const registration = answerRegistration(parameters, exchange.id);
-    if (registration !== undefined) return registration;
+    if (registration !== undefined) return [Buffer.from(registration)];
 
-    const caller = await authenticator.authenticate(signed, exchange.request.ip ?? '');
+    const caller = await authenticator.authenticate(signed, exchange.address);
     exchange.caller = caller;
     if (!allowance.take(caller.owner)) throw new Ec2Error('RequestLimitExceeded', 'Request limit exceeded.');
 
     const query = readRequest(parameters, (action) => gateway.serves(action));
     const output = await gateway.dispatch(query.operation.name, query.input, caller, {
-      endpoint: addressing.endpointOf(exchange.request),
+      endpoint: () => addressing.endpointOf(exchange.request),
       onJob: (jobId) => exchange.jobs.push(jobId),
     });
     return renderResult(query, output, exchange.id);

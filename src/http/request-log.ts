@@ -3,12 +3,12 @@ import type { Exchange } from './exchange.ts';
 
 /** Leaves out the URL, the parameters and a refusal's message: each can hold a secret or user data. */
 export function logExchange(log: Logger, exchange: Exchange, ms: number): void {
-  const { id, action, caller, error, jobs, request, response } = exchange;
+  const { id, address, action, caller, error, jobs, response } = exchange;
   const isOurFault = error?.code === 'InternalError' || error?.code === 'Unavailable';
   log[isOurFault ? 'error' : 'info'](
     {
       requestId: id,
-      address: request.ip,
+      address,
       account: caller?.accountId,
       accountName: caller?.accountName,
       user: caller?.userName,

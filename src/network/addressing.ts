@@ -12,7 +12,11 @@ export function usableRange(cidr: string): { first: number; last: number; size: 
 
 export const gatewayOf = (cidr: string): string => numberToAddress(rangeOf(cidr).first + 1);
 
-export const isPublic = (address: string): boolean => ipaddr.parse(address).range() === 'unicast';
+// The commonest addresses are told at a glance, as the library is slow for a list of thousands.
+const PLAINLY_PRIVATE = /^(10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/;
+
+export const isPublic = (address: string): boolean =>
+  !PLAINLY_PRIVATE.test(address) && ipaddr.parse(address).range() === 'unicast';
 
 export function checkAddress({ cidr, kind }: Subnet, ip: string): void {
   // The reserved addresses are a rule of our own networks only.

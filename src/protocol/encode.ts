@@ -61,6 +61,7 @@ class Slice {
   private value({ type }: Member, value: unknown): XmlContent {
     this.elements++;
     if (typeof type !== 'string') return this.structure(type.shape, value as object);
+    if (typeof value === 'string') return escapeXml(value);
     if (value instanceof Date) return value.toISOString();
     if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
     return escapeXml(String(value));

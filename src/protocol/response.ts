@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { giveWay } from '../common/turns.ts';
 import { encodeOutput } from './encode.ts';
 import type { Ec2Error } from './error.ts';
 import type { Parameters } from './form.ts';
@@ -12,7 +12,7 @@ export type Dialect = 'ec2' | 'sts';
 
 const STS_NAMESPACE = 'https://sts.amazonaws.com/doc/2011-06-15/';
 const STS_AND_IAM_VERSIONS = ['2011-06-15', '2010-05-08'];
-const TURN_MS = 10;
+const CHUNK_LENGTH = 64 * 1024;
 
 const STS_ERRORS: Record<string, { code: string; status: number } | undefined> = {
   AuthFailure: { code: 'InvalidClientTokenId', status: 403 },
@@ -52,21 +52,23 @@ function stsDocument(operation: Operation, output: object, requestId: string): s
   return buildDocument(`${operation.name}Response`, tree, STS_NAMESPACE);
 }
 
+/** In chunks, which spares a long answer a second copy of itself. */
 export async function renderResult(
   { operation, version, dialect }: { operation: Operation; version: string; dialect: Dialect },
   output: object,
   requestId: string,
-): Promise<Buffer> {
-  if (dialect === 'sts') return Buffer.from(stsDocument(operation, output, requestId));
+): Promise<Buffer[]> {
+  if (dialect === 'sts') return [Buffer.from(stsDocument(operation, output, requestId))];
   const chunks: Buffer[] = [];
-  let turnBegan = performance.now();
+  let text = '';
   for (const piece of ec2Document(operation, output, version, requestId)) {
-    chunks.push(Buffer.from(piece));
-    if (performance.now() - turnBegan < TURN_MS) continue;
-    await nextTurn();
-    turnBegan = performance.now();
+    text += piece;
+    if (text.length < CHUNK_LENGTH) continue;
+    chunks.push(Buffer.from(text));
+    text = '';
+    await giveWay();
   }
-  return Buffer.concat(chunks);
+  return [...chunks, Buffer.from(text)];
 }
 
 export function renderError(error: Ec2Error, dialect: Dialect, requestId: string): { status: number; xml: string } {

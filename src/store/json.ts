@@ -4,13 +4,19 @@ function markDates(this: Record<string, unknown>, key: string, value: unknown): 
   return this[key] instanceof Date ? { [DATE]: value } : value;
 }
 
-function reviveDates(_key: string, value: unknown): unknown {
-  const isMarked = typeof value === 'object' && value !== null && DATE in value;
-  return isMarked ? new Date(String(value[DATE])) : value;
+/** A reviver would make parsing several times slower. */
+function withDates(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (DATE in value) return new Date(String(value[DATE]));
+  const members = value as Record<string, unknown>;
+  for (const key of Object.keys(members)) {
+    if (typeof members[key] === 'object') members[key] = withDates(members[key]);
+  }
+  return value;
 }
 
 /** JSON in which dates stay dates. */
 export const toJson = (value: unknown): string => JSON.stringify(value, markDates);
 
-// A reviver makes parsing several times slower, and most rows hold no date.
-export const fromJson = (text: string): unknown => JSON.parse(text, text.includes(DATE) ? reviveDates : undefined);
+export const fromJson = (text: string): unknown =>
+  text.includes(DATE) ? withDates(JSON.parse(text)) : JSON.parse(text);

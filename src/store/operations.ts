@@ -1,8 +1,9 @@
 import type { Insertable, Selectable, Updateable } from 'kysely';
+import type { Access } from './connect.ts';
 import { guarded } from './error.ts';
 import { fence, type Held } from './fence.ts';
 import { applyWrites, type Write } from './records.ts';
-import type { Database, Dialect, Tables } from './schema.ts';
+import type { Tables } from './schema.ts';
 
 type Table = Tables['operations'];
 export type OperationRow = Selectable<Table>;
@@ -25,7 +26,7 @@ export interface OperationRows {
   takeOver(row: OperationRow, leasedTo: string, until: number): Promise<OperationRow | undefined>;
 }
 
-export function operationRows(db: Database, dialect: Dialect): OperationRows {
+export function operationRows({ db, dialect, read }: Access): OperationRows {
   return {
     async insert(row) {
       await guarded(db.insertInto('operations').values(row).execute());
@@ -52,10 +53,12 @@ export function operationRows(db: Database, dialect: Dialect): OperationRows {
     },
     async list(owner, { kinds, queue }) {
       if (kinds?.length === 0) return [];
-      let query = db.selectFrom('operations').selectAll().where('owner', '=', owner).orderBy('position');
-      if (kinds) query = query.where('kind', 'in', kinds);
-      if (queue !== undefined) query = query.where('queue', '=', queue);
-      return guarded(query.execute());
+      const values = [owner, ...(kinds ?? []), ...(queue === undefined ? [] : [queue])];
+      return read(`operations ${kinds?.length ?? 0} ${values.length}`, values, () => {
+        let query = db.selectFrom('operations').selectAll().where('owner', '=', owner).orderBy('position');
+        if (kinds) query = query.where('kind', 'in', kinds);
+        return queue === undefined ? query : query.where('queue', '=', queue);
+      });
     },
     async renew(leaseHolders, until) {
       if (leaseHolders.length === 0) return;

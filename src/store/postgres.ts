@@ -1,5 +1,7 @@
-import type { PostgresPool, PostgresPoolClient } from 'kysely';
+import { Kysely, PostgresDialect, type PostgresPool, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
+import type { Driver } from './reads.ts';
+import type { Database } from './schema.ts';
 
 /** A connection on which a query went unanswered may be inside a transaction, so it is never used again. */
 function discardedIfSilent(client: pg.PoolClient): PostgresPoolClient {
@@ -17,7 +19,7 @@ function discardedIfSilent(client: pg.PoolClient): PostgresPoolClient {
   };
 }
 
-export function openPool(url: string, timeoutMs: number): PostgresPool {
+function openPool(url: string, timeoutMs: number): PostgresPool {
   // Our bigints are times and positions, which a number holds exactly.
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -36,4 +38,9 @@ export function openPool(url: string, timeoutMs: number): PostgresPool {
   const ignore = (): void => undefined;
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
   return { connect: async () => discardedIfSilent(await pool.connect()), end: () => pool.end() };
+}
+
+export function connectPostgres(url: string, timeoutMs: number): Driver {
+  const db: Database = new Kysely({ dialect: new PostgresDialect({ pool: openPool(url, timeoutMs) }) });
+  return { db, select: async (query) => (await db.executeQuery(query)).rows };
 }

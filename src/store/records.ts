@@ -1,7 +1,9 @@
+import { mapInTurns } from '../common/turns.ts';
+import type { Access } from './connect.ts';
 import { guarded } from './error.ts';
 import { fence, type Held } from './fence.ts';
 import { fromJson, toJson } from './json.ts';
-import type { Database, Dialect, Tables } from './schema.ts';
+import type { Database, Tables } from './schema.ts';
 
 /** A type of document in the store. Its name and shape are part of the store's format. */
 export interface RecordKind<T extends { id: string }> {
@@ -64,30 +66,44 @@ export async function applyWrites(db: Database, owner: string, writes: readonly 
   }
 }
 
-export function recordsOf(db: Database, dialect: Dialect, owner: string, held: Held): Records {
+const KEY_COLUMNS = { ids: 'id', parents: 'parent', holders: 'holder' } as const;
+type Column = (typeof KEY_COLUMNS)[keyof Selection];
+const KEYS = ['ids', 'parents', 'holders'] as const;
+
+export function recordsOf({ db, dialect, read }: Access, owner: string, held: Held): Records {
   async function list<T extends { id: string }>(kind: RecordKind<T>, selection: Selection = {}): Promise<T[]> {
-    let query = db
-      .selectFrom('records')
-      .select(['id', 'parent', 'holder', 'data', 'expires_at'])
-      .where('owner', '=', owner)
-      .where('kind', '=', kind.name);
-    const tooLong: ['id' | 'parent' | 'holder', Set<string | null>][] = [];
-    const { ids, parents, holders } = selection;
-    for (const [column, keys] of [
-      ['id', ids],
-      ['parent', parents],
-      ['holder', holders],
-    ] as const) {
-      if (keys === undefined) continue;
-      if (keys.length === 0) return [];
-      if (keys.length > MAX_KEYS_IN_QUERY) tooLong.push([column, new Set(keys)]);
-      else query = query.where(column, 'in', keys);
+    const inQuery: [Column, readonly string[]][] = [];
+    const tooLong: [Column, Set<string | null>][] = [];
+    const values: unknown[] = [owner, kind.name];
+    let shape = 'records';
+    for (const key of KEYS) {
+      const wanted = selection[key];
+      if (wanted === undefined) continue;
+      if (wanted.length === 0) return [];
+      if (wanted.length > MAX_KEYS_IN_QUERY) {
+        tooLong.push([KEY_COLUMNS[key], new Set(wanted)]);
+      } else {
+        inQuery.push([KEY_COLUMNS[key], wanted]);
+        values.push(...wanted);
+        shape += ` ${key} ${wanted.length}`;
+      }
     }
+    const rows = await read(shape, values, () =>
+      inQuery.reduce(
+        (query, [column, wanted]) => query.where(column, 'in', wanted),
+        db
+          .selectFrom('records')
+          .select(['id', 'parent', 'holder', 'data', 'expires_at'])
+          .where('owner', '=', owner)
+          .where('kind', '=', kind.name),
+      ),
+    );
+    if (rows.length === 0) return [];
     const now = Date.now();
-    return (await guarded(query.execute()))
+    const selected = rows
       .filter((row) => (row.expires_at ?? Infinity) > now && tooLong.every(([column, keys]) => keys.has(row[column])))
-      .sort((a, b) => (a.id < b.id ? -1 : 1))
-      .map((row) => fromJson(row.data) as T);
+      .sort((a, b) => (a.id < b.id ? -1 : 1));
+    return mapInTurns(selected, (row) => fromJson(row.data) as T);
   }
 
   const write = (writes: readonly Write[]): Promise<void> =>

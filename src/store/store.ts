@@ -24,7 +24,8 @@ const TIMEOUT_MS = 10_000;
 
 /** Opens a SQLite file, `:memory:` or a `postgres://` URL, and brings it to the current format. */
 export async function openStore(location: string, timeoutMs = TIMEOUT_MS): Promise<Store> {
-  const { db, dialect } = await connect(location, timeoutMs);
+  const access = await connect(location, timeoutMs);
+  const { db, dialect } = access;
   try {
     await migrate(db, dialect);
   } catch (error) {
@@ -32,9 +33,9 @@ export async function openStore(location: string, timeoutMs = TIMEOUT_MS): Promi
     throw error;
   }
   return {
-    records: (owner, held = new Set()) => recordsOf(db, dialect, owner, held),
+    records: (owner, held = new Set()) => recordsOf(access, owner, held),
     confirm: (held) => guarded(fence(db, dialect, held)),
-    operations: operationRows(db, dialect),
+    operations: operationRows(access),
     locks: lockRows(db),
     async purgeExpired() {
       await guarded(db.deleteFrom('records').where('expires_at', '<', Date.now()).execute());

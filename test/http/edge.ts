@@ -46,7 +46,7 @@ export async function startEdge({ config: values = {}, sandbox: sandboxOptions, 
   const gateway = {
     serves: (action) => action !== 'CreateTransitGateway',
     async dispatch(action, input, caller, context) {
-      dispatched.push({ action, input, caller, endpoint: context.endpoint });
+      dispatched.push({ action, input, caller, endpoint: context.endpoint() });
       return act({ action, input, caller, ...context });
     },
   };

@@ -7,7 +7,7 @@ import { findOperation } from '../../src/protocol/model.ts';
 import { renderError, renderResult } from '../../src/protocol/response.ts';
 
 const render = async (action, output, version = '2016-11-15') =>
-  String(await renderResult({ operation: findOperation(action), version, dialect: 'ec2' }, output, 'id'));
+  (await renderResult({ operation: findOperation(action), version, dialect: 'ec2' }, output, 'id')).join('');
 
 const fleet = (size) => ({
   Reservations: Array.from({ length: size }, (_, index) => ({

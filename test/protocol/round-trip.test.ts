@@ -15,7 +15,9 @@ async function throughSdk(action, input, output) {
   async function handle({ body }) {
     const request = readRequest(toParameters(parseForm(body, 100_000)), () => true);
     received = request.input;
-    return { response: { statusCode: 200, headers: {}, body: await renderResult(request, output, 'id') } };
+    return {
+      response: { statusCode: 200, headers: {}, body: Buffer.concat(await renderResult(request, output, 'id')) },
+    };
   }
   const client = new ec2.EC2Client({
     region: 'us-east-1',

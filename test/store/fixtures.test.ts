@@ -36,7 +36,7 @@ onEachDatabase((create) => {
 
   test('every record and operation of format 0001 is of a known kind, and is found by the same keys', async () => {
     const store = await (await restore()).open();
-    expect(new Set(rows.map(({ kind }) => kind)).size).toBe(23);
+    expect(new Set(rows.map(({ kind }) => kind)).size).toBe(24);
     for (const { owner, kind: name, id, keys } of rows) {
       const kind = recordKinds.find((each) => each.name === name);
       expect(kind, name).toBeDefined();

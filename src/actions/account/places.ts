@@ -8,17 +8,17 @@ export const describeRegions = defineAction('DescribeRegions', {
   commands: ['listZones'],
   accepts: ['RegionNames', 'AllRegions', 'Filters'],
   limits: 'A gateway serves one region, whose name the operator chooses.',
-  run({ RegionNames = [], Filters }, ctx) {
+  async run({ RegionNames = [], Filters }, ctx) {
     const { region } = ctx.settings;
     const unknown = RegionNames.find((name) => name !== region);
     if (unknown !== undefined) throw invalidValue('RegionName', unknown, `The only region is ${region}.`);
     const view: Region = {
       RegionName: region,
-      Endpoint: new URL(ctx.endpoint).host,
+      Endpoint: new URL(ctx.endpoint()).host,
       OptInStatus: 'opt-in-not-required',
     };
-    const list = { name: 'regions', filters: regionFilters, items: [{ id: region, view }] };
-    return Promise.resolve({ Regions: describeItems(ctx, list, { Filters }).views });
+    const list = { name: 'regions', filters: regionFilters, items: () => [{ id: region, view }] };
+    return { Regions: (await describeItems(ctx, list, { Filters })).views };
   },
 });
 
@@ -31,9 +31,11 @@ export const describeAvailabilityZones = defineAction('DescribeAvailabilityZones
       ...ZoneNames.map((name) => zones.named(name, 'ZoneName')),
       ...ZoneIds.map((id) => zones.named(id, 'ZoneId')),
     ];
-    const items = zones.all
-      .filter((zone) => named.length === 0 || named.includes(zone))
-      .map((zone) => ({ id: zone.name, view: toAvailabilityZone(zone, ctx.settings.region) }));
-    return { AvailabilityZones: describeItems(ctx, { name: 'zones', filters: zoneFilters, items }, { Filters }).views };
+    const items = () =>
+      zones.all
+        .filter((zone) => named.length === 0 || named.includes(zone))
+        .map((zone) => ({ id: zone.name, view: toAvailabilityZone(zone, ctx.settings.region) }));
+    const { views } = await describeItems(ctx, { name: 'zones', filters: zoneFilters, items }, { Filters });
+    return { AvailabilityZones: views };
   },
 });

@@ -124,7 +124,10 @@ export async function findLaunchImage(ctx: Context, imageId: string): Promise<La
 }
 
 /** An image that was answered for before its template existed keeps an id that the UUID does not lead to. */
-export async function loadImageIds(ctx: Context): Promise<(templateUuid: string) => string> {
-  const kept = new Map((await loadImageRecords(ctx)).all.map(({ uuid, id }) => [uuid, id]));
+export async function loadImageIds(
+  ctx: Context,
+  templateUuids: readonly string[],
+): Promise<(templateUuid: string) => string> {
+  const kept = new Map((await loadImageRecords(ctx, templateUuids)).all.map(({ uuid, id }) => [uuid, id]));
   return (uuid) => kept.get(uuid) ?? idFromUuid('ami', uuid);
 }

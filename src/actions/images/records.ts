@@ -14,11 +14,18 @@ export interface ImageRecord {
   isShared?: boolean;
 }
 
-export const imageRecords: RecordKind<ImageRecord> = { name: 'image' };
+export const imageRecords: RecordKind<ImageRecord> = { name: 'image', holder: ({ uuid }) => uuid };
 
 /** The records of the caller's images, and of those that any account has shared. */
-export async function loadImageRecords(ctx: Context): Promise<{ own: ImageRecord[]; all: ImageRecord[] }> {
-  const [own, shared] = await Promise.all([ctx.records.list(imageRecords), ctx.cloudRecords.list(imageRecords)]);
+export async function loadImageRecords(
+  ctx: Context,
+  templateUuids?: readonly string[],
+): Promise<{ own: ImageRecord[]; all: ImageRecord[] }> {
+  const selection = { holders: templateUuids };
+  const [own, shared] = await Promise.all([
+    ctx.records.list(imageRecords, selection),
+    ctx.cloudRecords.list(imageRecords, selection),
+  ]);
   return { own, all: [...shared, ...own] };
 }
 

@@ -11,16 +11,18 @@ import { groupRecords, interfaceRecords, vpcRecords } from '../../network/apply/
 import { defaultGroupIdOf, defaultVpcIdOf } from '../../network/defaults.ts';
 import type { Interface } from '../../network/model.ts';
 
-/** Tells each VM's interfaces in device order, from the store and the catalogue alone. L2 NICs are in no subnet. */
+/** Tells these VMs' interfaces in device order, from the store and the catalogue alone. L2 NICs are in no subnet. */
 export async function loadInterfaces(
   ctx: Context,
-  instanceIds?: readonly string[],
+  vms: readonly VirtualMachine[],
 ): Promise<(vm: VirtualMachine) => Interface[]> {
   const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
+  const groupUuids = new Set(vms.flatMap(({ securitygroup }) => securitygroup.map(({ id }) => id)));
+  const mayBeInOurVpc = vms.some(({ nic }) => nic.some(({ type }) => type !== 'Shared'));
   const [records, vpcs, nativeGroups, networks] = await Promise.all([
-    ctx.records.list(interfaceRecords, { holders: instanceIds }),
-    ctx.records.list(vpcRecords),
-    ctx.records.list(groupRecords, { parents: [defaultVpcId] }),
+    ctx.records.list(interfaceRecords, { holders: vms.map(({ id }) => idFromUuid('i', id)) }),
+    mayBeInOurVpc ? ctx.records.list(vpcRecords) : [],
+    ctx.records.list(groupRecords, { ids: Array.from(groupUuids, (uuid) => idFromUuid('sg', uuid)) }),
     ctx.cloud.catalog('listNetworks'),
   ]);
   const recordsByVm = groupBy(records, ({ attachment }) => attachment?.vmUuid ?? '');
@@ -53,7 +55,7 @@ export async function loadInterfaces(
       .filter(({ type }) => type !== 'L2')
       .map((nic) => {
         const record = recordsByVm.get(vm.id)?.find(({ networkUuid }) => networkUuid === nic.networkid);
-        return fromNic(nic, vm, placeOf(nic, vm), record);
+        return record?.isRouted ? record : fromNic(nic, vm, placeOf(nic, vm), record);
       })
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }
@@ -61,9 +63,9 @@ export async function loadInterfaces(
 /** The network part of each instance. Its VM must have been listed with the `nics` and `secgrp` details. */
 export async function loadInstanceNetworks(
   ctx: Context,
-  instanceIds?: readonly string[],
+  vms: readonly VirtualMachine[],
 ): Promise<(vm: VirtualMachine) => { view: Partial<Instance>; tags: CloudTag[] }> {
-  const interfacesOf = await loadInterfaces(ctx, instanceIds);
+  const interfacesOf = await loadInterfaces(ctx, vms);
   return (vm) => {
     const nics = interfacesOf(vm);
     const tags = nics.some(({ isUnfiltered }) => isUnfiltered) ? [UNFILTERED_TAG] : [];

@@ -17,12 +17,17 @@ const describeInstanceTypes = defineAction('DescribeInstanceTypes', {
   async run(input, ctx) {
     const menu = await loadMenu(ctx);
     const names = input.InstanceTypes?.length ? input.InstanceTypes : offeredTypes(menu).map(({ name }) => name);
-    const items = [...new Set(names)].map((name) => {
-      const size = knownSize(menu, name);
-      if (size) return { id: name, view: toInstanceTypeInfo(name, size) };
-      throw new Ec2Error('InvalidInstanceType', `The following supplied instance types do not exist: [${name}]`);
-    });
-    const { views, NextToken } = describeItems(ctx, { name: 'types', filters: instanceTypeFilters, items }, input);
+    const items = () =>
+      [...new Set(names)].map((name) => {
+        const size = knownSize(menu, name);
+        if (size) return { id: name, view: toInstanceTypeInfo(name, size) };
+        throw new Ec2Error('InvalidInstanceType', `The following supplied instance types do not exist: [${name}]`);
+      });
+    const { views, NextToken } = await describeItems(
+      ctx,
+      { name: 'types', filters: instanceTypeFilters, items },
+      input,
+    );
     return { InstanceTypes: views, NextToken };
   },
 });
@@ -41,13 +46,18 @@ const describeInstanceTypeOfferings = defineAction('DescribeInstanceTypeOffering
             Location: LocationType === 'availability-zone' ? name : zoneId,
             uuid: cloud.id,
           }));
-    const items = places.flatMap(({ Location, uuid }) =>
-      offeredTypes(menu, uuid).map(({ name }) => ({
-        id: `${Location}/${name}`,
-        view: { InstanceType: asInstanceType(name), LocationType, Location },
-      })),
+    const items = () =>
+      places.flatMap(({ Location, uuid }) =>
+        offeredTypes(menu, uuid).map(({ name }) => ({
+          id: `${Location}/${name}`,
+          view: { InstanceType: asInstanceType(name), LocationType, Location },
+        })),
+      );
+    const { views, NextToken } = await describeItems(
+      ctx,
+      { name: 'offerings', filters: typeOfferingFilters, items },
+      input,
     );
-    const { views, NextToken } = describeItems(ctx, { name: 'offerings', filters: typeOfferingFilters, items }, input);
     return { InstanceTypeOfferings: views, NextToken };
   },
 });

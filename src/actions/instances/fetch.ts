@@ -3,15 +3,16 @@ import { isAcknowledged, isDestroyed, stateUnder, toState, TRANSITIONS } from '.
 import { toInstance, type InstanceRecord } from '../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import { groupBy } from '../../common/group-by.ts';
+import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import type { InFlight } from '../../engine/operations/operation.ts';
 import type { Query } from '../../engine/resource.ts';
 import { loadImageIds } from '../images/kind.ts';
 import { loadInstanceNetworks } from '../instance-network/index.ts';
 import { loadMenu } from '../instance-types/menu.ts';
-import { loadInstanceDisks } from '../volumes/instance-disks.ts';
+import { loadInstanceDisks, type DisksOf } from '../volumes/instance-disks.ts';
 import type { InstanceResource } from './kind.ts';
-import { listVms, type VmListing } from './listing.ts';
+import { listVms } from './listing.ts';
 import { instanceRecords, instanceRemains, type Remains } from './records.ts';
 import { sweepUpAfter } from './vanished.ts';
 import { hostNameOf } from './vm.ts';
@@ -26,16 +27,12 @@ const transitionsOf = ({ operations }: Context, ...names: string[]): Promise<InF
   operations.inFlight(...names.map((name) => ({ name })));
 
 /** Loads, side by side, all that VMs need to be shown as instances. */
-async function loadPresenter(ctx: Context, { uuids }: VmListing): Promise<Presenter> {
-  const [zones, menu, imageIdOf, disksOf, networkOf] = await Promise.all([
+async function loadPresenter(ctx: Context, vms: readonly VirtualMachine[], disksOf: DisksOf): Promise<Presenter> {
+  const [zones, menu, imageIdOf, networkOf] = await Promise.all([
     ctx.zones(),
     loadMenu(ctx),
-    loadImageIds(ctx),
-    loadInstanceDisks(ctx, uuids),
-    loadInstanceNetworks(
-      ctx,
-      uuids?.map((uuid) => idFromUuid('i', uuid)),
-    ),
+    loadImageIds(ctx, [...new Set(vms.map(({ templateid }) => templateid))]),
+    loadInstanceNetworks(ctx, vms),
   ]);
   const around = { ownerId: ctx.caller.accountId, zones, menu, imageIdOf };
   return (vm, record, changes) => {
@@ -77,11 +74,9 @@ export async function fetchInstances(
   for (const { id, uuid } of records.values()) ctx.uuids.remember(id, uuid);
 
   const listing = await listVms(ctx, query);
-  const [rows, present] = await Promise.all([
-    listing.rows,
-    listing.uuids?.length === 0 ? undefined : loadPresenter(ctx, listing),
-  ]);
-  const [remains, launches] = await Promise.all([
+  const [rows, disksOf] = await Promise.all([listing.rows, loadInstanceDisks(ctx, listing.uuids)]);
+  const [present, remains, launches] = await Promise.all([
+    rows.length === 0 ? undefined : loadPresenter(ctx, rows, disksOf),
     ctx.records.list(instanceRemains, { ids: query.ids }),
     transitionsOf(ctx, TRANSITIONS.launch),
   ]);
@@ -91,7 +86,9 @@ export async function fetchInstances(
   const isHidden = launchedBy(
     [...inFlight, ...launches].filter(({ kind, resource }) => kind === TRANSITIONS.launch && !changes.has(resource)),
   );
-  const vms = new Map(rows.filter((vm) => !isDestroyed(vm)).map((vm) => [idFromUuid('i', vm.id), vm]));
+  const vms = new Map(
+    await mapInTurns(rows, (vm) => (isDestroyed(vm) ? undefined : ([idFromUuid('i', vm.id), vm] as const))),
+  );
   const ended = new Set(remains.map(({ id }) => id));
   if (listing.isExhaustive) {
     const busy = new Set(inFlight.map(({ resource }) => resource));
@@ -100,9 +97,8 @@ export async function fetchInstances(
       [...records.values()].filter(({ id }) => !vms.has(id) && !ended.has(id) && !busy.has(id)),
     );
   }
-  const live = [...vms].filter(([id, vm]) => !ended.has(id) && !isHidden(vm));
-  return [
-    ...live.flatMap(([id, vm]) => present?.(vm, records.get(id), changes.get(id) ?? []) ?? []),
-    ...remains.map((each) => fromRemains(each, vms.get(each.id))),
-  ];
+  const live = await mapInTurns(vms, ([id, vm]) =>
+    ended.has(id) || isHidden(vm) ? undefined : present?.(vm, records.get(id), changes.get(id) ?? []),
+  );
+  return live.concat(remains.map((each) => fromRemains(each, vms.get(each.id))));
 }

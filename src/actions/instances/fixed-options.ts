@@ -95,12 +95,12 @@ const describeProfileAssociations = defineAction('DescribeIamInstanceProfileAsso
   accepts: [...LISTING, 'AssociationIds'],
   standIn: 'fixed',
   limits: 'Always empty: there is no IAM.',
-  run(input, ctx) {
+  async run(input, ctx) {
     const [id] = input.AssociationIds ?? [];
     if (id) throw new Ec2Error('InvalidAssociationID.NotFound', `The association ID '${id}' does not exist`);
     const filters = { 'instance-id': () => undefined, state: () => undefined };
-    const { views } = describeItems(ctx, { name: 'profiles', filters, items: [] }, input);
-    return Promise.resolve({ IamInstanceProfileAssociations: views });
+    const { views } = await describeItems(ctx, { name: 'profiles', filters, items: () => [] }, input);
+    return { IamInstanceProfileAssociations: views };
   },
 });
 

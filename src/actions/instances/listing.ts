@@ -11,7 +11,7 @@ import { storedTags } from '../../engine/tags/stored.ts';
 
 export interface VmListing {
   rows: Promise<readonly VirtualMachine[]>;
-  /** If known, the VMs whose disks and networks need loading. */
+  /** If known, the VMs whose disks need loading. */
   uuids?: readonly string[];
   /** Whether a VM that was asked for, and is not among the rows, does not exist. */
   isExhaustive: boolean;

@@ -1,7 +1,7 @@
 import type { NetworkInterface } from '@aws-sdk/client-ec2';
-import { idFromUuid } from '../../../mappings/ids.ts';
 import { interfaceFilters, toInterfaceView } from '../../../mappings/interfaces.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
+import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import { interfaceRecords, vpcRecords } from '../../network/apply/records.ts';
@@ -32,16 +32,11 @@ export async function listInterfaces(
     records.length === ids?.length
       ? [...new Set(records.flatMap(({ attachment }) => attachment?.vmUuid ?? []))]
       : undefined;
-  const [vms, interfacesOf] = await Promise.all([
-    vmUuids
-      ? ctx.cloud.listByIds('listVirtualMachines', vmUuids, DETAILS)
-      : ctx.cloud.list('listVirtualMachines', { ...DETAILS, networkid: on?.uuid }),
-    loadInterfaces(
-      ctx,
-      vmUuids?.map((uuid) => idFromUuid('i', uuid)),
-    ),
-  ]);
-  const attached = vms.filter(isAlive).flatMap((vm) => interfacesOf(vm).map((nic) => ({ nic, vm })));
+  const vms = await (vmUuids
+    ? ctx.cloud.listByIds('listVirtualMachines', vmUuids, DETAILS)
+    : ctx.cloud.list('listVirtualMachines', { ...DETAILS, networkid: on?.uuid }));
+  const interfacesOf = await loadInterfaces(ctx, vms);
+  const attached = (await mapInTurns(vms.filter(isAlive), (vm) => interfacesOf(vm).map((nic) => ({ nic, vm })))).flat();
   const shown = new Set(attached.map(({ nic }) => nic.id));
   const loose = records
     .filter(({ id, isRouted, attachment }) => isRouted && !shown.has(id) && !attachment?.deleteOnTermination)
@@ -58,7 +53,7 @@ export async function interfacesOfInstance(
   if (!vm || view.State?.Name === 'shutting-down' || view.State?.Name === 'terminated') {
     throw new Ec2Error('IncorrectInstanceState', `The instance '${id}' is terminated.`);
   }
-  return (await loadInterfaces(ctx, [idFromUuid('i', vm.id)]))(vm).map((nic) => ({ nic, vm }));
+  return (await loadInterfaces(ctx, [vm]))(vm).map((nic) => ({ nic, vm }));
 }
 
 export const interfaces: ResourceKind<InterfaceResource> = {
@@ -77,11 +72,11 @@ export const interfaces: ResourceKind<InterfaceResource> = {
       ctx.zones(),
     ]);
     const zoneNames = new Map(vpcs.flatMap(({ subnets }) => subnets).map(({ id, zone }) => [id, zone]));
-    return found.map(({ nic, vm }) => {
+    return mapInTurns(found, ({ nic, vm }) => {
       const AvailabilityZone = zoneNames.get(nic.subnetId) ?? (vm && zones.nameOf(vm.zoneid));
       const AvailabilityZoneId = zones.all.find(({ name }) => name === AvailabilityZone)?.zoneId;
-      const view = { ...toInterfaceView(nic, ctx.caller.accountId), AvailabilityZone, AvailabilityZoneId };
-      return { id: nic.id, nic, vm, view: { ...view, RequesterManaged: false, TagSet: [] } };
+      const standalone = { AvailabilityZone, AvailabilityZoneId, RequesterManaged: false, TagSet: [] };
+      return { id: nic.id, nic, vm, view: Object.assign(toInterfaceView(nic, ctx.caller.accountId), standalone) };
     });
   },
 };

@@ -5,6 +5,7 @@ import { inherit, toResponseData, versionFilters } from '../../../mappings/launc
 import { defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import { describeItems, LISTING } from '../../engine/describe.ts';
+import type { Resource } from '../../engine/resource.ts';
 import { checkTags } from '../../engine/tags/validate.ts';
 import { Ec2Error, invalidValue } from '../../protocol/error.ts';
 import type { Input } from '../../protocol/shapes.ts';
@@ -86,6 +87,26 @@ async function templatesAskedFor(
   return [await findTemplate(ctx, input)];
 }
 
+async function listVersions(
+  ctx: Context,
+  input: Input<'DescribeLaunchTemplateVersions'>,
+): Promise<Resource<LaunchTemplateVersion>[]> {
+  const { Versions = [], MinVersion, MaxVersion } = input;
+  const items = [];
+  for (const template of await templatesAskedFor(ctx, input)) {
+    const least = MinVersion ? versionNumber(template, MinVersion) : 0;
+    const most = MaxVersion ? versionNumber(template, MaxVersion) : Infinity;
+    const versions = await (Versions.length > 0
+      ? Promise.all([...new Set(Versions)].map((version) => findVersion(ctx, template, version)))
+      : ctx.records.list(versionRecords, { parents: [template.id] }));
+    for (const version of new Map(versions.map((each) => [each.id, each])).values()) {
+      if (version.number < least || version.number > most) continue;
+      items.push({ id: version.id, view: toVersion(template, version) });
+    }
+  }
+  return items;
+}
+
 const describeVersions = defineAction('DescribeLaunchTemplateVersions', {
   commands: ['listVirtualMachines'],
   accepts: [
@@ -94,21 +115,9 @@ const describeVersions = defineAction('DescribeLaunchTemplateVersions', {
     'IncludeManagedResources',
   ],
   async run(input, ctx) {
-    const { Versions = [], MinVersion, MaxVersion } = input;
-    const items = [];
-    for (const template of await templatesAskedFor(ctx, input)) {
-      const least = MinVersion ? versionNumber(template, MinVersion) : 0;
-      const most = MaxVersion ? versionNumber(template, MaxVersion) : Infinity;
-      const versions = await (Versions.length > 0
-        ? Promise.all([...new Set(Versions)].map((version) => findVersion(ctx, template, version)))
-        : ctx.records.list(versionRecords, { parents: [template.id] }));
-      for (const version of new Map(versions.map((each) => [each.id, each])).values()) {
-        if (version.number < least || version.number > most) continue;
-        items.push({ id: version.id, view: toVersion(template, version) });
-      }
-    }
+    const items = () => listVersions(ctx, input);
     const list = { name: 'template-versions', filters: versionFilters, items, leastPageSize: 1 };
-    const { views, NextToken } = describeItems(ctx, list, input);
+    const { views, NextToken } = await describeItems(ctx, list, input);
     return { LaunchTemplateVersions: views, NextToken };
   },
 });

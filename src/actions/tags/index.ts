@@ -1,4 +1,4 @@
-import type { Tag, TagDescription } from '@aws-sdk/client-ec2';
+import type { Filter, Tag, TagDescription } from '@aws-sdk/client-ec2';
 import { isUuid, isWellFormed } from '../../../mappings/ids.ts';
 import { isReservedKey, tagFilters } from '../../../mappings/tags.ts';
 import { combine, defineAction } from '../../engine/action.ts';
@@ -70,22 +70,26 @@ const deleteTags = defineAction('DeleteTags', {
   },
 });
 
+async function listTags(ctx: Context, filters: Filter[]): Promise<Resource<TagDescription>[]> {
+  const ids = literalValues(filters, 'resource-id');
+  const types = literalValues(filters, 'resource-type');
+  const loading = ctx.kinds
+    .filter(({ type }) => types?.includes(type) ?? true)
+    .map((kind) => load(ctx, kind, { ids: ids?.filter((id) => isWellFormed(kind.prefix, id)) }).then(withKind(kind)));
+  return (await Promise.all(loading)).flat().flatMap(({ kind, resource: { id, tags = [] } }) =>
+    tags.map((tag): Resource<TagDescription> => {
+      const view = { ResourceId: id, ResourceType: kind.type, Key: tag.key, Value: tag.value };
+      return { id: `${id}/${tag.key}`, view, tags: [tag] };
+    }),
+  );
+}
+
 const describeTags = defineAction('DescribeTags', {
   commands: ['listTags'],
   accepts: LISTING,
   async run(input, ctx) {
-    const ids = literalValues(input.Filters ?? [], 'resource-id');
-    const types = literalValues(input.Filters ?? [], 'resource-type');
-    const loading = ctx.kinds
-      .filter(({ type }) => types?.includes(type) ?? true)
-      .map((kind) => load(ctx, kind, { ids: ids?.filter((id) => isWellFormed(kind.prefix, id)) }).then(withKind(kind)));
-    const items = (await Promise.all(loading)).flat().flatMap(({ kind, resource: { id, tags = [] } }) =>
-      tags.map((tag): Resource<TagDescription> => {
-        const view = { ResourceId: id, ResourceType: kind.type, Key: tag.key, Value: tag.value };
-        return { id: `${id}/${tag.key}`, view, tags: [tag] };
-      }),
-    );
-    const { views, NextToken } = describeItems(
+    const items = () => listTags(ctx, input.Filters ?? []);
+    const { views, NextToken } = await describeItems(
       ctx,
       { name: 'tags', filters: tagFilters, items, taggable: true },
       input,

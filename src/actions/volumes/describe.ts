@@ -47,10 +47,13 @@ export const describeVolumeStatus = defineAction('DescribeVolumeStatus', {
   commands: ['listVolumes'],
   accepts: [...LISTING, 'VolumeIds', 'IncludeManagedResources'],
   limits: "The status follows the volume's state. A change that failed after it was acknowledged shows as an event.",
-  async run({ VolumeIds = [], ...input }, ctx) {
-    const found = await (VolumeIds.length > 0 ? findAll(ctx, volumes, VolumeIds) : load(ctx, volumes));
-    const items = found.map((volume) => ({ id: volume.id, view: toStatus(volume) }));
-    const page = describeItems(ctx, { name: 'volume-status', filters: volumeStatusFilters, items }, input);
+  async run(input, ctx) {
+    const { VolumeIds = [] } = input;
+    const items = async () => {
+      const found = await (VolumeIds.length > 0 ? findAll(ctx, volumes, VolumeIds) : load(ctx, volumes));
+      return found.map((volume) => ({ id: volume.id, view: toStatus(volume) }));
+    };
+    const page = await describeItems(ctx, { name: 'volume-status', filters: volumeStatusFilters, items }, input);
     return { VolumeStatuses: page.views, NextToken: page.NextToken };
   },
 });

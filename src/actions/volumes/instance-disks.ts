@@ -1,6 +1,8 @@
 import type { InstanceBlockDeviceMapping, InstanceBlockDeviceMappingSpecification } from '@aws-sdk/client-ec2';
 import { attachmentOf, isShown, ROOT_DEVICE_NAME, toGib, toInstanceMapping } from '../../../mappings/volumes.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
+import { groupBy } from '../../common/group-by.ts';
+import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Operation } from '../../engine/operations/operation.ts';
 import { canonicalId } from '../../engine/resource.ts';
@@ -15,6 +17,8 @@ import { forgetVolume, updateVolume, volumeIdOf, volumeRecords } from './records
 import { ensureAttached, ensureDeleted, ensureDetached, listVolumesOf } from './rows.ts';
 
 export { diskParameters, planDisks, type DiskPlan } from './disk-plan.ts';
+
+export type DisksOf = (vmUuid: string) => InstanceBlockDeviceMapping[];
 
 type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: string };
 
@@ -95,8 +99,7 @@ export async function releaseDisks(ctx: Context, vmUuid: string, launchOp?: Oper
 
 /** By VM, the root disk first. */
 async function loadAttached(ctx: Context, vmUuids?: readonly string[]): Promise<Map<string, Attached[]>> {
-  const byVm = new Map<string, Attached[]>();
-  if (vmUuids?.length === 0) return byVm;
+  if (vmUuids?.length === 0) return new Map();
   const appearances = await loadAppearances(ctx);
   const [records, listed] = await Promise.all([
     ctx.records.list(volumeRecords, { holders: vmUuids }),
@@ -108,19 +111,15 @@ async function loadAttached(ctx: Context, vmUuids?: readonly string[]): Promise<
   for (const [id, { move }] of appearances) {
     if (move && !rows.has(id)) rows.set(id, move.row);
   }
-  for (const row of [...rows.values()].sort((a, b) => (a.deviceid ?? Infinity) - (b.deviceid ?? Infinity))) {
+  const inOrder = [...rows.values()].sort((a, b) => (a.deviceid ?? Infinity) - (b.deviceid ?? Infinity));
+  const attached = await mapInTurns(inOrder, (row) => {
     const current = currentAttachment(row, recordOf.get(row.id), appearances.get(row.id));
-    if (!current) continue;
-    const { vmUuid } = current.attachment;
-    byVm.set(vmUuid, [...(byVm.get(vmUuid) ?? []), { ...current, uuid: row.id }]);
-  }
-  return byVm;
+    return current && { uuid: row.id, attachment: current.attachment, view: current.view };
+  });
+  return groupBy(attached, ({ attachment }) => attachment.vmUuid);
 }
 
-export async function loadInstanceDisks(
-  ctx: Context,
-  vmUuids?: readonly string[],
-): Promise<(vmUuid: string) => InstanceBlockDeviceMapping[]> {
+export async function loadInstanceDisks(ctx: Context, vmUuids?: readonly string[]): Promise<DisksOf> {
   const byVm = await loadAttached(ctx, vmUuids);
   return (vmUuid) =>
     (byVm.get(vmUuid) ?? []).map(({ uuid, view }) => {

@@ -3,6 +3,7 @@ import { parseDate } from '../../../mappings/text.ts';
 import { DEFAULT_VOLUME_TYPE, typeOf, type Performance } from '../../../mappings/volume-types.ts';
 import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../../../mappings/volumes.ts';
 import type { CloudVolume } from '../../cloudstack/commands/storage.ts';
+import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import { literalValues } from '../../engine/filters.ts';
 import type { Query, Resource, ResourceKind } from '../../engine/resource.ts';
@@ -82,10 +83,9 @@ export const volumes: ResourceKind<VolumeResource> = {
       ctx.zones(),
     ]);
     const byUuid = new Map(records.map((record) => [record.uuid, record]));
+    const shown = rows.filter((row) => isShown(row) && !byUuid.get(row.id)?.failed);
     return [
-      ...rows
-        .filter((row) => isShown(row) && !byUuid.get(row.id)?.failed)
-        .map((row) => toVolume(ctx, zones.all, row, byUuid.get(row.id), appearances.get(row.id))),
+      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones.all, row, byUuid.get(row.id), appearances.get(row.id)))),
       ...records.flatMap((record) =>
         record.failed ? { id: record.id, uuid: record.uuid, view: record.failed, record } : [],
       ),

@@ -13,7 +13,7 @@ import { defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import { describeItems, LISTING } from '../../engine/describe.ts';
 import type { OperationKind } from '../../engine/operations/operation.ts';
-import { findAll, load } from '../../engine/resource.ts';
+import { findAll, load, type Resource } from '../../engine/resource.ts';
 import { Ec2Error, invalidCombination, invalidValue } from '../../protocol/error.ts';
 import { performanceIn, usableRow, volumes, withVolume } from './kind.ts';
 import { VOLUME_OPERATIONS, type VolumeWork } from './pending.ts';
@@ -115,21 +115,25 @@ export const modifyVolume = defineAction('ModifyVolume', {
     }),
 });
 
+async function listModifications(ctx: Context, ids: string[]): Promise<Resource<VolumeModification>[]> {
+  const found = await (ids.length > 0 ? findAll(ctx, volumes, ids) : load(ctx, volumes));
+  const unmodified = ids.length > 0 && found.find(({ record }) => !record?.modification);
+  if (unmodified) {
+    throw new Ec2Error(
+      'InvalidVolumeModification.NotFound',
+      `Modification for volume '${unmodified.id}' does not exist.`,
+    );
+  }
+  return found.flatMap(({ id, record }) => (record?.modification ? { id, view: record.modification } : []));
+}
+
 export const describeVolumesModifications = defineAction('DescribeVolumesModifications', {
   commands: ['listVolumes'],
   accepts: [...LISTING, 'VolumeIds'],
   limits: 'Changes that were made in CloudStack directly are not listed.',
   async run({ VolumeIds = [], ...input }, ctx) {
-    const found = await (VolumeIds.length > 0 ? findAll(ctx, volumes, VolumeIds) : load(ctx, volumes));
-    const unmodified = VolumeIds.length > 0 && found.find(({ record }) => !record?.modification);
-    if (unmodified) {
-      throw new Ec2Error(
-        'InvalidVolumeModification.NotFound',
-        `Modification for volume '${unmodified.id}' does not exist.`,
-      );
-    }
-    const items = found.flatMap(({ id, record }) => (record?.modification ? { id, view: record.modification } : []));
-    const page = describeItems(ctx, { name: 'volume-modifications', filters: modificationFilters, items }, input);
+    const items = () => listModifications(ctx, VolumeIds);
+    const page = await describeItems(ctx, { name: 'volume-modifications', filters: modificationFilters, items }, input);
     return { VolumesModifications: page.views, NextToken: page.NextToken };
   },
 });
