@@ -10,6 +10,9 @@ import { cloudStackCall, ec2Request, expectInstances, instanceIdsIn } from './re
 const DEFAULT_PAGE_SIZE = 500;
 const POLL_MS = 100;
 const MAX_POLLS = 1200;
+/** CloudStack takes up queued jobs on a beat of this length. */
+const JOB_BEAT_MS = 2000;
+const LAUNCHES = 15;
 
 interface Clients {
   call: (command: string, params?: Params) => Promise<Reply>;
@@ -55,14 +58,17 @@ function launches({ call, ec2 }: Clients, like: VirtualMachine, described: strin
     return idFromUuid('i', String(id));
   }
 
+  let turn = 0;
   const measure = (launch: () => Promise<string>) => async (): Promise<number> => {
+    // A termination ends on the beat, so both sides begin at the same spread of points across it.
+    await sleep((JOB_BEAT_MS * ((turn++ >> 1) % LAUNCHES)) / LAUNCHES);
     let id = '';
     const elapsed = await timed(async () => (id = await launch()));
     await ec2({ Action: 'TerminateInstances', 'InstanceId.1': id })();
     await until(id, 'terminated');
     return elapsed;
   };
-  return inTurns({ warmUp: 1, rounds: 9 }, measure(throughGateway), measure(directly));
+  return inTurns({ warmUp: 1, rounds: LAUNCHES }, measure(throughGateway), measure(directly));
 }
 
 /** Needs an account with running instances on a shared network, a thousand for the published figures. */
