@@ -41,6 +41,10 @@ function shownDuring({ kind, failure }: Transition): InstanceStateName {
   return kind === TRANSITIONS.stop ? 'stopping' : 'pending';
 }
 
+/** Starting is a launch's last step in CloudStack, so the row can show its end before the next poll of its job does. */
+export const hasComeUp = (vm: VirtualMachine, [first, second]: readonly Transition[]): boolean =>
+  first?.kind === TRANSITIONS.launch && !first.failure && !second && vm.state === 'Running' && vm.jobid === undefined;
+
 /** The last change that was asked for decides, except that nothing comes after termination. */
 export function stateUnder(vm: VirtualMachine, transitions: readonly Transition[]): InstanceStateName {
   const shown = transitions.map(shownDuring);

@@ -38,6 +38,12 @@ export const networkErrors: ErrorRule[] = [
   },
   { command: /^deleteVPC$/, text: /used by/, as: 'DependencyViolation', message: 'The VPC still has networks.' },
   {
+    command: /^deployVirtualMachine$/,
+    text: /Invalid parameter securitygroupids|Unable to find security group/i,
+    as: 'InvalidGroup.NotFound',
+    message: 'One of the security groups no longer exists.',
+  },
+  {
     command: /^deleteSecurityGroup$/,
     code: 536,
     text: /virtual machines/,

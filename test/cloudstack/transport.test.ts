@@ -51,6 +51,15 @@ test('a call that hangs ends at its time-out, and frees its connection', async (
   expect(await cloud.list('listZones')).toEqual([]);
 });
 
+test('a write that timed out waiting for a connection is not sent afterwards', async () => {
+  const script = ({ command }) => (command === 'listZones' ? {} : never());
+  const { cloud, calls } = await scripted(script, { timeoutMs: 1500, maxInFlight: 1 });
+  const outcomes = await Promise.allSettled([cloud.call('createNetwork'), cloud.call('deleteVolume')]);
+  expect(outcomes.map(({ reason }) => reason.outcome)).toEqual(['unknown', 'not-run']);
+  await cloud.list('listZones');
+  expect(calls.map(({ command }) => command)).toEqual(['createNetwork', 'listZones']);
+});
+
 test('a write that found nobody listening is known not to have run', async () => {
   const { cloud, stop } = await scripted(never);
   stop();

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
-import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
+import { afterTest, startGateway, uniqueName, useGateway } from '../support/gateway.ts';
 import { describeInstance, launch, terminate, untilState, zonesByKind } from '../support/instances.ts';
 import { ALL_EGRESS, makeGroup, makeVpc, rowOf, tcp } from '../support/networks.ts';
 
@@ -206,5 +206,20 @@ describe("CloudStack's own groups", () => {
     await terminate(gateway, InstanceId);
     await ec2.deleteSecurityGroup({ GroupId: second });
     expect(await rowOf(gateway, 'listSecurityGroups', second)).toBeUndefined();
+  });
+
+  it('can be launched into as soon as they are made, and not once they are deleted', async ({ skip }) => {
+    // A gateway of its own, so that its first launch is what reads the groups.
+    const fresh = await startGateway();
+    afterTest(() => fresh.close());
+    const zones = await zonesByKind(fresh);
+    const AvailabilityZone = zones.advancedWithGroups ?? zones.basic ?? skip('the cloud has no zone with groups');
+    const launchInto = (id) => launch(fresh, { Placement: { AvailabilityZone }, SecurityGroupIds: [id] });
+    const [kept, deleted] = [await makeGroup(fresh), await makeGroup(fresh)];
+    await launchInto(kept);
+    await fresh.ec2.deleteSecurityGroup({ GroupId: deleted });
+    await expectError(launchInto(deleted), 'InvalidGroup.NotFound');
+    const later = await makeGroup(fresh);
+    expect((await launchInto(later)).SecurityGroups).toMatchObject([{ GroupId: later }]);
   });
 });

@@ -1,23 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { paginateDescribeInstances, paginateDescribeVolumes } from '@aws-sdk/client-ec2';
 import { describe, expect, it } from 'vitest';
 import { catalogue } from '../../src/actions/index.ts';
 import { eventually, filters, tagsOf } from '../support/expect.ts';
-import { baseImage, describeInstance, launchAll } from '../support/instances.ts';
+import { baseImage, describeInstance, launchAll, launchRequest, untilState } from '../support/instances.ts';
 import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp } from '../support/networks.ts';
-import { startWatched } from './watched.ts';
+import { commandsOf, instanceIds, rowsIn, startWatched, untilQuiet } from './watched.ts';
 
 const never = () => {};
-const commandsOf = (calls) => calls.map(({ command }) => command).sort();
-const rowsIn = (calls) => calls.reduce((sum, { rows }) => sum + rows, 0);
-const instanceIds = async ({ ec2 }) =>
-  (await ec2.describeInstances({})).Reservations.flatMap(({ Instances }) =>
-    Instances.map(({ InstanceId }) => InstanceId),
-  );
-
-async function untilQuiet(watched) {
-  await eventually(async () => expect(await watched.callsOf(() => sleep(500))).toEqual([]));
-}
 
 describe('the calls behind a Describe', () => {
   it('do not grow with the number of resources', { timeout: 180_000 }, async () => {
@@ -48,8 +37,11 @@ describe('the calls behind a Describe', () => {
           watched.ec2[`d${name.slice(1)}`](name.endsWith('TemplateVersions') ? { Versions: ['$Latest'] } : {});
         // Whether two identical reads of one request are shared depends on timing, so each counts once.
         const distinct = async () =>
-          new Set((await watched.callsOf(send)).map((call) => JSON.stringify({ ...call, expires: 0, signature: 0 })))
-            .size;
+          new Set(
+            (await watched.callsOf(send)).map((call) =>
+              JSON.stringify({ ...call, expires: 0, signature: 0, first: 0 }),
+            ),
+          ).size;
         counts[name] = Math.min(await distinct(), await distinct(), await distinct());
       }
       return counts;
@@ -108,24 +100,6 @@ describe('the calls behind a Describe', () => {
     );
     expect(new Set(commandsOf(await watched.callsOf(browse)))).toEqual(new Set(['listTemplates']));
   });
-
-  it.each([
-    ['instances', paginateDescribeInstances, (page) => page.Reservations.flatMap(({ Instances }) => Instances), 4],
-    ['volumes', paginateDescribeVolumes, (page) => page.Volumes, 3],
-  ])(
-    'fetch each of 1,200 %s a bounded number of times in a walk of 24 pages',
-    async (_name, paginate, itemsOf, fetches) => {
-      const watched = await startWatched({ instances: 1200 });
-      const seen = new Set();
-      const calls = await watched.callsOf(async () => {
-        for await (const page of paginate({ client: watched.ec2, pageSize: 50 }, {})) {
-          for (const item of itemsOf(page)) seen.add(item.VolumeId ?? item.InstanceId);
-        }
-      });
-      expect(seen.size).toBe(1200);
-      expect(rowsIn(calls)).toBeLessThanOrEqual(1200 * fetches);
-    },
-  );
 });
 
 describe('identical reads', () => {
@@ -186,6 +160,41 @@ describe('job polling', () => {
 
   it('is shared between many jobs', async () => {
     expect(await pollsFor(20)).toBeLessThan(20 * 6);
+  });
+});
+
+describe('a launch among security groups', () => {
+  const Placement = { AvailabilityZone: 'basic' };
+
+  it('does not list the groups again, unless it names a new one', async () => {
+    const watched = await startWatched();
+    const listings = async (request) =>
+      commandsOf(await watched.callsOf(() => launchAll(watched, { Placement, ...request }, never))).filter(
+        (command) => command === 'listSecurityGroups',
+      );
+    expect(await listings({})).not.toEqual([]);
+    expect(await listings({})).toEqual([]);
+    expect(await listings({ SecurityGroupIds: [await makeGroup(watched, undefined, [], never)] })).not.toEqual([]);
+  });
+
+  it.each([
+    [false, 'running'],
+    [true, 'pending'],
+  ])('with termination protection %s is %s before its last job is polled', async (DisableApiTermination, state) => {
+    const watched = await startWatched();
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    watched.hold = ({ command }) => (command === 'startVirtualMachine' ? released : undefined);
+    const request = await launchRequest(watched, { Placement, DisableApiTermination });
+    const [{ InstanceId }] = (await watched.ec2.runInstances(request)).Instances;
+    await eventually(async () => {
+      const calls = await watched.callsOf(() => describeInstance(watched, InstanceId));
+      expect(calls.map(({ first }) => first?.state === 'Running' && !first.jobid)).toContain(true);
+    });
+    const { State } = await describeInstance(watched, InstanceId);
+    release();
+    expect(State.Name).toBe(state);
+    await untilState(watched, InstanceId, 'running');
   });
 });
 

@@ -7,13 +7,12 @@ import { canonicalId, find, notFound } from '../../engine/resource.ts';
 import { fromEc2Tags } from '../../engine/tags/stored.ts';
 import { tagsFor } from '../../engine/tags/validate.ts';
 import type { Zone } from '../../engine/zones.ts';
-import { loadGroups } from '../../network/apply/groups.ts';
 import { loadTopology, subnetIn, type Topology } from '../../network/apply/topology.ts';
 import { isRouted, type Group, type Subnet, type Vpc } from '../../network/model.ts';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../protocol/error.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/addresses.ts';
 import { interfaces } from '../interfaces/kind.ts';
-import { chooseGroups } from '../security-groups/choose.ts';
+import { chooseGroups, groupsForLaunch } from '../security-groups/choose.ts';
 import { subnets } from '../subnets/kind.ts';
 
 type Spec = InstanceNetworkInterfaceSpecification;
@@ -172,7 +171,8 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
   const [first] = located;
   if (!first) throw new Error('a launch has at least one interface');
   checkTogether(located, first, where);
-  const available = (await loadGroups(ctx, [first.vpc])).map(({ group }) => group);
+  const groupIds = specs.flatMap(({ Groups = [] }) => Groups);
+  const available = await groupsForLaunch(ctx, first, groupIds, request.SecurityGroups ?? []);
 
   async function plan({ spec, subnet }: Located & { spec: Spec }): Promise<PlannedInterface> {
     const existingId = spec.NetworkInterfaceId ? canonicalId(interfaces, spec.NetworkInterfaceId) : undefined;

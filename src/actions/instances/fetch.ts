@@ -1,5 +1,12 @@
 import { idFromUuid } from '../../../mappings/ids.ts';
-import { isAcknowledged, isDestroyed, stateUnder, toState, TRANSITIONS } from '../../../mappings/instance-states.ts';
+import {
+  hasComeUp,
+  isAcknowledged,
+  isDestroyed,
+  stateUnder,
+  toState,
+  TRANSITIONS,
+} from '../../../mappings/instance-states.ts';
 import { toInstance, type InstanceRecord } from '../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import { groupBy } from '../../common/group-by.ts';
@@ -36,7 +43,8 @@ async function loadPresenter(ctx: Context, vms: readonly VirtualMachine[], disks
   ]);
   const around = { ownerId: ctx.caller.accountId, zones, menu, imageIdOf };
   return (vm, record, changes) => {
-    const state = stateUnder(vm, changes);
+    // Termination protection is set after the start.
+    const state = hasComeUp(vm, changes) && !record?.terminationProtected ? 'running' : stateUnder(vm, changes);
     const view = toInstance(vm, state, record, around);
     const tags = [...vm.tags, ...(record?.launch?.tags ?? [])];
     if (state === 'terminated') return { id: view.InstanceId, uuid: vm.id, view, tags };

@@ -1,7 +1,8 @@
 import { isWellFormed } from '../../../mappings/ids.ts';
 import type { Context } from '../../engine/context.ts';
 import { canonicalId, find, notFound } from '../../engine/resource.ts';
-import type { Group } from '../../network/model.ts';
+import { loadGroups } from '../../network/apply/groups.ts';
+import type { Group, Subnet, Vpc } from '../../network/model.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { groupNotFound, securityGroups } from './kind.ts';
 
@@ -16,6 +17,26 @@ export function groupNamed(groups: readonly Group[], name: string): Group {
   const group = groups.find((each) => each.name === name || (isWellFormed('sg', name) && each.id === name));
   if (!group) throw groupNotFound(name);
   return group;
+}
+
+/**
+ * The groups that a launch may choose from. CloudStack looks up every member of a group that it lists, a second for
+ * a thousand. On its own networks it checks the UUIDs itself, so a recent listing that has them all will do.
+ */
+export async function groupsForLaunch(
+  ctx: Context,
+  { vpc, subnet }: { vpc: Vpc; subnet: Subnet },
+  ids: readonly string[],
+  names: readonly string[],
+): Promise<Group[]> {
+  const groupsFrom = async (source: 'list' | 'catalog'): Promise<Group[]> =>
+    (await loadGroups(ctx, [vpc], source)).map(({ group }) => group);
+  // Any other name can pass to a new group.
+  if (subnet.kind === 'native' && names.every((name) => name === 'default')) {
+    const recent = await groupsFrom('catalog');
+    if (ids.every((wanted) => recent.some(({ id }) => id === wanted))) return recent;
+  }
+  return groupsFrom('list');
 }
 
 /** An interface's groups, out of those of its VPC. With none named, it gets the default group. */
