@@ -188,6 +188,15 @@ describe('no kinder than CloudStack', () => {
 });
 
 describe('what no recording shows', () => {
+  it.each(['listVpnGateways', 'listVpnConnections', 'listVpnCustomerGateways'])(
+    'fails %s on an unlimited page',
+    async (command) => {
+      const { tenant1 } = await start();
+      expect((await tenant1.send(command, { pagesize: -1 })).status).toBe(530);
+      expect((await tenant1.send(command, { page: 1, pagesize: 500 })).status).toBe(200);
+    },
+  );
+
   it("encrypts a VM's password under its generated key", { timeout: 30_000 }, async () => {
     const { tenant1 } = await start();
     const key = (await tenant1.run('createSSHKeyPair', { name: 'key' })).keypair.privatekey;

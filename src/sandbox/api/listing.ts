@@ -123,6 +123,11 @@ export function pageOf<T>(call: Call, rows: T[]): T[] {
   return rows.slice(start, start + size);
 }
 
+/** For the commands that read a start index, which an unlimited page does not have. */
+export function needLimitedPage(call: Call): void {
+  if (call.integer('pagesize') === -1) throw new UncaughtError('The return value of "getStartIndex()" is null');
+}
+
 /** An empty list is `{}`, and a page past the end is the count alone. */
 export const listBody = (key: string, count: number, items: Fields[]): Fields =>
   count === 0 ? {} : { count, [key]: items.length > 0 ? items : undefined };

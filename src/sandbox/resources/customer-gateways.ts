@@ -1,7 +1,7 @@
 import { sameText, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { invalid, printed } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
-import { filtered, inScope, listed } from '../api/listing.ts';
+import { filtered, inScope, listed, needLimitedPage } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
 import { isIpv4Cidr, overlap } from '../state/cidr.ts';
 import type { Account, Fields } from '../state/model.ts';
@@ -92,6 +92,7 @@ export const customerGatewayCommands: Commands = {
   },
 
   listVpnCustomerGateways(call) {
+    needLimitedPage(call);
     const customers = filtered(call, inScope(call, call.cloud.customerGateways), { keyword: ({ name }) => name });
     return listed(call, 'vpncustomergateway', customers, customerView);
   },

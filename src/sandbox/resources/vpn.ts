@@ -1,7 +1,7 @@
 import { SUCCESS, type Commands } from '../api/call.ts';
 import { invalid, printed, UncaughtError } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
-import { filtered, inScope, listed } from '../api/listing.ts';
+import { filtered, inScope, listed, needLimitedPage } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
 import { overlap } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
@@ -74,6 +74,7 @@ export const vpnCommands: Commands = {
   },
 
   listVpnGateways(call) {
+    needLimitedPage(call);
     const gateways = filtered(call, inScope(call, call.cloud.vpnGateways), { vpcid: ({ vpc }) => vpc });
     return listed(call, 'vpngateway', gateways, gatewayView);
   },
@@ -104,6 +105,7 @@ export const vpnCommands: Commands = {
   },
 
   listVpnConnections(call) {
+    needLimitedPage(call);
     const connections = filtered(call, inScope(call, call.cloud.vpnConnections), {
       vpcid: ({ gateway }) => gateway.vpc,
     });
