@@ -5,7 +5,8 @@ import { toGib } from '../../../mappings/volumes.ts';
 import type { Template } from '../../cloudstack/commands/storage.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Failure } from '../../engine/operations/operation.ts';
-import { canonicalId, find, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import { find, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import { withResource } from '../../engine/with-resource.ts';
 import { Ec2Error } from '../../protocol/error.ts';
 import { loadAccountIds } from './owners.ts';
 import { DEREGISTER_IMAGE, loadImageRecords, type ImageRecord } from './records.ts';
@@ -99,16 +100,16 @@ export const images: ResourceKind<ImageResource> = {
 export const unavailable = ({ id, view }: ImageResource): Ec2Error =>
   new Ec2Error('InvalidAMIID.Unavailable', `The image '${id}' is ${view.State ?? ''}, and cannot be used.`);
 
-export async function findOwnImage(ctx: Context, id: string): Promise<ImageResource> {
-  const image = await find(ctx, images, id);
+function ownOnly(image: ImageResource): ImageResource {
   if (image.borrowed) throw new Ec2Error('AuthFailure', `Not authorized for image:${image.id}`, { status: 400 });
   return image;
 }
 
-/** Runs `work` on an image of the caller's that no other request is changing. */
-export function withOwnImage<T>(ctx: Context, id: string, work: (image: ImageResource) => Promise<T>): Promise<T> {
-  return ctx.lock(canonicalId(images, id), async () => work(await findOwnImage(ctx, id)));
-}
+export const findOwnImage = async (ctx: Context, id: string): Promise<ImageResource> =>
+  ownOnly(await find(ctx, images, id));
+
+export const withOwnImage = <T>(ctx: Context, id: string, work: (image: ImageResource) => Promise<T>): Promise<T> =>
+  withResource(ctx, images, id, (image) => work(ownOnly(image)));
 
 export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
   const image = await find(ctx, images, imageId);

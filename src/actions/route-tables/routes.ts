@@ -1,6 +1,8 @@
+import type { CreateRouteRequest, ReplaceRouteRequest } from '@aws-sdk/client-ec2';
 import { parseCidr } from '../../../mappings/traffic.ts';
 import { rangesOf } from '../../../mappings/vpcs.ts';
 import { defineAction } from '../../engine/action.ts';
+import type { Context } from '../../engine/context.ts';
 import type { Draft } from '../../network/apply/change.ts';
 import { contains } from '../../network/cidr.ts';
 import type { Route, RouteTable, Vpc } from '../../network/model.ts';
@@ -19,26 +21,32 @@ function refuseLocal(vpc: Vpc, destination: string): void {
   throw invalidValue(DESTINATION, destination, `Traffic inside ${vpc.id} always takes the local route.`);
 }
 
-function checkRoute({ vpc }: Draft, table: RouteTable, { destination, target }: Route): void {
-  refuseLocal(vpc, destination);
-  if (viaOf(vpc, target) === 'blackhole') throw differentNetworks(table.id, target);
-}
-
 const routeTo = (table: RouteTable, destination: string): Route | undefined =>
   table.routes.find((route) => route.destination === destination);
+
+/** Checks the route that a request gives, and hands it to `place` with the table's present one for that destination. */
+async function putRoute(
+  ctx: Context,
+  input: CreateRouteRequest | ReplaceRouteRequest,
+  place: (table: RouteTable, route: Route, present: Route | undefined) => void,
+): Promise<void> {
+  const destination = parseDestination(input.DestinationCidrBlock);
+  const target = await findTarget(ctx, input);
+  await changeTable(ctx, required(input.RouteTableId, 'RouteTableId'), (table, { vpc }) => {
+    refuseLocal(vpc, destination);
+    if (viaOf(vpc, target) === 'blackhole') throw differentNetworks(table.id, target);
+    place(table, { destination, target }, routeTo(table, destination));
+  });
+}
 
 export const createRoute = defineAction('CreateRoute', {
   commands: ['createNetworkACL'],
   accepts: ['RouteTableId', DESTINATION, ...TARGETS],
   limits: 'To an internet, NAT or VPN gateway, and for IPv4 destinations outside the VPC.',
   async run(input, ctx) {
-    const destination = parseDestination(input.DestinationCidrBlock);
-    const route = { destination, target: await findTarget(ctx, input) };
-    await changeTable(ctx, input.RouteTableId, (table, draft) => {
-      checkRoute(draft, table, route);
-      const present = routeTo(table, destination);
+    await putRoute(ctx, input, (table, route, present) => {
       if (present && present.target !== route.target) {
-        throw new Ec2Error('RouteAlreadyExists', `The route identified by ${destination} already exists.`);
+        throw new Ec2Error('RouteAlreadyExists', `The route identified by ${route.destination} already exists.`);
       }
       if (!present) table.routes.push(route);
     });
@@ -51,12 +59,9 @@ export const replaceRoute = defineAction('ReplaceRoute', {
   accepts: ['RouteTableId', DESTINATION, ...TARGETS],
   limits: 'The local route cannot be replaced.',
   async run(input, ctx) {
-    const destination = parseDestination(input.DestinationCidrBlock);
-    const route = { destination, target: await findTarget(ctx, input) };
-    await changeTable(ctx, input.RouteTableId, (table, draft) => {
-      checkRoute(draft, table, route);
-      const present = routeTo(table, destination);
-      if (!present) throw invalidValue(DESTINATION, destination, `${table.id} has no such route. Use CreateRoute.`);
+    await putRoute(ctx, input, (table, route, present) => {
+      if (!present)
+        throw invalidValue(DESTINATION, route.destination, `${table.id} has no such route. Use CreateRoute.`);
       table.routes = table.routes.map((each) => (each === present ? route : each));
     });
     return {};
