@@ -27,6 +27,8 @@ export interface Context {
   kinds: readonly ResourceKind[];
   /** The URL that the client used. Empty for work in the background. */
   endpoint(): string;
+  /** Whether the client speaks an earlier API version, as scripts for CloudStack's former EC2 fronts do. */
+  isOldClient: boolean;
   zones(): Promise<Zones>;
   /** Runs `work` while nobody else, on any replica, holds this account's lock of that name. Not re-entrant. */
   lock<T>(name: string, work: () => Promise<T>): Promise<T>;

@@ -29,6 +29,7 @@ export interface GatewayOptions {
 
 export interface RequestDetails {
   endpoint: () => string;
+  isOldClient?: boolean;
   onJob?: (jobId: string) => void;
 }
 
@@ -62,7 +63,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
 
   async function inUnit<T>(
     caller: Caller,
-    { endpoint, onJob }: RequestDetails,
+    { endpoint, isOldClient = false, onJob }: RequestDetails,
     { name, input }: { name: string; input: CommonInput },
     work: (ctx: Context, unit: Unit) => Promise<T>,
     held = new Set<Tenure>(),
@@ -77,6 +78,7 @@ export function createGateway({ store, settings, catalogue, log, resume }: Gatew
       settings,
       log,
       endpoint,
+      isOldClient,
       kinds: catalogue.kinds,
       records: store.records(caller.owner, held),
       operations: unit.operations,

@@ -7,6 +7,7 @@ import { parseForm, toParameters } from '../protocol/form.ts';
 import { findOperation } from '../protocol/model.ts';
 import { readRequest } from '../protocol/request.ts';
 import { dialectOf, renderResult } from '../protocol/response.ts';
+import { CURRENT_VERSION } from '../protocol/versions.ts';
 import { createAddressing } from './addressing.ts';
 import { createBodyReader } from './body.ts';
 import type { Exchange } from './exchange.ts';
@@ -62,6 +63,7 @@ export function createQueryEndpoint(options: QueryEndpointOptions): (exchange: E
     const query = readRequest(parameters, (action) => gateway.serves(action));
     const output = await gateway.dispatch(query.operation.name, query.input, caller, {
       endpoint: () => addressing.endpointOf(exchange.request),
+      isOldClient: query.version !== CURRENT_VERSION,
       onJob: (jobId) => exchange.jobs.push(jobId),
     });
     return renderResult(query, output, exchange.id);

@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import { callAt } from '../http/edge.ts';
 import { eventually, expectError, tagged, tagsOf } from '../support/expect.ts';
 import { useGateway } from '../support/gateway.ts';
 import { describeInstance, launch, launchAll, terminate, untilState, zonesByKind } from '../support/instances.ts';
@@ -45,6 +46,20 @@ describe('an Elastic IP', () => {
     await expectError(gateway.ec2.describeAddresses({ PublicIps: ['192.0.2.1'] }), 'InvalidAddress.NotFound');
     const { PublicIp } = await makeAddress(gateway);
     await expectError(gateway.ec2.disassociateAddress({ PublicIp }), 'InvalidParameterValue', /not associated/);
+  });
+
+  it('is released by its address only in an earlier API version', async () => {
+    const { ec2, url, keys } = gateway;
+    const { AllocationId, PublicIp } = await makeAddress(gateway);
+    await expectError(ec2.releaseAddress({ PublicIp }), 'InvalidParameterValue', /AllocationId/);
+    await expectError(ec2.releaseAddress({ PublicIp, AllocationId }), 'InvalidParameterCombination');
+    await expectError(ec2.releaseAddress({ PublicIp: 'www' }), 'InvalidParameterValue', /PublicIp/);
+    expect(await read(AllocationId)).toMatchObject({ PublicIp });
+
+    const { status } = await callAt(url, { Action: 'ReleaseAddress', Version: '2012-08-15', PublicIp }, { keys });
+    expect(status).toBe(200);
+    await expectError(read(AllocationId), 'InvalidAllocationID.NotFound');
+    await expectError(ec2.releaseAddress({ PublicIp }), 'AuthFailure');
   });
 
   it('needs an internet gateway', async () => {

@@ -4,7 +4,7 @@ import { hasRouters } from '../../../mappings/network-kinds.ts';
 import { combine, defineAction } from '../../engine/action.ts';
 import type { Context } from '../../engine/context.ts';
 import { describe } from '../../engine/describe.ts';
-import { anyKind, find } from '../../engine/resource.ts';
+import { anyKind, find, load } from '../../engine/resource.ts';
 import type { Zone } from '../../engine/zones.ts';
 import { acquiringAddress, reserveAddress } from '../../network/apply/address-claims.ts';
 import { releaseAddress } from '../../network/apply/public-addresses.ts';
@@ -67,10 +67,20 @@ const describeAddressesAttribute = defineAction('DescribeAddressesAttribute', {
   },
 });
 
+/** EC2 took a bare address only before VPCs, and what it would refuse must not cost anyone an address here. */
+async function refuseBareAddress(ctx: Context, ip: string): Promise<never> {
+  if (isAddress(ip) && !(await load(ctx, addresses)).some(({ row }) => row.ipaddress === ip)) {
+    throw new Ec2Error('AuthFailure', `The address '${ip}' does not belong to you.`, { status: 400 });
+  }
+  throw invalidValue('PublicIp', ip, 'An Elastic IP of a VPC is released by its AllocationId.');
+}
+
 const release = defineAction('ReleaseAddress', {
   commands: ['disassociateIpAddress', 'releaseIpAddress', 'deleteTags'],
   accepts: ['AllocationId', 'PublicIp', 'NetworkBorderGroup'],
+  limits: 'PublicIp is for earlier API versions only.',
   async run(input, ctx) {
+    if (input.PublicIp && !input.AllocationId && !ctx.isOldClient) await refuseBareAddress(ctx, input.PublicIp);
     const [{ id }] = await Promise.all([findAddress(ctx, input), zoneFor(ctx, input.NetworkBorderGroup)]);
     await withAddressLock(ctx, { id }, async () => {
       const { row, use } = await find(ctx, addresses, id);
