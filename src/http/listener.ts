@@ -1,8 +1,10 @@
 import { once } from 'node:events';
-import http, { type RequestListener, type ServerResponse } from 'node:http';
+import http, { type ServerResponse } from 'node:http';
 import https from 'node:https';
 import { isIPv6, type AddressInfo } from 'node:net';
+import type { Express } from 'express';
 import { answerClientError } from './client-errors.ts';
+import { messageClassesFor } from './message-classes.ts';
 
 export interface ListenOptions {
   host: string;
@@ -23,8 +25,9 @@ const MAX_HEADER_BYTES = 64 * 1024;
 /** Longer than load balancers keep an idle connection, so that it is always they who close it. */
 const KEEP_ALIVE_MS = 75_000;
 
-export async function listen(app: RequestListener, { host, port, tls, limits }: ListenOptions): Promise<Listener> {
+export async function listen(app: Express, { host, port, tls, limits }: ListenOptions): Promise<Listener> {
   const settings = {
+    ...messageClassesFor(app),
     maxHeaderSize: MAX_HEADER_BYTES,
     keepAliveTimeout: KEEP_ALIVE_MS,
     headersTimeout: limits.slowClientMs,
