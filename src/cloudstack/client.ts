@@ -17,6 +17,11 @@ export interface CloudStack {
 }
 
 const CATALOG_TTL_MS = 60_000;
+/** The listings that are also read afresh, which renews the catalogue's copy for this long. */
+const RENEWED_FOR_MS: Partial<Record<ListCommand, number>> = {
+  listNetworks: CATALOG_TTL_MS,
+  listSecurityGroups: 60 * 60_000,
+};
 const IDLE_SESSION_TTL_MS = 2 * 60_000;
 const MAX_SESSIONS = 5000;
 const IDS_PER_CALL = 250;
@@ -35,7 +40,13 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
     // The VPN listings fail on an unlimited page.
     const everyRow = /^list(VirtualMachines$|Vpn)/.test(command) ? listInPages : listAtOnce;
     const read = (): Promise<unknown[]> => everyRow((paging) => send(command, Object.assign({}, params, paging)));
-    return share(keyOf(command, params), read) as Promise<Listings[C][]>;
+    const [key, ttl] = [keyOf(command, params), RENEWED_FOR_MS[command]];
+    const readAndRenew = async (): Promise<unknown[]> => {
+      const rows = await read();
+      cached.set(key, Promise.resolve(rows), { ttl });
+      return rows;
+    };
+    return share(key, ttl && Object.keys(params).length === 0 ? readAndRenew : read) as Promise<Listings[C][]>;
   }
 
   async function listByIds<C extends ListCommand>(
@@ -84,7 +95,9 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
       if (isRead(command)) return unwrap(await share(keyOf(command, params), () => send(command, params))) as Result<C>;
       const reply = await submit(command, params);
       try {
-        return (typeof reply.jobid === 'string' ? await jobs.wait(command, reply.jobid) : unwrap(reply)) as Result<C>;
+        return (
+          typeof reply.jobid === 'string' ? await jobs.wait(command, reply.jobid, { isNew: true }) : unwrap(reply)
+        ) as Result<C>;
       } catch (error) {
         throw error instanceof CloudStackError ? withoutSecrets(error, params) : error;
       }

@@ -16,7 +16,7 @@ export interface Cloud {
   listByIds<C extends ListCommand>(command: C, ids: readonly string[], params?: Params): Promise<Listings[C][]>;
   /** The first few rows of a listing that may be too long to read whole. */
   listFirst<C extends ListCommand>(command: C, count: number, params?: Params): Promise<Listings[C][]>;
-  /** A listing that seldom changes, up to a minute old. */
+  /** A listing that seldom changes, up to a minute old. That of security groups may be an hour old. */
   catalog<C extends ListCommand>(command: C, params?: Params): Promise<readonly Listings[C][]>;
   capabilities(): Promise<Capabilities>;
   /** Runs a command to its end, through its job if it has one. */

@@ -4,8 +4,8 @@ import type { Params } from './params.ts';
 import { isObject, rowsOf, unwrap, type Reply } from './reply.ts';
 
 export interface JobWatcher {
-  /** The job's result. A failed job throws as its command would have. */
-  wait(command: string, jobId: string): Promise<unknown>;
+  /** The job's result. A failed job throws as its command would have. A new one is given a moment first. */
+  wait(command: string, jobId: string, options?: { isNew: boolean }): Promise<unknown>;
 }
 
 const RUNNING = 0;
@@ -47,11 +47,13 @@ export function createJobWatcher(read: (command: string, params: Params) => Prom
     }
   }
 
-  async function watch(command: string, jobId: string): Promise<unknown> {
+  async function watch(command: string, jobId: string, isNew: boolean): Promise<unknown> {
     const started = Date.now();
     let answered = started;
-    for (;;) {
-      await sleep(Math.min(Math.max((Date.now() - started) * POLL_SHARE_OF_AGE, MIN_POLL_MS), MAX_POLL_MS));
+    const pause = (): number =>
+      Math.min(Math.max((Date.now() - started) * POLL_SHARE_OF_AGE, MIN_POLL_MS), MAX_POLL_MS);
+    for (let ms = isNew ? pause() : 0; ; ms = pause()) {
+      await sleep(ms);
       if (waits.size >= CROWD && (await (census ??= takeCensus())).has(jobId)) {
         answered = Date.now();
         continue;
@@ -72,8 +74,8 @@ export function createJobWatcher(read: (command: string, params: Params) => Prom
   }
 
   return {
-    wait(command, jobId) {
-      const wait = waits.get(jobId) ?? watch(command, jobId).finally(() => waits.delete(jobId));
+    wait(command, jobId, { isNew } = { isNew: false }) {
+      const wait = waits.get(jobId) ?? watch(command, jobId, isNew).finally(() => waits.delete(jobId));
       waits.set(jobId, wait);
       return wait;
     },

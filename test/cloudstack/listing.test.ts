@@ -69,6 +69,13 @@ test('a catalog remembers an answer, and no failure', async () => {
   expect([await cloud.catalog('listZones'), await cloud.catalog('listZones')]).toEqual([[2], [2]]);
 });
 
+test('a whole fresh listing of networks renews the catalog, and a narrowed one does not', async () => {
+  const { cloud } = await scripted((_, nth) => ({ network: [nth] }));
+  expect([await cloud.catalog('listNetworks'), await cloud.list('listNetworks')]).toEqual([[1], [2]]);
+  await cloud.list('listNetworks', { vpcid: 'v' });
+  expect(await cloud.catalog('listNetworks')).toEqual([2]);
+});
+
 test('a listing that fails because a row was deleted under it is made again, and a write is not', async () => {
   const { cloud, calls } = await scripted((_, nth) => (nth === 2 ? { network: ['left'] } : failure(530)));
   expect(await cloud.list('listNetworks')).toEqual(['left']);

@@ -174,7 +174,8 @@ describe('a launch among security groups', () => {
       );
     expect(await listings({})).not.toEqual([]);
     expect(await listings({})).toEqual([]);
-    expect(await listings({ SecurityGroupIds: [await makeGroup(watched, undefined, [], never)] })).not.toEqual([]);
+    const madeElsewhere = await makeGroup({ ec2: await watched.startReplica() }, undefined, [], never);
+    expect(await listings({ SecurityGroupIds: [madeElsewhere] })).not.toEqual([]);
   });
 
   it.each([

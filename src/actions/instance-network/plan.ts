@@ -7,7 +7,7 @@ import { canonicalId, find, notFound } from '../../engine/resource.ts';
 import { fromEc2Tags } from '../../engine/tags/stored.ts';
 import { tagsFor } from '../../engine/tags/validate.ts';
 import type { Zone } from '../../engine/zones.ts';
-import { loadTopology, subnetIn, type Topology } from '../../network/apply/topology.ts';
+import { subnetIn, type Topology } from '../../network/apply/topology.ts';
 import { isRouted, type Group, type Subnet, type Vpc } from '../../network/model.ts';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../protocol/error.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/addresses.ts';
@@ -72,6 +72,7 @@ export interface NetworkPlan {
 }
 
 interface Where {
+  topology: Topology;
   zone?: Zone | undefined;
   imageZones: readonly string[];
   count: number;
@@ -105,8 +106,8 @@ function specsOf(request: NetworkRequest): Spec[] {
   return specs;
 }
 
-async function defaultSubnet(ctx: Context, { vpcs }: Topology, { zone, imageZones }: Where): Promise<Located> {
-  const vpc = vpcs.find(({ origin }) => origin === 'default');
+async function defaultSubnet(ctx: Context, { topology, zone, imageZones }: Where): Promise<Located> {
+  const vpc = topology.vpcs.find(({ origin }) => origin === 'default');
   if (!vpc) throw new Ec2Error('VPCIdNotSpecified', 'No default VPC for this user. Specify a subnet.');
   const zones = zone ? [zone] : (await ctx.zones()).all.filter(({ cloud }) => imageZones.includes(cloud.id));
   const [subnet] = zones.flatMap(({ cloud }) =>
@@ -119,13 +120,13 @@ async function defaultSubnet(ctx: Context, { vpcs }: Topology, { zone, imageZone
   );
 }
 
-async function locate(ctx: Context, topology: Topology, spec: Spec, where: Where): Promise<Located> {
+async function locate(ctx: Context, spec: Spec, where: Where): Promise<Located> {
   const given = spec.NetworkInterfaceId
     ? (await find(ctx, interfaces, spec.NetworkInterfaceId)).nic.subnetId
     : spec.SubnetId;
-  if (!given) return defaultSubnet(ctx, topology, where);
+  if (!given) return defaultSubnet(ctx, where);
   const id = isUuid(given) ? (await find(ctx, subnets, given)).id : canonicalId(subnets, given);
-  const vpc = topology.vpcs.find((each) => each.subnets.some((subnet) => subnet.id === id));
+  const vpc = where.topology.vpcs.find((each) => each.subnets.some((subnet) => subnet.id === id));
   if (!vpc) throw notFound(subnets, given);
   return { vpc, subnet: subnetIn(vpc, id) };
 }
@@ -164,10 +165,8 @@ function checkTogether(located: Located[], first: Located, { zone, imageZones }:
 /** Works out and checks where a launch's interfaces go. It changes nothing. */
 export async function planNetwork(ctx: Context, request: NetworkRequest, where: Where): Promise<NetworkPlan> {
   const specs = specsOf(request);
-  const [topology, zones] = await Promise.all([loadTopology(ctx), ctx.zones()]);
-  const located = await Promise.all(
-    specs.map(async (spec) => ({ spec, ...(await locate(ctx, topology, spec, where)) })),
-  );
+  const zones = await ctx.zones();
+  const located = await Promise.all(specs.map(async (spec) => ({ spec, ...(await locate(ctx, spec, where)) })));
   const [first] = located;
   if (!first) throw new Error('a launch has at least one interface');
   checkTogether(located, first, where);

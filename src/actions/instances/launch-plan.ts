@@ -12,6 +12,7 @@ import { refuseUnhonoured } from '../../engine/honoured.ts';
 import { findNamed } from '../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../engine/tags/validate.ts';
 import type { Zone } from '../../engine/zones.ts';
+import { loadTopology } from '../../network/apply/topology.ts';
 import { invalidCombination, required, unsupported } from '../../protocol/error.ts';
 import { findLaunchImage } from '../images/kind.ts';
 import { networkParameters, planNetwork, type NetworkPlan } from '../instance-network/index.ts';
@@ -73,16 +74,17 @@ export async function planLaunch(
   refuseUnhonoured(options, launchParameters);
   checkTagSpecifications(TagSpecifications, TAGGED_AT_LAUNCH);
   const userdata = toUserData(request.UserData);
-  const [image, menu, zone, [key], group] = await Promise.all([
+  const [image, menu, zone, [key], group, topology] = await Promise.all([
     findLaunchImage(ctx, required(request.ImageId, 'ImageId')),
     loadMenu(ctx),
     zoneAskedFor(ctx, request),
     findNamed(ctx, keyPairs, request.KeyName ? [request.KeyName] : []),
     findPlacementGroup(ctx, request.Placement),
+    loadTopology(ctx),
   ]);
   const typeName = request.InstanceType || DEFAULT_TYPE;
   requireType(menu, typeName);
-  const network = await planNetwork(ctx, request, { zone, imageZones: image.zoneIds, count });
+  const network = await planNetwork(ctx, request, { topology, zone, imageZones: image.zoneIds, count });
   const type = requireType(menu, typeName, network.zone.cloud.id);
   const disks = await planDisks(ctx, image, request, network.zone);
   checkRootSize(type, disks);

@@ -21,7 +21,7 @@ export function groupNamed(groups: readonly Group[], name: string): Group {
 
 /**
  * The groups that a launch may choose from. CloudStack looks up every member of a group that it lists, a second for
- * a thousand. On its own networks it checks the UUIDs itself, so a recent listing that has them all will do.
+ * a thousand. On its own networks it checks the UUIDs itself, so an earlier listing that has them all will do.
  */
 export async function groupsForLaunch(
   ctx: Context,
@@ -33,8 +33,8 @@ export async function groupsForLaunch(
     (await loadGroups(ctx, [vpc], source)).map(({ group }) => group);
   // Any other name can pass to a new group.
   if (subnet.kind === 'native' && names.every((name) => name === 'default')) {
-    const recent = await groupsFrom('catalog');
-    if (ids.every((wanted) => recent.some(({ id }) => id === wanted))) return recent;
+    const earlier = await groupsFrom('catalog');
+    if (ids.every((wanted) => earlier.some(({ id }) => id === wanted))) return earlier;
   }
   return groupsFrom('list');
 }
