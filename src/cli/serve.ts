@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { loadConfig } from './config/index.ts';
 import { createLog } from './log.ts';
 import { startService } from './service.ts';
@@ -26,6 +27,11 @@ For a real cloud, set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET.
 `);
 }
 
+/** On a large machine V8 lets garbage reach three times the live heap, which long lists fill to no gain in speed. */
+function collectGarbageSooner(): void {
+  setFlagsFromString('--heap-growing-percent=100');
+}
+
 export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): Promise<void> {
   const config = loadConfig(flags);
   // Keys without an endpoint are a half-configured cloud, which the sandbox must not paper over.
@@ -36,6 +42,8 @@ export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): 
   process.umask(0o077);
   const log = createLog(config.logLevel);
   const service = await startService({ ...config, sandbox }, log);
+  // After the start, because a changed flag makes Node compile its own modules afresh.
+  collectGarbageSooner();
   stopOnSignal(async () => {
     log.info('draining');
     await service.close();
