@@ -60,8 +60,9 @@ function launches({ call, ec2 }: Clients, like: VirtualMachine, described: strin
 
   let turn = 0;
   const measure = (launch: () => Promise<string>) => async (): Promise<number> => {
-    // A termination ends on the beat, so both sides begin at the same spread of points across it.
-    await sleep((JOB_BEAT_MS * ((turn++ >> 1) % LAUNCHES)) / LAUNCHES);
+    // The wait for the beat is most of a launch, so both sides begin at the same points, evenly spread across it.
+    const phase = (JOB_BEAT_MS * (turn++ >> 1)) / LAUNCHES;
+    await sleep(JOB_BEAT_MS - ((Date.now() - phase) % JOB_BEAT_MS));
     let id = '';
     const elapsed = await timed(async () => (id = await launch()));
     await ec2({ Action: 'TerminateInstances', 'InstanceId.1': id })();
