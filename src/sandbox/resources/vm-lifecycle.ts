@@ -12,10 +12,8 @@ type NewVm = Pick<Vm, 'owner' | 'creator' | 'zone' | 'template' | 'offering' | '
 
 export function addVm(cloud: Cloud, given: NewVm): Vm {
   const row = newRow();
+  // The spreads go last: a literal that begins with one gets a shape of its own in V8, which makes every scan slow.
   return cloud.vms.add({
-    ...row,
-    ...given,
-    name: given.name ?? `VM-${row.id}`,
     state: 'Stopped',
     deleteProtection: false,
     deploying: false,
@@ -24,6 +22,9 @@ export function addVm(cloud: Cloud, given: NewVm): Vm {
     securityGroups: [],
     affinityGroups: [],
     publicAddresses: [],
+    ...row,
+    ...given,
+    name: given.name ?? `VM-${row.id}`,
   });
 }
 
@@ -31,7 +32,7 @@ export function addDisk(cloud: Cloud, vm: Vm, deviceId: number, disk: Pick<Volum
   const [type, prefix] = deviceId === 0 ? (['ROOT', 'ROOT'] as const) : (['DATADISK', 'DATA'] as const);
   const { owner, zone } = vm;
   const name = `${prefix}-${vm.serial}`;
-  const volume = cloud.volumes.add({ ...newRow(), name, owner, zone, type, state: 'Allocated', ...disk });
+  const volume = cloud.volumes.add({ name, owner, zone, type, state: 'Allocated', ...newRow(), ...disk });
   attach(volume, { vm, deviceId });
   return volume;
 }
