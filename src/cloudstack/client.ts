@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Cloud, Started } from './cloud.ts';
 import type { ListCommand, Listings, Result } from './commands/index.ts';
+import { createAttempts } from './doubts.ts';
 import { CloudStackError, isUnknownId } from './error.ts';
 import { createJobWatcher } from './jobs.ts';
 import { listAtOnce, listInPages } from './paging.ts';
@@ -35,6 +36,8 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
   const send = (command: string, params: Params): Promise<Reply> =>
     transport.send(command, inProject(command, params, projectId), keys);
   const jobs = createJobWatcher(send);
+  const attempt = createAttempts();
+  const keysOfJobs = new LRUCache<string, string>({ max: 100 });
 
   function list<C extends ListCommand>(command: C, params: Params = {}): Promise<Listings[C][]> {
     // The VPN listings fail on an unlimited page.
@@ -91,16 +94,32 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
       return reply;
     }
 
-    async function call<C extends string>(command: C, params: Params = {}): Promise<Result<C>> {
-      if (isRead(command)) return unwrap(await share(keyOf(command, params), () => send(command, params))) as Result<C>;
+    async function runToEnd(command: string, params: Params): Promise<unknown> {
       const reply = await submit(command, params);
       try {
-        return (
-          typeof reply.jobid === 'string' ? await jobs.wait(command, reply.jobid, { isNew: true }) : unwrap(reply)
-        ) as Result<C>;
+        return typeof reply.jobid === 'string' ? await jobs.wait(command, reply.jobid, { isNew: true }) : unwrap(reply);
       } catch (error) {
         throw error instanceof CloudStackError ? withoutSecrets(error, params) : error;
       }
+    }
+
+    async function call<C extends string>(command: C, params: Params = {}): Promise<Result<C>> {
+      const key = keyOf(command, params);
+      if (isRead(command)) return unwrap(await share(key, () => send(command, params))) as Result<C>;
+      return (await attempt(key, () => runToEnd(command, params))) as Result<C>;
+    }
+
+    async function start(command: string, params: Params): Promise<Started> {
+      const key = keyOf(command, params);
+      const started = (await attempt(key, () => submit(command, params))) as unknown as Started;
+      keysOfJobs.set(started.jobid, key);
+      return started;
+    }
+
+    function wait<C extends string>(command: C, jobId: string): Promise<Result<C>> {
+      const key = keysOfJobs.get(jobId);
+      const ending = (): Promise<Result<C>> => jobs.wait(command, jobId) as Promise<Result<C>>;
+      return key === undefined ? ending() : attempt(key, ending);
     }
 
     return {
@@ -110,8 +129,8 @@ function openSession(transport: Transport, keys: Keys, projectId: string | undef
       call,
       catalog: (command, params = {}) => briefly(keyOf(command, params), () => list(command, params)),
       capabilities: () => briefly('capabilities', () => call('listCapabilities')),
-      start: async (command, params) => (await submit(command, params)) as unknown as Started,
-      wait: <C extends string>(command: C, jobId: string) => jobs.wait(command, jobId) as Promise<Result<C>>,
+      start,
+      wait,
       traced: view,
     };
   }

@@ -35,6 +35,13 @@ test('a refusal is final, and quotes no secret', async () => {
   expect(calls).toHaveLength(2);
 });
 
+test('the first refusal of a write whose reply was lost is not final', async () => {
+  const { cloud } = await scripted((_, nth) => (nth === 1 ? DROP : failure(431)));
+  const outcomeFor = (id) => cloud.call('deleteVolume', { id }).catch(({ outcome }) => outcome);
+  const outcomes = [await outcomeFor('a'), await outcomeFor('b'), await outcomeFor('a'), await outcomeFor('a')];
+  expect(outcomes).toEqual(['unknown', 'refused', 'interrupted', 'refused']);
+});
+
 test('after a 429 even a write is sent again, at growing intervals, and not for ever', async () => {
   const { cloud, calls } = await scripted((_, nth) => (nth === 1 ? raw(429, 'Slow down') : failure(429)));
   await expect(cloud.call('createNetwork')).rejects.toMatchObject({ code: 429, outcome: 'not-run' });

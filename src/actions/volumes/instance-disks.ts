@@ -66,7 +66,8 @@ async function dropRoot(ctx: Context, uuid: string, vmUuid: string): Promise<voi
     await ensureDetached(ctx, uuid, vmUuid);
   } catch (error) {
     if (!isRefusal(error)) throw error;
-    return forgetVolume(ctx, uuid);
+    // It is refused too if an earlier try has just detached it.
+    if ((await listVolumesOf(ctx, vmUuid)).some(({ id }) => id === uuid)) return forgetVolume(ctx, uuid);
   }
   await ensureDeleted(ctx, uuid);
 }

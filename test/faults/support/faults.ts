@@ -51,6 +51,22 @@ export const disownsJob = (rig) => async (call) => {
 /** Long enough for the sandbox to end a job that a dead gateway had started. */
 const JOB_MS = 50;
 
+/** The call is lost, and reaches CloudStack just ahead of the one that is sent in its place. */
+export const landsBeforeItsRetry = (rig) => (call) => {
+  rig.proxy.on(call.command, async (retry) => {
+    await call.forward();
+    await sleep(JOB_MS);
+    retry.answer(await retry.forward());
+  });
+};
+
+/** As CloudStack answers a write that another replica's earlier try has just made. */
+export const refusedAsDone = async (call) => {
+  await call.forward();
+  await sleep(JOB_MS);
+  call.answer(await call.forward());
+};
+
 export const kills = {
   before: (rig) => (call) => rig.replicas[call.sender].crash(),
   after: (rig) => async (call) => {

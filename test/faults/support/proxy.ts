@@ -35,6 +35,7 @@ export async function startProxy(endpoint) {
       command,
       params,
     )({
+      command,
       /** The path tells the replicas apart. */
       sender: request.url.slice(1),
       abandoned: new Promise((resolve) => response.once('close', resolve)),
