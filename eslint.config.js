@@ -22,7 +22,7 @@ const SDK = {
 const IO = [
   { regex: '^node:(?!(crypto|buffer|util)$)', allowTypeImports: true, message: 'This code is pure: it does no I/O.' },
   {
-    regex: '(^|/)(actions|auth|cli|engine|http|sandbox|apply)/|/(client|transport|connect|store)\\.ts$',
+    regex: '(^|/)(services|domain|auth|cli|engine|http|sandbox)/|/(client|transport|connect|store)\\.ts$',
     allowTypeImports: true,
     message: 'This code is pure: take only types from code that does I/O.',
   },
@@ -74,10 +74,10 @@ export default defineConfig(
   border('src/sandbox', { files: ['src/sandbox/*.ts'], also: [outOfSandbox(1)] }),
   border('src/sandbox', { files: ['src/sandbox/*/**/*.ts'], also: [outOfSandbox(2)] }),
   border('mappings', { also: IO }),
-  border('src/network', { ignores: ['src/network/apply/**'], also: IO }),
+  border('src/policy', { ignores: ['src/domain/**'], also: IO }),
   {
-    files: ['mappings/**/*.ts', 'src/network/**/*.ts'],
-    ignores: ['src/network/apply/**'],
+    files: ['mappings/**/*.ts', 'src/policy/**/*.ts'],
+    ignores: ['src/domain/**'],
     rules: { 'no-restricted-globals': ['error', 'fetch', 'process', 'console', 'setTimeout', 'setInterval'] },
   },
 );

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { idFromUuid } from '../mappings/ids.ts';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
-import type { Keys, Params } from '../src/cloudstack/params.ts';
+import type { Params } from '../src/cloudstack/commands/params.ts';
+import type { Keys } from '../src/cloudstack/params.ts';
 import { rowsOf, type Reply } from '../src/cloudstack/reply.ts';
 import { inTurns, timed, timeRatio, type Figure } from './measure.ts';
 import { readMetric, startGateway } from './processes.ts';

@@ -1,6 +1,7 @@
 import aws4 from 'aws4';
 import { request } from 'undici';
-import { signedBody, type Keys, type Params } from '../src/cloudstack/params.ts';
+import type { Params } from '../src/cloudstack/commands/params.ts';
+import { signedBody, type Keys } from '../src/cloudstack/params.ts';
 import { parseReply, type Reply } from '../src/cloudstack/reply.ts';
 
 export const FORM = { 'content-type': 'application/x-www-form-urlencoded' };

@@ -1,9 +1,9 @@
 import type { AvailabilityZone, Region } from '@aws-sdk/client-ec2';
-import type { Caller } from '../src/auth/caller.ts';
-import type { Zone } from '../src/engine/zones.ts';
 import type { Filters } from './filters.ts';
+import type { Zone } from './zones.ts';
 
-export const userArn = ({ accountId, userName }: Caller): string => `arn:aws:iam::${accountId}:user/${userName}`;
+export const userArn = ({ accountId, userName }: { accountId: string; userName: string }): string =>
+  `arn:aws:iam::${accountId}:user/${userName}`;
 
 export const regionFilters: Filters<Region> = {
   endpoint: 'Endpoint',

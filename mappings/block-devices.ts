@@ -1,5 +1,5 @@
 import type { BlockDeviceMapping, EbsBlockDevice } from '@aws-sdk/client-ec2';
-import { Ec2Error, required } from '../src/protocol/error.ts';
+import { Ec2Error, required } from './errors/ec2-error.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
 
 const DEVICE_NAME = /^(?:\/dev\/)?(?:sd|xvd|vd|hd)([a-z]{1,2})\d{0,2}$/;

@@ -1,8 +1,8 @@
 import type { DhcpOptions, NewDhcpConfiguration } from '@aws-sdk/client-ec2';
-import { isAddress } from '../src/network/cidr.ts';
-import type { DhcpSettings } from '../src/network/model.ts';
-import { invalidValue, missingParameter, unsupported } from '../src/protocol/error.ts';
+import { isAddress } from './cidr.ts';
+import { invalidValue, missingParameter, unsupported } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
+import type { DhcpSettings } from './network-model.ts';
 
 export const PROVIDED_DNS = 'AmazonProvidedDNS';
 

@@ -1,6 +1,6 @@
 import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
-import { ALL_TRAFFIC, DIRECTIONS, EVERYWHERE } from '../src/network/defaults.ts';
-import type { AclEntry } from '../src/network/intent.ts';
+import { ALL_TRAFFIC, DIRECTIONS, EVERYWHERE } from './network-defaults.ts';
+import type { AclEntry } from './network-intent.ts';
 import { ALL, fromCloudTraffic } from './protocols.ts';
 
 // The rules of a network that was made in CloudStack, as the entries of a network ACL.

@@ -1,4 +1,4 @@
-import type { Path } from '../src/protocol/shapes.ts';
+import type { Path } from './paths.ts';
 
 export type FilterValue = string | number | boolean | Date | undefined;
 

@@ -1,6 +1,6 @@
 import type { ArchitectureValues } from '@aws-sdk/client-ec2';
 import type { Template } from '../src/cloudstack/commands/storage.ts';
-import { Ec2Error } from '../src/protocol/error.ts';
+import { Ec2Error } from './errors/ec2-error.ts';
 
 const IMAGE_NAME = /^[\w()[\] ./'@-]{3,128}$/;
 const DISK_FILE = /\.(\w+?)(?:\.(?:gz|bz2|zip))?$/;

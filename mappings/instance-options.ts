@@ -1,5 +1,5 @@
 import type { Instance, InstanceMetadataOptionsResponse, RunInstancesRequest } from '@aws-sdk/client-ec2';
-import type { Honoured } from '../src/engine/honoured.ts';
+import type { Honoured } from './paths.ts';
 
 /** CloudStack's metadata service is always on, and has no session tokens. */
 export const METADATA_OPTIONS = {

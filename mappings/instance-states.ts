@@ -1,6 +1,6 @@
 import type { InstanceState, InstanceStateName, InstanceStatus, StateReason } from '@aws-sdk/client-ec2';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
-import type { Failure, InFlight } from '../src/engine/operations/operation.ts';
+import type { Failure } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
 
 const CODES = { pending: 0, running: 16, 'shutting-down': 32, terminated: 48, stopping: 64, stopped: 80 };
@@ -31,7 +31,11 @@ export const TRANSITIONS = {
   terminate: 'terminate-instance',
 };
 
-type Transition = Pick<InFlight<object>, 'kind' | 'phase' | 'failure'>;
+interface Transition {
+  kind: string;
+  phase: string;
+  failure?: Failure | undefined;
+}
 
 export const isAcknowledged = ({ phase, failure }: Transition): boolean =>
   phase === 'accepted' || failure !== undefined;

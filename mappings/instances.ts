@@ -7,8 +7,7 @@ import type {
 } from '@aws-sdk/client-ec2';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
-import type { Zones } from '../src/engine/zones.ts';
-import { Ec2Error } from '../src/protocol/error.ts';
+import { Ec2Error } from './errors/ec2-error.ts';
 import { idFromUuid } from './ids.ts';
 import { FIXED_FIELDS } from './instance-options.ts';
 import { reasonsFor, toState, type Halt } from './instance-states.ts';
@@ -16,6 +15,7 @@ import { asInstanceType } from './instance-types.ts';
 import { typeOfVm, type ChosenType, type Menu } from './offerings.ts';
 import { parseDate } from './text.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
+import type { Zones } from './zones.ts';
 
 /** An instance with the fields of its reservation, which filters can name too. */
 export interface InstanceView extends Instance {

@@ -2,10 +2,10 @@ import type { GroupIdentifier, Instance, InstanceNetworkInterface, NetworkInterf
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { Nic } from '../src/cloudstack/commands/network.ts';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
-import { isPublic } from '../src/network/addressing.ts';
-import type { Interface, PrivateAddress } from '../src/network/model.ts';
+import { isPublic } from './addressing.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
+import type { Interface, PrivateAddress } from './network-model.ts';
 import { parseDate } from './text.ts';
 
 /** Discloses the one place where more is open than was asked. Tools ignore `aws:` tags, so it causes no drift. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { KeyPairInfo, KeyType } from '@aws-sdk/client-ec2';
 import sshpk from 'sshpk';
 import type { SshKeyPair } from '../src/cloudstack/commands/compute.ts';
-import { Ec2Error } from '../src/protocol/error.ts';
+import { Ec2Error } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
 import { asLabel, cloudStackCanHold, folded } from './text.ts';
 

@@ -1,8 +1,8 @@
 import type { NatGateway as NatGatewayView, NatGatewayAddressStatus, NatGatewayState } from '@aws-sdk/client-ec2';
-import type { Failure } from '../src/engine/operations/operation.ts';
-import type { NatGateway } from '../src/network/model.ts';
+import type { Failure } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
 import { derivedId, idFromUuid } from './ids.ts';
+import type { NatGateway } from './network-model.ts';
 
 /** A NAT gateway's whole life. Its VPC knows it only until it is deleted or has failed. */
 export interface NatGatewayRecord extends NatGateway {

@@ -1,8 +1,8 @@
 import type { NativeGroup, NativeRule } from '../src/cloudstack/commands/network.ts';
-import { ALL_TRAFFIC, allowAllRule, DIRECTIONS } from '../src/network/defaults.ts';
-import type { Direction, GroupRule } from '../src/network/intent.ts';
-import type { Group, Rule } from '../src/network/model.ts';
 import { derivedId, idFromUuid } from './ids.ts';
+import { ALL_TRAFFIC, allowAllRule, DIRECTIONS } from './network-defaults.ts';
+import type { Direction, GroupRule } from './network-intent.ts';
+import type { Group, Rule } from './network-model.ts';
 import { ALL, fromCloudTraffic, hasPorts, ICMP } from './protocols.ts';
 
 /** Two rules with the same key admit the same packets. */

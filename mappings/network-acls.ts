@@ -1,9 +1,9 @@
 import type { NetworkAcl as NetworkAclView, NetworkAclEntry } from '@aws-sdk/client-ec2';
-import { ALL_TRAFFIC, DIRECTIONS, EVERYWHERE } from '../src/network/defaults.ts';
-import type { AclEntry } from '../src/network/intent.ts';
-import type { NetworkAcl, Subnet } from '../src/network/model.ts';
-import { invalidCombination, invalidValue, missingParameter, required } from '../src/protocol/error.ts';
+import { invalidCombination, invalidValue, missingParameter, required } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
+import { ALL_TRAFFIC, DIRECTIONS, EVERYWHERE } from './network-defaults.ts';
+import type { AclEntry } from './network-intent.ts';
+import type { NetworkAcl, Subnet } from './network-model.ts';
 import { ec2Protocol, hasPorts, hasTypes, parseProtocol } from './protocols.ts';
 import { parseCidr, parseIpv6Cidr, parseTraffic } from './traffic.ts';
 

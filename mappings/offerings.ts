@@ -1,6 +1,6 @@
 import type { ServiceOffering } from '../src/cloudstack/commands/catalog.ts';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
-import type { Params } from '../src/cloudstack/params.ts';
+import type { Params } from '../src/cloudstack/commands/params.ts';
 import { AWS_TYPE_NAMES, sizeOfType, spelledType, type Size } from './instance-sizes.ts';
 
 /** What instance types are made from: the cloud's service offerings, and the operator's table of types. */

@@ -1,5 +1,5 @@
 import type { CloudTraffic } from '../src/cloudstack/commands/network.ts';
-import type { Traffic } from '../src/network/intent.ts';
+import type { Traffic } from './network-intent.ts';
 
 export const ALL = -1;
 export const ICMP = 1;

@@ -1,9 +1,9 @@
 import type { Route as RouteView, RouteTable as RouteTableView, RouteTableAssociation } from '@aws-sdk/client-ec2';
 import type { StaticRoute } from '../src/cloudstack/commands/routing.ts';
-import type { Interface, Route, RouteTable, Vpc } from '../src/network/model.ts';
-import { propagatedRoutes, viaOf } from '../src/network/to-intent.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
+import type { Interface, Route, RouteTable, Vpc } from './network-model.ts';
+import { propagatedRoutes, viaOf } from './routes.ts';
 import { rangesOf } from './vpcs.ts';
 
 export const ASSOCIATED = { State: 'associated' } as const;

@@ -1,7 +1,7 @@
 import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
-import type { Params } from '../src/cloudstack/params.ts';
-import { EVERYWHERE } from '../src/network/defaults.ts';
-import type { CloudRule, RouterRule } from '../src/network/rules.ts';
+import type { Params } from '../src/cloudstack/commands/params.ts';
+import { EVERYWHERE } from './network-defaults.ts';
+import type { CloudRule, RouterRule } from './router-model.ts';
 
 export const routerCommands = {
   acl: { create: 'createNetworkACL', delete: 'deleteNetworkACL' },

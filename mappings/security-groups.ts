@@ -1,11 +1,11 @@
 import type { IpPermission, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
-import { groupBy } from '../src/common/group-by.ts';
-import { EVERYWHERE } from '../src/network/defaults.ts';
-import type { Direction } from '../src/network/intent.ts';
-import type { Group, Rule } from '../src/network/model.ts';
 import type { Filters } from './filters.ts';
+import { groupBy } from './group-by.ts';
 import { arnOf } from './ids.ts';
+import { EVERYWHERE } from './network-defaults.ts';
+import type { Direction } from './network-intent.ts';
+import type { Group, Rule } from './network-model.ts';
 import { ALL, ec2Protocol, hasPorts, hasTypes } from './protocols.ts';
 
 /** CloudStack's hosts let DNS out whatever a native group says. A rule saying so would be drift to Terraform. */

@@ -1,7 +1,7 @@
 const COLUMN_LENGTH = 255;
 
 /** CloudStack stores this and then writes it unescaped, which turns every listing that holds it into invalid JSON. */
-export const UNICODE_ESCAPE = /\\u[0-9a-f]{4}/i;
+const UNICODE_ESCAPE = /\\u[0-9a-f]{4}/i;
 
 // Control characters are refused, and most columns take no character above U+FFFF.
 const UNSTORABLE_CHARACTER = /[\p{Cc}\u{10000}-\u{10FFFF}]/u;

@@ -1,7 +1,7 @@
 import ipaddr from 'ipaddr.js';
-import { canonicalCidr, isCidr } from '../src/network/cidr.ts';
-import type { Traffic } from '../src/network/intent.ts';
-import { Ec2Error, invalidValue } from '../src/protocol/error.ts';
+import { canonicalCidr, isCidr } from './cidr.ts';
+import { Ec2Error, invalidValue } from './errors/ec2-error.ts';
+import type { Traffic } from './network-intent.ts';
 import { hasPorts, hasTypes, MAX_PORT, parseProtocol } from './protocols.ts';
 
 const MAX_ICMP_NUMBER = 255;

@@ -1,6 +1,6 @@
 import type { VolumeType } from '@aws-sdk/client-ec2';
 import type { CloudVolume, DiskOffering } from '../src/cloudstack/commands/storage.ts';
-import { invalidCombination, invalidValue, missingParameter, unsupported } from '../src/protocol/error.ts';
+import { invalidCombination, invalidValue, missingParameter, unsupported } from './errors/ec2-error.ts';
 
 type Range = readonly [least: number, most: number];
 

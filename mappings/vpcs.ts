@@ -1,8 +1,8 @@
 import type { Subnet as SubnetView, Vpc as VpcView } from '@aws-sdk/client-ec2';
-import { usableRange } from '../src/network/addressing.ts';
-import type { Subnet, Vpc } from '../src/network/model.ts';
+import { usableRange } from './addressing.ts';
 import type { Filters } from './filters.ts';
 import { arnOf, derivedId } from './ids.ts';
+import type { Subnet, Vpc } from './network-model.ts';
 
 /** EC2's own, for a default VPC that has no subnet to take a range from. */
 const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';

@@ -1,15 +1,13 @@
 import type { VpnConnection as VpnConnectionView } from '@aws-sdk/client-ec2';
+import type { Params } from '../src/cloudstack/commands/params.ts';
 import type { CloudCustomerGateway } from '../src/cloudstack/commands/routing.ts';
-import type { Params } from '../src/cloudstack/params.ts';
-import { EVERYWHERE } from '../src/network/defaults.ts';
-import { escapeXml } from '../src/protocol/text.ts';
-import { buildDocument } from '../src/protocol/xml.ts';
 import type { Filters } from './filters.ts';
+import { EVERYWHERE } from './network-defaults.ts';
 import { VPN_TYPE, type VpnConnection } from './vpn-gateways.ts';
 
 // One of the proposals that EC2 accepts, with EC2's lifetimes.
 const POLICY = 'aes256-sha256;modp2048';
-const PROPOSAL = {
+export const PROPOSAL = {
   authentication_protocol: 'sha2-256',
   encryption_protocol: 'aes-256-cbc',
   perfect_forward_secrecy: 'group14',
@@ -37,33 +35,11 @@ export interface Tunnel {
   state?: string | undefined;
 }
 
-function configurationOf(
-  { id, customerGatewayId }: VpnConnection,
-  gatewayId: string,
-  peer: Peer,
-  address = '',
-): string {
-  const tunnel = {
-    customer_gateway: { tunnel_outside_address: { ip_address: escapeXml(peer.gateway) } },
-    vpn_gateway: { tunnel_outside_address: { ip_address: address } },
-    ike: { ...PROPOSAL, lifetime: String(IKE_LIFETIME), mode: 'main', pre_shared_key: escapeXml(peer.ipsecpsk) },
-    ipsec: { ...PROPOSAL, protocol: 'esp', lifetime: String(ESP_LIFETIME), mode: 'tunnel' },
-  };
-  return buildDocument('vpn_connection', {
-    vpn_connection_id: id,
-    customer_gateway_id: customerGatewayId,
-    vpn_gateway_id: gatewayId,
-    vpn_connection_type: VPN_TYPE,
-    vpn_connection_attributes: 'NoBGPVPNConnection',
-    // Terraform's provider crashes on fewer than two, so the one tunnel is written twice.
-    ipsec_tunnel: [tunnel, tunnel],
-  });
-}
-
 export const toVpnConnectionView = (
   connection: VpnConnection,
   gatewayId: string,
   { peer, address, state }: Tunnel,
+  configuration: string | undefined,
 ): VpnConnectionView => ({
   VpnConnectionId: connection.id,
   CustomerGatewayId: connection.customerGatewayId,
@@ -71,7 +47,7 @@ export const toVpnConnectionView = (
   Type: VPN_TYPE,
   Category: 'VPN',
   State: peer ? 'available' : 'deleted',
-  CustomerGatewayConfiguration: peer && configurationOf(connection, gatewayId, peer, address),
+  CustomerGatewayConfiguration: configuration,
   Routes: connection.routes.map((cidr) => ({ DestinationCidrBlock: cidr, Source: 'Static', State: 'available' })),
   VgwTelemetry: address
     ? [

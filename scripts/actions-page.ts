@@ -1,5 +1,5 @@
 import { format } from 'prettier';
-import { catalogue } from '../src/actions/index.ts';
+import { catalogue } from '../src/services/ec2/index.ts';
 import type { Action } from '../src/engine/action.ts';
 
 const STAND_INS = { fixed: 'Gives a fixed answer.', refuses: 'Refuses any change.' };
@@ -21,7 +21,7 @@ export function actionsPage(): Promise<string> {
   const standIns = catalogue.actions.filter(({ standIn }) => standIn);
   const page = `# Actions
 
-<!-- Written by \`npm run docs\` from the dispatch table, src/actions/index.ts. -->
+<!-- Written by \`npm run docs\` from the dispatch table, src/services/ec2/index.ts. -->
 
 The gateway implements ${implemented.length} actions, and has stand-ins for ${standIns.length} more. Any
 other action is refused with \`UnsupportedOperation\`. So is any parameter that an action cannot honour, unless it is empty

@@ -1,7 +1,5 @@
-import { CloudStackError } from '../../src/cloudstack/error.ts';
-import { Ec2Error } from '../../src/protocol/error.ts';
-import { StoreError } from '../../src/store/error.ts';
 import { computeErrors } from './compute.ts';
+import { Ec2Error } from './ec2-error.ts';
 import { networkErrors } from './network.ts';
 import type { ErrorRule } from './rule.ts';
 import { storageErrors } from './storage.ts';
@@ -34,25 +32,14 @@ const table = [...computeErrors, ...storageErrors, ...networkErrors, ...generalE
 // A 4xx, because tools retry a 5xx for minutes, and most of CloudStack's "internal" errors are refusals.
 const unexplained = { as: 'InvalidRequest', message: "CloudStack refused; the gateway's log has its reason." };
 
-function fromCloudStack(cause: CloudStackError): Ec2Error {
-  if (cause.code === 429) return new Ec2Error('RequestLimitExceeded', 'Request limit exceeded.', { cause });
-  if (cause.transient) return new Ec2Error('Unavailable', 'CloudStack is not answering. Try again.', { cause });
+/** What EC2 would call a refusal of CloudStack's. */
+export function explainRefusal(refusal: { command: string; code: number; text: string }): Ec2Error {
   const { as, message } =
     table.find(
       ({ command, code, text }) =>
-        (command?.test(cause.command) ?? true) &&
-        (code ?? cause.code) === cause.code &&
-        (text?.test(cause.text) ?? true),
+        (command?.test(refusal.command) ?? true) &&
+        (code ?? refusal.code) === refusal.code &&
+        (text?.test(refusal.text) ?? true),
     ) ?? unexplained;
-  return new Ec2Error(as, `${message} (${cause.command}, error ${String(cause.code)})`, { cause });
-}
-
-/** What the caller is told about any failure. The original stays on `cause`, for the log. */
-export function toEc2Error(cause: unknown): Ec2Error {
-  if (cause instanceof Ec2Error) return cause;
-  if (cause instanceof CloudStackError) return fromCloudStack(cause);
-  if (cause instanceof StoreError) {
-    return new Ec2Error('Unavailable', "The gateway's database is not answering. Try again.", { cause });
-  }
-  return new Ec2Error('InternalError', 'An internal error has occurred.', { cause });
+  return new Ec2Error(as, `${message} (${refusal.command}, error ${String(refusal.code)})`, { cause: refusal });
 }

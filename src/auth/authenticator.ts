@@ -1,6 +1,6 @@
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import type { Keys } from '../cloudstack/params.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import { admit, type Identity } from './admission.ts';
 import { createBriefCache } from './brief-cache.ts';
 import type { Caller } from './caller.ts';

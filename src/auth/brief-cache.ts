@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { Ec2Error } from '../protocol/error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 
 /** Short, so that someone who has just been given a key or a membership does not wait long. */
 const REFUSAL_MS = 5000;

@@ -1,5 +1,5 @@
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { CloudStackError } from '../cloudstack/error.ts';
-import { Ec2Error } from '../protocol/error.ts';
 
 /** A bad key, a disabled user or a command that this version lacks: CloudStack does not say which. */
 export const UNAUTHENTICATED = 401;

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { catalogue } from '../actions/index.ts';
 import { createAuthenticator } from '../auth/authenticator.ts';
 import { createGateway } from '../engine/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
+import { catalogue } from '../services/ec2/index.ts';
 import { connectToCloud } from './cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
 import { explainListenFailure } from './config/error.ts';

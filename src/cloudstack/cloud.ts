@@ -1,6 +1,6 @@
 import type { Capabilities } from './commands/catalog.ts';
 import type { ListCommand, Listings, Result } from './commands/index.ts';
-import type { Params } from './params.ts';
+import type { Params } from './commands/params.ts';
 
 export interface Started {
   jobid: string;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Params } from './commands/params.ts';
 import { CloudStackError, isTransient, isUnknownId } from './error.ts';
-import type { Params } from './params.ts';
 import { isObject, rowsOf, unwrap, type Reply } from './reply.ts';
 
 export interface JobWatcher {

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
+import type { Params } from './commands/params.ts';
 import { isRefusal } from './error.ts';
-import type { Params } from './params.ts';
 import { rowsOf, type Reply } from './reply.ts';
 
 type Send = (params: Params) => Promise<Reply>;

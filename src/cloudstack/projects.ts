@@ -1,4 +1,4 @@
-import type { Params } from './params.ts';
+import type { Params } from './commands/params.ts';
 
 /** Commands that act on the caller's own account unless told the project. The rest find it through an id. */
 const SCOPED = new Set(

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { Pool } from 'undici';
-import { UNICODE_ESCAPE } from '../../mappings/text.ts';
+import type { Params } from './commands/params.ts';
 import { CloudStackError } from './error.ts';
 import { postForm } from './exchange.ts';
-import { flatten, signedBody, type Keys, type Params } from './params.ts';
+import { flatten, signedBody, type Keys } from './params.ts';
 import { parseReply, type Reply } from './reply.ts';
 
 export interface TransportOptions {
@@ -28,6 +28,8 @@ const RATE_LIMIT_DELAYS_MS = [250, 500, 1000, 2000];
 const WAITING_CALLS_PER_SLOT = 64;
 const CONNECT_FAILURE =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT|SIGNATURE/;
+/** One stored value with this in it makes every listing that holds it invalid JSON. */
+const UNICODE_ESCAPE = /\\u[0-9a-fA-F]{4}/;
 const SECRET_PARAMS = /^(userdata|ipsecpsk|password|url|userapikey|apikeyfilter)$/;
 
 export const isRead = (command: string): boolean => /^(list|get|query)/.test(command);

@@ -1,7 +1,7 @@
 import type { ResourceType } from '@aws-sdk/client-ec2';
+import type { Honoured } from '../../mappings/paths.ts';
 import type { ActionName, Input, Output } from '../protocol/shapes.ts';
 import type { Context } from './context.ts';
-import type { Honoured } from './honoured.ts';
 import type { OperationKind } from './operations/operation.ts';
 import type { ResourceKind } from './resource.ts';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Ec2Error, invalidValue } from '../protocol/error.ts';
+import { Ec2Error, invalidValue } from '../../mappings/errors/ec2-error.ts';
 import { put, type RecordKind, type Write } from '../store/records.ts';
 import type { Action } from './action.ts';
 import type { Context } from './context.ts';

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Zones } from '../../mappings/zones.ts';
 import type { Caller } from '../auth/caller.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import type { Records } from '../store/records.ts';
@@ -8,7 +9,6 @@ import type { Settings } from './settings.ts';
 import type { TagWriter } from './tags/writer.ts';
 import type { UuidIndex } from './uuid-index.ts';
 import type { WalkCache } from './walk-cache.ts';
-import type { Zones } from './zones.ts';
 
 /** All that an action or an operation can reach. Every part of it is confined to one caller. */
 export interface Context {

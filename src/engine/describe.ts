@@ -1,8 +1,8 @@
 import type { Filter } from '@aws-sdk/client-ec2';
+import { invalidCombination } from '../../mappings/errors/ec2-error.ts';
 import type { Filters } from '../../mappings/filters.ts';
 import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
 import { filterInTurns } from '../common/turns.ts';
-import { invalidCombination } from '../protocol/error.ts';
 import type { Context } from './context.ts';
 import { compileFilters, literalValues } from './filters.ts';
 import { pageSize, type PageRequest } from './page-tokens.ts';

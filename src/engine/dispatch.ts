@@ -1,6 +1,6 @@
 import type { TagSpecification } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../auth/caller.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import type { Write } from '../store/records.ts';
 import { isWrite, type Action } from './action.ts';
 import { oncePerToken } from './client-tokens.ts';

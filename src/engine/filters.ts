@@ -1,6 +1,6 @@
 import type { Filter } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Filters, FilterValue } from '../../mappings/filters.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import type { Resource } from './resource.ts';
 import type { Settings } from './settings.ts';
 import { isLiteral, wildcardMatcher } from './wildcards.ts';

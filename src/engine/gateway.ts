@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../auth/caller.ts';
 import { withGuardedWrites } from '../cloudstack/guarded-writes.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import type { Tenure } from '../store/fence.ts';
 import type { Store } from '../store/store.ts';
 import { createAccountRegistrar } from './accounts.ts';

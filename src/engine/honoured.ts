@@ -1,16 +1,4 @@
-import { unsupported } from '../protocol/error.ts';
-import type { Path } from '../protocol/shapes.ts';
-
-/**
- * The parameters that something honours. Any other is refused unless it is empty or false, as tools send many
- * of those. A parameter whose default is true therefore has to be listed.
- */
-export interface Honoured<In> {
-  /** Read by the handler, with everything beneath them. */
-  accepts?: readonly Path<In>[];
-  /** Honoured for just these values, which say what happens anyway. */
-  only?: Partial<Record<Path<In>, readonly unknown[]>>;
-}
+import { unsupported } from '../../mappings/errors/ec2-error.ts';
 
 interface Rules {
   accepts?: readonly string[];

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Ec2Error } from '../protocol/error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { LockRows } from '../store/locks.ts';
 
 /** `work` is told who it holds the lock as, so that its writes can be fenced. */

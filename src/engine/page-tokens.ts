@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { Ec2Error, invalidValue } from '../protocol/error.ts';
+import { Ec2Error, invalidValue } from '../../mappings/errors/ec2-error.ts';
 
 export interface PageRequest {
   MaxResults?: number | undefined;

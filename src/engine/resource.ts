@@ -1,9 +1,9 @@
 import type { Filter, ResourceType } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Filters } from '../../mappings/filters.ts';
 import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
 import type { CloudTag } from '../cloudstack/commands/tags.ts';
 import { mapInTurns } from '../common/turns.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import type { Context } from './context.ts';
 import { overlay, storedTags, toEc2Tags } from './tags/stored.ts';
 

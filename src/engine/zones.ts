@@ -1,27 +1,11 @@
+import { invalidValue, type Ec2Error } from '../../mappings/errors/ec2-error.ts';
+import type { Zone, Zones } from '../../mappings/zones.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import type { CloudZone } from '../cloudstack/commands/catalog.ts';
-import { invalidValue, type Ec2Error } from '../protocol/error.ts';
 import type { RecordKind } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import type { Lock } from './locks.ts';
 import type { Settings } from './settings.ts';
-
-/** An availability zone. Several can stand for one CloudStack zone, if the operator has given it aliases. */
-export interface Zone {
-  name: string;
-  zoneId: string;
-  isAlias: boolean;
-  cloud: CloudZone;
-}
-
-export interface Zones {
-  /** The default zone first. */
-  all: Zone[];
-  /** By EC2 name or zone id, or by CloudStack name or UUID. Refuses anything else as a value of `parameter`. */
-  named(name: string, parameter?: string): Zone;
-  /** The EC2 name of a CloudStack zone. */
-  nameOf(uuid: string): string;
-}
 
 /** Letters belong to the cloud rather than to an account, so that all accounts mean one place by one name. */
 export const CLOUD_OWNER = 'cloud';

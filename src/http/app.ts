@@ -1,6 +1,6 @@
 import express, { type Express } from 'express';
 import type { Logger } from 'pino';
-import { toEc2Error } from '../../mappings/errors/index.ts';
+import { toEc2Error } from '../engine/errors.ts';
 import { Exchange } from './exchange.ts';
 import { liveness, readiness, type Checks } from './health.ts';
 import type { Metrics } from './metrics.ts';

@@ -1,5 +1,5 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
-import { Ec2Error } from '../protocol/error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 
 const NO_BODY = Buffer.alloc(0);
 

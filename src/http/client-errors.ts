@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { Ec2Error } from '../protocol/error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { renderError } from '../protocol/response.ts';
 import { XML_TYPE } from './exchange.ts';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Request, Response } from 'express';
+import type { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../auth/caller.ts';
-import type { Ec2Error } from '../protocol/error.ts';
 import { renderError, type Dialect } from '../protocol/response.ts';
 
 export const XML_TYPE = 'text/xml;charset=UTF-8';

@@ -1,8 +1,8 @@
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Authenticator } from '../auth/authenticator.ts';
 import { createTokenBuckets } from '../auth/token-buckets.ts';
 import type { Gateway } from '../engine/gateway.ts';
 import { answerRegistration } from '../protocol/ec2stack.ts';
-import { Ec2Error } from '../protocol/error.ts';
 import { parseForm, toParameters } from '../protocol/form.ts';
 import { findOperation } from '../protocol/model.ts';
 import { readRequest } from '../protocol/request.ts';

@@ -1,4 +1,4 @@
-import { Ec2Error, invalidCombination, missingParameter } from './error.ts';
+import { Ec2Error, invalidCombination, missingParameter } from '../../mappings/errors/ec2-error.ts';
 import type { Parameters } from './form.ts';
 import type { Member, Operation, Shapes } from './model.ts';
 import { readScalar } from './scalars.ts';

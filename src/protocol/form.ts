@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { Ec2Error } from './error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { excerpt } from './text.ts';
 
 export type Pair = readonly [name: string, value: string];

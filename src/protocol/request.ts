@@ -1,5 +1,5 @@
+import { Ec2Error, unsupported } from '../../mappings/errors/ec2-error.ts';
 import { decodeInput } from './decode.ts';
-import { Ec2Error, unsupported } from './error.ts';
 import type { Parameters } from './form.ts';
 import { findOperation, type Operation } from './model.ts';
 import { dialectOf, type Dialect } from './response.ts';

@@ -1,6 +1,6 @@
+import type { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { giveWay } from '../common/turns.ts';
 import { encodeOutput } from './encode.ts';
-import type { Ec2Error } from './error.ts';
 import type { Parameters } from './form.ts';
 import type { Operation } from './model.ts';
 import { escapeXml } from './text.ts';

@@ -1,4 +1,4 @@
-import { Ec2Error, invalidValue } from './error.ts';
+import { Ec2Error, invalidValue } from '../../mappings/errors/ec2-error.ts';
 import type { Scalar } from './model.ts';
 import { excerpt, fitsXml } from './text.ts';
 

@@ -11,12 +11,3 @@ type Present<T> = { [K in keyof T]: Exclude<T[K], undefined> };
 export type ActionName = Exclude<WithoutSuffix<keyof Commands>, '$'>;
 export type Input<A extends ActionName> = Present<Parameters<Handler<A>>[0]['input']>;
 export type Output<A extends ActionName> = Omit<Awaited<ReturnType<Handler<A>>>['output'], '$metadata'>;
-
-/** Every dotted path into a shape. Lists are stepped through, as in `NetworkInterfaces.Groups.GroupId`. */
-export type Path<T> = T extends readonly (infer Item)[]
-  ? Path<Item>
-  : T extends Date | Uint8Array
-    ? never
-    : T extends object
-      ? { [K in keyof T & string]-?: K | `${K}.${Path<NonNullable<T[K]>>}` }[keyof T & string]
-      : never;

@@ -1,4 +1,4 @@
-import { Ec2Error } from './error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Member } from './model.ts';
 import { excerpt } from './text.ts';
 

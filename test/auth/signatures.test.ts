@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { readClaim } from '../../src/auth/signatures/index.ts';
-import { Ec2Error } from '../../src/protocol/error.ts';
 import { parseForm, toParameters } from '../../src/protocol/form.ts';
 import { signV2, signV4 } from './signing.ts';
 

@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
-import { offeringId } from '../../src/network/apply/offerings.ts';
+import { offeringId } from '../../src/domain/network/offerings.ts';
 import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
 import { launch, terminate, zonesByKind } from '../support/instances.ts';

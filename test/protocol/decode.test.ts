@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Ec2Error } from '../../src/protocol/error.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { parseForm, toParameters } from '../../src/protocol/form.ts';
 import { readRequest } from '../../src/protocol/request.ts';
 import { toForm } from '../auth/signing.ts';

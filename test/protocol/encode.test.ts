@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { XMLValidator } from 'fast-xml-parser';
 import { expect, test } from 'vitest';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { encodeOutput } from '../../src/protocol/encode.ts';
-import { Ec2Error } from '../../src/protocol/error.ts';
 import { findOperation } from '../../src/protocol/model.ts';
 import { renderError, renderResult } from '../../src/protocol/response.ts';
 

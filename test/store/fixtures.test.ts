@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { catalogue } from '../../src/actions/index.ts';
 import { tagSync } from '../../src/engine/tags/writer.ts';
+import { catalogue } from '../../src/services/ec2/index.ts';
 import { put } from '../../src/store/records.ts';
 import { eventually, expectError, filters } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
@@ -9,7 +9,7 @@ import { instancesIn } from '../support/instances.ts';
 import { onEachDatabase } from './each-database.ts';
 
 const RECORD = /^insert into records values \('(.*?)', '(.*?)', '(.*?)', (\S+), (\S+), '.*', (\S+)\);$/gm;
-const modules = import.meta.glob('../../src/{actions,engine,network}/**/*.ts', { eager: true });
+const modules = import.meta.glob('../../src/{domain,engine,services}/**/*.ts', { eager: true });
 
 const isRecordKind = (value) =>
   typeof value?.name === 'string' &&

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { STS } from '@aws-sdk/client-sts';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { catalogue } from '../../src/actions/index.ts';
 import { isWrite } from '../../src/engine/action.ts';
 import { sandboxUsers } from '../../src/sandbox/index.ts';
+import { catalogue } from '../../src/services/ec2/index.ts';
 import { eventually, expectError } from '../support/expect.ts';
 import { clientOptions, useGateway } from '../support/gateway.ts';
 import { requestsAgainst } from './requests.ts';

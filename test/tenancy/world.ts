@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { catalogue } from '../../src/actions/index.ts';
+import { catalogue } from '../../src/services/ec2/index.ts';
 import { eventually, filters } from '../support/expect.ts';
 import { baseImage, INSTANCE_TYPE, launch } from '../support/instances.ts';
 import { makeGroup, makePublicSubnet, makeSubnet, tcp } from '../support/networks.ts';

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Keys } from '../../cloudstack/params.ts';
-import { Ec2Error } from '../../protocol/error.ts';
 import { createBriefCache } from '../brief-cache.ts';
 import { unknownKey } from '../refusals.ts';
 import { createTokenBuckets } from '../token-buckets.ts';

@@ -1,5 +1,5 @@
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
-import { Ec2Error } from '../../protocol/error.ts';
 import { failedWith, INVALID_PARAMETER, NO_ACCESS, nothingOn, ROLE_DENIES, UNAUTHENTICATED } from '../refusals.ts';
 
 const orNothing = nothingOn(INVALID_PARAMETER, ROLE_DENIES, NO_ACCESS);

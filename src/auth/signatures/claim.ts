@@ -1,5 +1,5 @@
 import { timingSafeEqual } from 'node:crypto';
-import { Ec2Error } from '../../protocol/error.ts';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Pair, Parameters } from '../../protocol/form.ts';
 
 /** Where a client believes that it sent the request. A reverse proxy can change both parts. */

@@ -1,4 +1,4 @@
-import { Ec2Error } from '../../protocol/error.ts';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { incomplete, type Claim, type SignedRequest } from './claim.ts';
 import { claimV2 } from './v2.ts';
 import { headerFields, headerText, presignedFields } from './v4-fields.ts';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import aws4 from 'aws4';
-import { Ec2Error } from '../../protocol/error.ts';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { excerpt } from '../../protocol/text.ts';
 import { checkTime, incomplete, sameSignature, type Claim, type SignedRequest, type Target } from './claim.ts';
 import { compactTime, headerText, readSigningTime, type V4Fields } from './v4-fields.ts';

@@ -1,6 +1,6 @@
+import { groupBy } from '../../../mappings/group-by.ts';
 import { offeredType, offeredTypes, type OfferedType } from '../../../mappings/offerings.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
-import { groupBy } from '../../common/group-by.ts';
 import type { Settings } from '../../engine/settings.ts';
 import { change, ok, type Finding } from './report.ts';
 

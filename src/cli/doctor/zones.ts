@@ -1,8 +1,8 @@
 import { hasNativeGroups, hasRouters } from '../../../mappings/network-kinds.ts';
+import type { Zone, Zones } from '../../../mappings/zones.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
+import { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from '../../domain/network/index.ts';
 import type { Settings } from '../../engine/settings.ts';
-import type { Zone, Zones } from '../../engine/zones.ts';
-import { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from '../../network/apply/offerings.ts';
 import { change, ok, type Finding } from './report.ts';
 
 const WITHOUT = {

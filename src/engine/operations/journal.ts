@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Ec2Error, type Failure } from '../../../mappings/errors/ec2-error.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
+import type { Params } from '../../cloudstack/commands/params.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
-import type { Params } from '../../cloudstack/params.ts';
-import { Ec2Error } from '../../protocol/error.ts';
 import type { Tenure } from '../../store/fence.ts';
 import { fromJson, toJson } from '../../store/json.ts';
 import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
-import type { Creation, Failure, Operation } from './operation.ts';
+import type { Creation, Operation } from './operation.ts';
 
 /** The stored body of an operation. */
 export interface Entry<State = object> {

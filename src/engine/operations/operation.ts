@@ -1,11 +1,6 @@
-import type { Params } from '../../cloudstack/params.ts';
+import type { Failure } from '../../../mappings/errors/ec2-error.ts';
+import type { Params } from '../../cloudstack/commands/params.ts';
 import type { Context } from '../context.ts';
-
-/** Why an accepted operation could not be finished, in EC2's terms. */
-export interface Failure {
-  code: string;
-  message: string;
-}
 
 /**
  * Work that outlives a request or a process. An operation is recorded before its first call to CloudStack.

@@ -1,4 +1,4 @@
-import { toEc2Error } from '../../../mappings/errors/index.ts';
+import { toEc2Error } from '../errors.ts';
 import type { Entry } from './journal.ts';
 
 const FIRST_DELAY_MS = 100;

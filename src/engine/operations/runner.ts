@@ -2,20 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { toEc2Error } from '../../../mappings/errors/index.ts';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../../auth/caller.ts';
-import { Ec2Error } from '../../protocol/error.ts';
 import type { Tenure } from '../../store/fence.ts';
 import { fromJson, toJson } from '../../store/json.ts';
 import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
 import type { Context } from '../context.ts';
+import { toEc2Error } from '../errors.ts';
 import type { Settings } from '../settings.ts';
 import type { Callers } from './callers.ts';
 import { Journal, LeaseLost, type Entry } from './journal.ts';
 import type { OperationKind, OperationSpec } from './operation.ts';
 import { countSetback, isLockedOut, isOutage } from './retry.ts';
-
-export { isOutage };
 
 export interface RunnerOptions {
   rows: OperationRows;

@@ -1,6 +1,6 @@
 import type { ResourceType, Tag, TagSpecification } from '@aws-sdk/client-ec2';
+import { Ec2Error, invalidValue } from '../../../mappings/errors/ec2-error.ts';
 import { isReservedKey } from '../../../mappings/tags.ts';
-import { Ec2Error, invalidValue } from '../../protocol/error.ts';
 
 const MAX_TAGS = 50;
 const MAX_KEY_LENGTH = 128;

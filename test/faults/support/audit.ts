@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { fromAclItem } from '../../../mappings/router-rules.ts';
-import { listOwnAddresses } from '../../../src/network/apply/public-addresses.ts';
-import { groupRecords, interfaceRecords, vpcRecords } from '../../../src/network/apply/records.ts';
-import { staticNatsOf } from '../../../src/network/apply/routers.ts';
-import { compile } from '../../../src/network/compile.ts';
-import { toIntent } from '../../../src/network/to-intent.ts';
+import { listOwnAddresses } from '../../../src/domain/network/public-addresses.ts';
+import { groupRecords, interfaceRecords, vpcRecords } from '../../../src/domain/network/records.ts';
+import { staticNatsOf } from '../../../src/domain/network/routers.ts';
+import { compile } from '../../../src/policy/compile.ts';
+import { toIntent } from '../../../src/policy/to-intent.ts';
 import { tagsOf } from '../../support/expect.ts';
 import { idOf, instancesIn } from '../../support/instances.ts';
 

@@ -1,0 +1,24 @@
+import type { RouteIntent } from './network-intent.ts';
+import type { Route, RouteTable, Subnet, Vpc } from './network-model.ts';
+
+export const routeTableOf = (vpc: Vpc, subnet: Subnet): RouteTable | undefined =>
+  vpc.routeTables.find(({ id, mainAssociationId }) =>
+    subnet.routeTable ? id === subnet.routeTable.id : mainAssociationId,
+  );
+
+export function viaOf(vpc: Vpc, target: string): RouteIntent['via'] {
+  if (target === vpc.internetGatewayId) return 'internet';
+  if (target === vpc.natGateway?.id) return 'nat';
+  if (target === vpc.vpnGatewayId) return 'vpn';
+  return 'blackhole';
+}
+
+export const vpnRoutesOf = ({ vpnConnections = [] }: Vpc): string[] => vpnConnections.flatMap(({ routes }) => routes);
+
+/** What a table learns from the VPN gateway. Its own route to the same destination wins. */
+export function propagatedRoutes(vpc: Vpc, { routes, propagatingGatewayId: target }: RouteTable): Route[] {
+  if (target === undefined || target !== vpc.vpnGatewayId) return [];
+  return vpnRoutesOf(vpc)
+    .filter((destination) => !routes.some((route) => route.destination === destination))
+    .map((destination) => ({ destination, target }));
+}

@@ -1,0 +1,122 @@
+import type { Tag } from '@aws-sdk/client-ec2';
+import { invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { randomId } from '../../../../mappings/ids.ts';
+import { FIXED_LAUNCH_OPTIONS } from '../../../../mappings/instance-options.ts';
+import { toUserData, type InstanceRecord, type LaunchFacts } from '../../../../mappings/instances.ts';
+import type { LaunchRequest } from '../../../../mappings/launch-templates.ts';
+import { sizingParams, toChosenType, type OfferedType } from '../../../../mappings/offerings.ts';
+import { asLabel } from '../../../../mappings/text.ts';
+import type { Zone } from '../../../../mappings/zones.ts';
+import type { Params } from '../../../cloudstack/commands/params.ts';
+import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
+import type { Context } from '../../../engine/context.ts';
+import { refuseUnhonoured } from '../../../engine/honoured.ts';
+import { findNamed } from '../../../engine/resource.ts';
+import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
+import { loadMenu, requireType } from '../../catalog/index.ts';
+import { loadTopology, networkParameters, planNetwork, type NetworkPlan } from '../../network/index.ts';
+import { diskParameters, findLaunchImage, planDisks, type DiskPlan } from '../../storage/index.ts';
+import { keyPairs } from '../key-pairs/kind.ts';
+import { findPlacementGroup } from '../placement-groups/kind.ts';
+
+/** What is the same for all the instances of one launch. Making it checks the request and changes nothing. */
+export interface LaunchPlan {
+  /** They hold the user data, so they are never stored. */
+  deployParams: Params;
+  network: NetworkPlan;
+  disks: DiskPlan;
+  facts: LaunchFacts;
+  record: Pick<InstanceRecord, 'types' | 'stopProtected' | 'terminationProtected'>;
+  typeName: string;
+  tags: Tag[];
+}
+
+const DEFAULT_TYPE = 'm1.small';
+
+export const TAGGED_AT_LAUNCH = ['instance', 'volume', 'network-interface'] as const;
+
+export const launchParameters = {
+  accepts: [
+    ...(['ImageId', 'InstanceType', 'KeyName', 'UserData', 'DisableApiStop', 'DisableApiTermination'] as const),
+    ...(['Placement.AvailabilityZone', 'Placement.AvailabilityZoneId'] as const),
+    ...(['Placement.GroupName', 'Placement.GroupId'] as const),
+    ...networkParameters.accepts,
+    ...diskParameters.accepts,
+  ],
+  only: { ...FIXED_LAUNCH_OPTIONS, ...networkParameters.only, ...diskParameters.only },
+};
+
+async function zoneAskedFor(ctx: Context, { Placement = {} }: LaunchRequest): Promise<Zone | undefined> {
+  const { AvailabilityZone, AvailabilityZoneId } = Placement;
+  if (AvailabilityZone && AvailabilityZoneId) {
+    throw invalidCombination('Give Placement.AvailabilityZone or Placement.AvailabilityZoneId, not both.');
+  }
+  const name = AvailabilityZone || AvailabilityZoneId;
+  return name ? (await ctx.zones()).named(name) : undefined;
+}
+
+function checkRootSize({ name, offering: { rootdisksize: fixed } }: OfferedType, { deployParams }: DiskPlan): void {
+  if (!fixed || (deployParams.rootdisksize ?? fixed) === fixed) return;
+  throw unsupported(
+    `The offering behind ${name} has a root disk of ${fixed} GiB. Leave the root's Ebs.VolumeSize out.`,
+  );
+}
+
+/** `request` has been merged with its launch template, whose options are checked here for the first time. */
+export async function planLaunch(
+  ctx: Context,
+  request: LaunchRequest,
+  { count, originTags }: { count: number; originTags: CloudTag[] },
+): Promise<LaunchPlan> {
+  const { TagSpecifications = [], ClientToken, ...options } = request;
+  refuseUnhonoured(options, launchParameters);
+  checkTagSpecifications(TagSpecifications, TAGGED_AT_LAUNCH);
+  const userdata = toUserData(request.UserData);
+  const [image, menu, zone, [key], group, topology] = await Promise.all([
+    findLaunchImage(ctx, required(request.ImageId, 'ImageId')),
+    loadMenu(ctx),
+    zoneAskedFor(ctx, request),
+    findNamed(ctx, keyPairs, request.KeyName ? [request.KeyName] : []),
+    findPlacementGroup(ctx, request.Placement),
+    loadTopology(ctx),
+  ]);
+  const typeName = request.InstanceType || DEFAULT_TYPE;
+  requireType(menu, typeName);
+  const network = await planNetwork(ctx, request, { topology, zone, imageZones: image.zoneIds, count });
+  const type = requireType(menu, typeName, network.zone.cloud.id);
+  const disks = await planDisks(ctx, image, request, network.zone);
+  checkRootSize(type, disks);
+
+  const tags = tagsFor(TagSpecifications, 'instance');
+  const name = tags.find(({ Key }) => Key === 'Name')?.Value;
+  return {
+    network,
+    disks,
+    typeName,
+    tags,
+    deployParams: {
+      ...sizingParams(menu, type),
+      ...disks.deployParams,
+      templateid: image.uuid,
+      displayname: name ? asLabel(name) : undefined,
+      keypair: key?.pair.name,
+      affinitygroupids: group?.uuid,
+      userdata,
+    },
+    facts: {
+      reservationId: randomId('r'),
+      clientToken: ClientToken,
+      zoneName: network.zone.name,
+      keyName: key?.view.KeyName,
+      cloudKeyName: key?.pair.name,
+      image: { Architecture: image.view.Architecture, Platform: image.view.Platform },
+      capacityPreference: request.CapacityReservationSpecification?.CapacityReservationPreference || undefined,
+      tags: originTags,
+    },
+    record: {
+      types: [toChosenType(type)],
+      stopProtected: request.DisableApiStop,
+      terminationProtected: request.DisableApiTermination,
+    },
+  };
+}

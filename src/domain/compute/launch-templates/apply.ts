@@ -1,0 +1,23 @@
+import type { LaunchTemplateSpecification } from '@aws-sdk/client-ec2';
+import { overrideLaunch, toLaunchRequest, type LaunchRequest } from '../../../../mappings/launch-templates.ts';
+import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
+import type { Context } from '../../../engine/context.ts';
+import { findTemplate, findVersion } from './kind.ts';
+
+/** A request laid over the template that it names, if any, and the tags by which EC2 records that template. */
+export async function applyTemplate(
+  ctx: Context,
+  specification: LaunchTemplateSpecification = {},
+  request: LaunchRequest,
+): Promise<{ request: LaunchRequest; originTags: CloudTag[] }> {
+  if (!Object.values(specification).some(Boolean)) return { request, originTags: [] };
+  const template = await findTemplate(ctx, specification);
+  const { data, number } = await findVersion(ctx, template, specification.Version || '$Default');
+  return {
+    request: overrideLaunch(toLaunchRequest(data), request),
+    originTags: [
+      { key: 'aws:ec2launchtemplate:id', value: template.id },
+      { key: 'aws:ec2launchtemplate:version', value: String(number) },
+    ],
+  };
+}

@@ -1,0 +1,74 @@
+import type { Instance } from '@aws-sdk/client-ec2';
+import { groupBy } from '../../../mappings/group-by.ts';
+import { idFromUuid } from '../../../mappings/ids.ts';
+import { fromNic, toInstanceNetwork, UNFILTERED_TAG, type Place } from '../../../mappings/interfaces.ts';
+import { defaultGroupIdOf, defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
+import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
+import type { Interface } from '../../../mappings/network-model.ts';
+import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
+import type { Nic } from '../../cloudstack/commands/network.ts';
+import type { CloudTag } from '../../cloudstack/commands/tags.ts';
+import type { Context } from '../../engine/context.ts';
+import { groupRecords, interfaceRecords, vpcRecords } from './records.ts';
+
+/** Tells these VMs' interfaces in device order, from the store and the catalogue alone. L2 NICs are in no subnet. */
+export async function loadInterfaces(
+  ctx: Context,
+  vms: readonly VirtualMachine[],
+): Promise<(vm: VirtualMachine) => Interface[]> {
+  const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
+  const groupUuids = new Set(vms.flatMap(({ securitygroup }) => securitygroup.map(({ id }) => id)));
+  const mayBeInOurVpc = vms.some(({ nic }) => nic.some(({ type }) => type !== 'Shared'));
+  const [records, vpcs, nativeGroups, networks] = await Promise.all([
+    ctx.records.list(interfaceRecords, { holders: vms.map(({ id }) => idFromUuid('i', id)) }),
+    mayBeInOurVpc ? ctx.records.list(vpcRecords) : [],
+    ctx.records.list(groupRecords, { ids: Array.from(groupUuids, (uuid) => idFromUuid('sg', uuid)) }),
+    ctx.cloud.catalog('listNetworks'),
+  ]);
+  const recordsByVm = groupBy(records, ({ attachment }) => attachment?.vmUuid ?? '');
+  const groupNames = new Map(nativeGroups.map(({ uuid, name }) => [uuid, name]));
+  const networksById = new Map(networks.map((network) => [network.id, network]));
+
+  function placeOf(nic: Nic, vm: VirtualMachine): Place {
+    const network = networksById.get(nic.networkid);
+    const subnetId = idFromUuid('subnet', nic.networkid);
+    if (nic.type === 'Shared' && (network ? hasNativeGroups(network) : vm.securitygroup.length > 0)) {
+      const groups = vm.securitygroup.map(({ id, name }) => ({
+        id: idFromUuid('sg', id),
+        name: groupNames.get(id) ?? name,
+      }));
+      return { vpcId: defaultVpcId, subnetId, groups };
+    }
+    const cloudVpc = network?.vpcid ?? nic.vpcid;
+    for (const { id, cloud, subnets } of vpcs) {
+      const subnet = subnets.find(({ uuid }) => uuid === nic.networkid);
+      // A VM that was put on our network in CloudStack is in none of our groups.
+      if (subnet || (cloud && cloud.uuid === cloudVpc))
+        return { vpcId: id, subnetId: subnet?.id ?? subnetId, groups: [] };
+    }
+    const vpcId = idFromUuid('vpc', cloudVpc ?? nic.networkid);
+    return { vpcId, subnetId, groups: [{ id: defaultGroupIdOf(vpcId), name: 'default' }] };
+  }
+
+  return (vm) =>
+    vm.nic
+      .filter(({ type }) => type !== 'L2')
+      .map((nic) => {
+        const record = recordsByVm.get(vm.id)?.find(({ networkUuid }) => networkUuid === nic.networkid);
+        return record?.isRouted ? record : fromNic(nic, vm, placeOf(nic, vm), record);
+      })
+      .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
+}
+
+/** The network part of each instance. Its VM must have been listed with the `nics` and `secgrp` details. */
+export async function loadInstanceNetworks(
+  ctx: Context,
+  vms: readonly VirtualMachine[],
+): Promise<(vm: VirtualMachine) => { view: Partial<Instance>; tags: CloudTag[] }> {
+  const interfacesOf = await loadInterfaces(ctx, vms);
+  return (vm) => {
+    const nics = interfacesOf(vm);
+    const tags = nics.some(({ isUnfiltered }) => isUnfiltered) ? [UNFILTERED_TAG] : [];
+    return { view: toInstanceNetwork(nics, ctx.caller.accountId), tags };
+  };
+}

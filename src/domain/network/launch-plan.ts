@@ -1,0 +1,206 @@
+import type { InstanceNetworkInterfaceSpecification, RunInstancesRequest } from '@aws-sdk/client-ec2';
+import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../mappings/errors/ec2-error.ts';
+import { isUuid } from '../../../mappings/ids.ts';
+import { isRouted, type Group, type Subnet, type Vpc } from '../../../mappings/network-model.ts';
+import type { Honoured } from '../../../mappings/paths.ts';
+import type { Zone } from '../../../mappings/zones.ts';
+import type { CloudTag } from '../../cloudstack/commands/tags.ts';
+import type { Context } from '../../engine/context.ts';
+import { canonicalId, find, notFound } from '../../engine/resource.ts';
+import { fromEc2Tags } from '../../engine/tags/stored.ts';
+import { tagsFor } from '../../engine/tags/validate.ts';
+import { chooseGroups, groupsForLaunch } from './group-choice.ts';
+import { interfaces } from './interfaces.ts';
+import { addressesInUse, wantedAddresses } from './private-addresses.ts';
+import { subnets } from './subnets.ts';
+import { subnetIn, type Topology } from './topology.ts';
+
+type Spec = InstanceNetworkInterfaceSpecification;
+
+export type NetworkRequest = Pick<
+  RunInstancesRequest,
+  'SubnetId' | 'SecurityGroupIds' | 'SecurityGroups' | 'PrivateIpAddress' | 'NetworkInterfaces' | 'TagSpecifications'
+>;
+
+export const networkParameters = {
+  accepts: [
+    'SubnetId',
+    'SecurityGroupIds',
+    'SecurityGroups',
+    'PrivateIpAddress',
+    'NetworkInterfaces.AssociatePublicIpAddress',
+    'NetworkInterfaces.DeleteOnTermination',
+    'NetworkInterfaces.Description',
+    'NetworkInterfaces.DeviceIndex',
+    'NetworkInterfaces.Groups',
+    'NetworkInterfaces.NetworkInterfaceId',
+    'NetworkInterfaces.PrivateIpAddress',
+    'NetworkInterfaces.PrivateIpAddresses',
+    'NetworkInterfaces.SecondaryPrivateIpAddressCount',
+    'NetworkInterfaces.SubnetId',
+  ],
+  only: {
+    Ipv6AddressCount: [0],
+    'NetworkInterfaces.InterfaceType': ['interface'],
+    'NetworkInterfaces.NetworkCardIndex': [0],
+    'NetworkInterfaces.Ipv4PrefixCount': [0],
+    'NetworkInterfaces.Ipv6AddressCount': [0],
+    'NetworkInterfaces.Ipv6PrefixCount': [0],
+  },
+} as const satisfies Honoured<RunInstancesRequest>;
+
+export interface PlannedInterface {
+  subnet: Subnet;
+  /** For one that CreateNetworkInterface made. */
+  existingId: string | undefined;
+  deviceIndex: number;
+  deleteOnTermination: boolean;
+  description: string;
+  groups: Group[];
+  /** The primary first; undefined for any free address. */
+  addresses: (string | undefined)[];
+  wantsPublicIp: boolean;
+  /** Addresses that CloudStack has given out on the subnet. */
+  inUse: string[];
+}
+
+export interface NetworkPlan {
+  zone: Zone;
+  vpcId: string;
+  interfaces: PlannedInterface[];
+  tags: CloudTag[];
+}
+
+interface Where {
+  topology: Topology;
+  zone?: Zone | undefined;
+  imageZones: readonly string[];
+  count: number;
+}
+
+interface Located {
+  vpc: Vpc;
+  subnet: Subnet;
+}
+
+/** The instance-level parameters are a short form of one interface. */
+function specsOf(request: NetworkRequest): Spec[] {
+  const { SubnetId, PrivateIpAddress, SecurityGroupIds = [], NetworkInterfaces = [] } = request;
+  if (NetworkInterfaces.length === 0) return [{ DeviceIndex: 0, SubnetId, PrivateIpAddress, Groups: SecurityGroupIds }];
+  if (SubnetId || PrivateIpAddress || SecurityGroupIds.length > 0 || request.SecurityGroups?.length) {
+    throw invalidCombination(
+      'Network interfaces and an instance-level subnet ID, private address or security groups may not be specified on the same request',
+    );
+  }
+  if (NetworkInterfaces.some(({ DeviceIndex }) => DeviceIndex === undefined)) {
+    throw new Ec2Error('InvalidParameterValue', 'Each network interface requires a DeviceIndex.');
+  }
+  const specs = NetworkInterfaces.toSorted((a, b) => (a.DeviceIndex ?? 0) - (b.DeviceIndex ?? 0));
+  const indexes = new Set(specs.map(({ DeviceIndex = 0 }) => DeviceIndex));
+  if (indexes.size < specs.length || Math.min(...indexes) !== 0) {
+    throw invalidValue('NetworkInterface.DeviceIndex', [...indexes].join(), 'Each needs its own, and one of them 0.');
+  }
+  if (specs.length > 1 && specs.some((spec) => spec.AssociatePublicIpAddress)) {
+    throw invalidCombination('AssociatePublicIpAddress cannot be used when launching with several network interfaces.');
+  }
+  return specs;
+}
+
+async function defaultSubnet(ctx: Context, { topology, zone, imageZones }: Where): Promise<Located> {
+  const vpc = topology.vpcs.find(({ origin }) => origin === 'default');
+  if (!vpc) throw new Ec2Error('VPCIdNotSpecified', 'No default VPC for this user. Specify a subnet.');
+  const zones = zone ? [zone] : (await ctx.zones()).all.filter(({ cloud }) => imageZones.includes(cloud.id));
+  const [subnet] = zones.flatMap(({ cloud }) =>
+    vpc.subnets.filter((each) => each.isDefault && each.zoneUuid === cloud.id),
+  );
+  if (subnet) return { vpc, subnet };
+  throw new Ec2Error(
+    'MissingInput',
+    `No default subnet for ${zone?.name ?? 'any zone with the image'}. Specify a subnet.`,
+  );
+}
+
+async function locate(ctx: Context, spec: Spec, where: Where): Promise<Located> {
+  const given = spec.NetworkInterfaceId
+    ? (await find(ctx, interfaces, spec.NetworkInterfaceId)).nic.subnetId
+    : spec.SubnetId;
+  if (!given) return defaultSubnet(ctx, where);
+  const id = isUuid(given) ? (await find(ctx, subnets, given)).id : canonicalId(subnets, given);
+  const vpc = where.topology.vpcs.find((each) => each.subnets.some((subnet) => subnet.id === id));
+  if (!vpc) throw notFound(subnets, given);
+  return { vpc, subnet: subnetIn(vpc, id) };
+}
+
+/** On a network that is not the gateway's, an instance has what that network gives it. */
+function refuseBeyondNetwork(spec: Spec, subnet: Subnet, addressCount: number): void {
+  const where = `${subnet.id} is a network that was made in CloudStack`;
+  if ((spec.AssociatePublicIpAddress ?? subnet.mapPublicIp) !== subnet.mapPublicIp) {
+    const gets = subnet.mapPublicIp ? 'whose addresses are public' : 'which gives no public address at launch';
+    throw unsupported(`AssociatePublicIpAddress cannot be honoured: ${where}, ${gets}. Leave it out.`);
+  }
+  if (addressCount > 1 || spec.DeviceIndex || spec.DeleteOnTermination === false) {
+    throw unsupported(
+      `NetworkInterface can give only one interface, with one address and DeleteOnTermination, here: ${where}. ` +
+        'Use a subnet made with CreateSubnet.',
+    );
+  }
+}
+
+function checkTogether(located: Located[], first: Located, { zone, imageZones }: Where): void {
+  const { subnet, vpc } = first;
+  if (located.some((each) => each.vpc !== vpc || each.subnet.zone !== subnet.zone)) {
+    throw invalidCombination("An instance's network interfaces must be in one VPC and one availability zone.");
+  }
+  if (new Set(located.map((each) => each.subnet.id)).size < located.length) {
+    throw unsupported('CloudStack gives an instance one interface in a subnet. Put each NetworkInterface in its own.');
+  }
+  if (zone && zone.cloud.id !== subnet.zoneUuid) {
+    throw invalidValue('Placement.AvailabilityZone', zone.name, `The subnet ${subnet.id} is in ${subnet.zone}.`);
+  }
+  if (!imageZones.includes(subnet.zoneUuid)) {
+    throw new Ec2Error('InvalidAMIID.Unavailable', `The image is not in ${subnet.zone}. Copy it there first.`);
+  }
+}
+
+/** Works out and checks where a launch's interfaces go. It changes nothing. */
+export async function planNetwork(ctx: Context, request: NetworkRequest, where: Where): Promise<NetworkPlan> {
+  const specs = specsOf(request);
+  const zones = await ctx.zones();
+  const located = await Promise.all(specs.map(async (spec) => ({ spec, ...(await locate(ctx, spec, where)) })));
+  const [first] = located;
+  if (!first) throw new Error('a launch has at least one interface');
+  checkTogether(located, first, where);
+  const groupIds = specs.flatMap(({ Groups = [] }) => Groups);
+  const available = await groupsForLaunch(ctx, first, groupIds, request.SecurityGroups ?? []);
+
+  async function plan({ spec, subnet }: Located & { spec: Spec }): Promise<PlannedInterface> {
+    const existingId = spec.NetworkInterfaceId ? canonicalId(interfaces, spec.NetworkInterfaceId) : undefined;
+    const addresses = wantedAddresses(spec);
+    if (where.count > 1 && (existingId ?? addresses.find(Boolean))) {
+      throw invalidCombination('A private address or a network interface can be given only for a single instance.');
+    }
+    if (existingId && (spec.Groups?.length || addresses.some(Boolean) || spec.AssociatePublicIpAddress)) {
+      throw invalidCombination('An existing network interface keeps its own groups and addresses.');
+    }
+    if (existingId && spec.DeleteOnTermination) {
+      throw invalidCombination('An existing network interface cannot be given DeleteOnTermination at launch.');
+    }
+    if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
+    return {
+      ...{ subnet, existingId, addresses },
+      deviceIndex: spec.DeviceIndex ?? 0,
+      deleteOnTermination: spec.DeleteOnTermination ?? !existingId,
+      description: spec.Description ?? '',
+      groups: await chooseGroups(ctx, available, spec.Groups ?? [], request.SecurityGroups ?? []),
+      wantsPublicIp: spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId),
+      inUse: isRouted(subnet) || addresses[0] ? await addressesInUse(ctx, subnet) : [],
+    };
+  }
+
+  return {
+    zone: where.zone ?? zones.all.find(({ name }) => name === first.subnet.zone) ?? zones.named(first.subnet.zoneUuid),
+    vpcId: first.vpc.id,
+    interfaces: await Promise.all(located.map(plan)),
+    tags: fromEc2Tags(tagsFor(request.TagSpecifications ?? [], 'network-interface')),
+  };
+}

@@ -1,0 +1,35 @@
+import { unsupported } from '../../../mappings/errors/ec2-error.ts';
+import { preferStock, suitsNetwork, suitsVpc } from '../../../mappings/network-kinds.ts';
+import type { Cloud } from '../../cloudstack/cloud.ts';
+import type { NetworkOffering, VpcOffering } from '../../cloudstack/commands/network.ts';
+
+export type Purpose = keyof typeof suitsNetwork;
+
+export const OFFERING_NEEDS: Record<Purpose | 'vpc', string> = {
+  vpc: 'VPC offering with NAT and network ACLs on the virtual router',
+  tier: 'VPC network offering with NAT and network ACLs on the virtual router, and no load balancer',
+  isolated: 'isolated network offering with NAT and a firewall on the virtual router, whose egress policy is deny',
+  parking: 'L2 network offering without services',
+};
+
+export async function findNetworkOffering(
+  cloud: Cloud,
+  zoneid: string,
+  purpose: Purpose,
+): Promise<NetworkOffering | undefined> {
+  const offerings = await cloud.catalog('listNetworkOfferings', { zoneid, state: 'Enabled' });
+  return offerings.filter((offering) => !offering.specifyvlan && suitsNetwork[purpose](offering)).sort(preferStock)[0];
+}
+
+export async function findVpcOffering(cloud: Cloud, zoneid: string): Promise<VpcOffering | undefined> {
+  return (await cloud.catalog('listVPCOfferings', { zoneid, state: 'Enabled' })).filter(suitsVpc).sort(preferStock)[0];
+}
+
+export async function offeringId(cloud: Cloud, zoneid: string, purpose: Purpose | 'vpc'): Promise<string> {
+  const offering = await (purpose === 'vpc'
+    ? findVpcOffering(cloud, zoneid)
+    : findNetworkOffering(cloud, zoneid, purpose));
+  if (!offering)
+    throw unsupported(`The zone has no enabled ${OFFERING_NEEDS[purpose]}. Ask the cloud's operator for one.`);
+  return offering.id;
+}

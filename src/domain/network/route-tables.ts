@@ -1,0 +1,48 @@
+import type { RouteTable as RouteTableView } from '@aws-sdk/client-ec2';
+import type { RouteTable } from '../../../mappings/network-model.ts';
+import { routeTableFilters, toRouteTableView } from '../../../mappings/route-tables.ts';
+import type { Context } from '../../engine/context.ts';
+import { find, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import { changeVpc, type ChangeOptions, type Draft } from './change.ts';
+import { loadStaticRoutes } from './static-routes.ts';
+import { loadTopology } from './topology.ts';
+
+export interface RouteTableResource extends Resource<RouteTableView> {
+  vpcId: string;
+}
+
+export const routeTables: ResourceKind<RouteTableResource> = {
+  type: 'route-table',
+  prefix: 'rtb',
+  noun: 'routeTable ID',
+  notFound: 'InvalidRouteTableID.NotFound',
+  malformed: 'InvalidRouteTableId.Malformed',
+  idFilter: 'route-table-id',
+  filters: routeTableFilters,
+  async fetch(ctx) {
+    const { vpcs } = await loadTopology(ctx);
+    const staticRoutesOf = await loadStaticRoutes(ctx, vpcs);
+    return vpcs.flatMap((vpc) =>
+      vpc.routeTables.map((table) => ({
+        ...{ id: table.id, vpcId: vpc.id },
+        view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
+      })),
+    );
+  },
+};
+
+/** Changes the VPC that a route table belongs to. */
+export async function changeTable<T>(
+  ctx: Context,
+  tableId: string,
+  edit: (table: RouteTable, draft: Draft) => T | Promise<T>,
+  options?: ChangeOptions,
+): Promise<T> {
+  const { id, vpcId } = await find(ctx, routeTables, tableId);
+  const editTable = (draft: Draft): T | Promise<T> => {
+    const table = draft.vpc.routeTables.find((each) => each.id === id);
+    if (!table) throw notFound(routeTables, id);
+    return edit(table, draft);
+  };
+  return changeVpc(ctx, vpcId, editTable, options);
+}

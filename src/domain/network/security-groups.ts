@@ -1,0 +1,67 @@
+import type { SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
+import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
+import type { Group } from '../../../mappings/network-model.ts';
+import {
+  groupFilters,
+  OPEN_DNS_TAG,
+  restrictsEgress,
+  ruleFilters,
+  toGroupView,
+  toRuleView,
+} from '../../../mappings/security-groups.ts';
+import type { Context } from '../../engine/context.ts';
+import type { Resource, ResourceKind } from '../../engine/resource.ts';
+import { loadGroups } from './groups.ts';
+import { loadTopology } from './topology.ts';
+
+export interface GroupResource extends Resource<SecurityGroup> {
+  group: Group;
+  /** As on EC2, only the default VPC's groups can be asked for by name. */
+  isInDefaultVpc: boolean;
+}
+
+export const groupNotFound = (name: string): Ec2Error =>
+  new Ec2Error('InvalidGroup.NotFound', `The security group '${name}' does not exist in the VPC`);
+
+async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
+  const { vpcs } = await loadTopology(ctx);
+  const hasNativeSubnets = vpcs.some(({ subnets }) => subnets.some(({ kind }) => kind === 'native'));
+  const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
+  return (await loadGroups(ctx, vpcs)).map(({ group, row }) => ({
+    ...{ id: group.id, uuid: group.uuid, group },
+    isInDefaultVpc: group.vpcId === defaultVpcId,
+    view: toGroupView(group, ctx.caller.accountId, ctx.settings.region),
+    tags: [...(row?.tags ?? []), ...(row && hasNativeSubnets && restrictsEgress(group) ? [OPEN_DNS_TAG] : [])],
+  }));
+}
+
+export const securityGroups: ResourceKind<GroupResource> = {
+  type: 'security-group',
+  prefix: 'sg',
+  noun: 'security group',
+  notFound: 'InvalidGroup.NotFound',
+  malformed: 'InvalidGroupId.Malformed',
+  cloudTagType: 'SecurityGroup',
+  idFilter: 'group-id',
+  filters: groupFilters,
+  named: { nameOf: ({ group, isInDefaultVpc }) => (isInDefaultVpc ? group.name : undefined), notFound: groupNotFound },
+  fetch: fetchGroups,
+};
+
+export const securityGroupRules: ResourceKind<Resource<SecurityGroupRule>> = {
+  type: 'security-group-rule',
+  prefix: 'sgr',
+  noun: 'security group rule ID',
+  notFound: 'InvalidSecurityGroupRuleId.NotFound',
+  malformed: 'InvalidSecurityGroupRuleId.Malformed',
+  idFilter: 'security-group-rule-id',
+  filters: ruleFilters,
+  fetch: async (ctx) =>
+    (await fetchGroups(ctx)).flatMap(({ group }) =>
+      group.rules.map((rule) => ({
+        id: rule.id,
+        view: toRuleView(rule, group, ctx.caller.accountId, ctx.settings.region),
+      })),
+    ),
+};

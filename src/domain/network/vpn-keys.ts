@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import type { VpnTunnelOptionsSpecification } from '@aws-sdk/client-ec2';
+import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
+import { peerParams, type Peer } from '../../../mappings/vpn-connections.ts';
+import type { Context } from '../../engine/context.ts';
+import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import { vpnGatewayRecords } from './vpn.ts';
+
+// A connection's pre-shared key goes straight to a CloudStack customer gateway, and is read back from there.
+
+interface Holder {
+  connectionId: string;
+}
+
+const KEY = /^(?!0)[\w.]{8,64}$/;
+
+export const newKey = (): string => `k${randomBytes(24).toString('hex')}`;
+
+export function requestedKey(tunnels: VpnTunnelOptionsSpecification[] = []): string | undefined {
+  const [key, ...others] = new Set(tunnels.flatMap(({ PreSharedKey }) => PreSharedKey || []));
+  if (others.length > 0) throw unsupported('A CloudStack connection has one tunnel. Give one PreSharedKey.');
+  if (key === undefined || KEY.test(key)) return key;
+  throw new Ec2Error(
+    'InvalidParameterValue',
+    'PreSharedKey must be 8 to 64 letters, digits, periods and underscores, and must not start with 0.',
+  );
+}
+
+const findPeer = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
+  (await cloud.list('listVpnCustomerGateways')).find((row) => row.name === name)?.id;
+
+export async function discardIfUnused(op: Operation<Holder>, ctx: Context): Promise<void> {
+  const { connectionId } = op.state;
+  const gateways = await ctx.records.list(vpnGatewayRecords);
+  if (gateways.some(({ connections }) => connections.some(({ id }) => id === connectionId))) return;
+  await op.created('peer', () => findPeer(ctx, connectionId));
+  const id = await findPeer(ctx, connectionId);
+  if (id !== undefined) await ctx.cloud.call('deleteVpnCustomerGateway', { id });
+  await ctx.tags.forget(connectionId);
+}
+
+/** Deletes the key of a connection that did not get to be stored, or no longer is. */
+export const holdingKey: OperationKind<Holder> = { name: 'hold-vpn-key', undo: discardIfUnused };
+
+export async function depositKey(ctx: Context, peer: Peer): Promise<void> {
+  const op = await ctx.operations.begin(holdingKey, { state: { connectionId: peer.name } });
+  await op.create('peer', {
+    send: async () => (await ctx.cloud.call('createVpnCustomerGateway', peerParams(peer, []))).id,
+    find: () => findPeer(ctx, peer.name),
+  });
+}

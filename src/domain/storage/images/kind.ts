@@ -1,0 +1,133 @@
+import type { Image, StateReason } from '@aws-sdk/client-ec2';
+import { Ec2Error, type Failure } from '../../../../mappings/errors/ec2-error.ts';
+import { idFromUuid } from '../../../../mappings/ids.ts';
+import { COMMON_IMAGE_FIELDS, imageFilters, imageState, toImage } from '../../../../mappings/images.ts';
+import { toGib } from '../../../../mappings/volumes.ts';
+import type { Template } from '../../../cloudstack/commands/storage.ts';
+import type { Context } from '../../../engine/context.ts';
+import { find, type Resource, type ResourceKind } from '../../../engine/resource.ts';
+import { withResource } from '../../../engine/with-resource.ts';
+import { loadAccountIds } from './owners.ts';
+import { DEREGISTER_IMAGE, loadImageRecords, type ImageRecord } from './records.ts';
+import { byTemplate, listAllTemplates, listTemplatesById, type TemplateRows } from './templates.ts';
+
+export interface ImageResource extends Resource<Image> {
+  /** Empty while the template has yet to be made. */
+  rows: readonly Template[];
+  record: ImageRecord | undefined;
+}
+
+export interface LaunchImage {
+  id: string;
+  /** The template. */
+  uuid: string;
+  /** The CloudStack zones in which it is ready. */
+  zoneIds: string[];
+  view: Image;
+  /** Absent where CloudStack does not know the template's size. */
+  templateGib?: number | undefined;
+}
+
+const DOWNLOAD_FAILURE = { code: 'InternalError', message: 'CloudStack could not download the template.' };
+
+const toStateReason = ({ code, message }: Failure): StateReason => ({ Code: code, Message: message });
+
+const located = (view: Image): Image => ({ ImageLocation: `${view.OwnerId ?? ''}/${view.Name ?? ''}`, ...view });
+
+function fromTemplate(ctx: Context, rows: TemplateRows, record: ImageRecord | undefined, owner: string): ImageResource {
+  const [template] = rows;
+  const id = record?.id ?? idFromUuid('ami', template.id);
+  const State = record?.failure ? 'failed' : record?.isPending ? 'pending' : imageState(rows);
+  const view = located({ ...toImage(template, record?.given), ImageId: id, OwnerId: owner, State });
+  if (State === 'failed') view.StateReason = toStateReason(record?.failure ?? DOWNLOAD_FAILURE);
+  const borrowed = owner !== ctx.caller.accountId;
+  // As in EC2, an owner's tags are not shown to others.
+  return { id, uuid: template.id, view, rows, record, borrowed, tags: borrowed ? [] : template.tags };
+}
+
+function fromRecord(ctx: Context, record: ImageRecord): ImageResource {
+  const { id, given, failure } = record;
+  const view = located({
+    ...COMMON_IMAGE_FIELDS,
+    ...given,
+    OwnerId: ctx.caller.accountId,
+    State: failure ? 'failed' : 'pending',
+    StateReason: failure && toStateReason(failure),
+  });
+  return { id, view, rows: [], record };
+}
+
+async function listRows(ctx: Context, ids: readonly string[], records: readonly ImageRecord[]): Promise<Template[]> {
+  const recorded = new Set(records.map(({ id }) => id));
+  const others = ids.filter((id) => !recorded.has(id));
+  const derived = await ctx.uuids.resolve('ami', others, () => listAllTemplates(ctx));
+  return listTemplatesById(ctx, [...new Set([...derived, ...records.flatMap(({ uuid }) => uuid ?? [])])]);
+}
+
+export const images: ResourceKind<ImageResource> = {
+  type: 'image',
+  prefix: 'ami',
+  noun: 'image id',
+  notFound: 'InvalidAMIID.NotFound',
+  malformed: 'InvalidAMIID.Malformed',
+  cloudTagType: 'Template',
+  idFilter: 'image-id',
+  filters: imageFilters,
+  async fetch(ctx, { ids }) {
+    const deregistrations = await ctx.operations.inFlight({ name: DEREGISTER_IMAGE });
+    const { own, all } = await loadImageRecords(ctx);
+    const wanted = ids && new Set(ids);
+    const asked = all.filter(({ id }) => wanted?.has(id));
+    const rows = await (ids ? listRows(ctx, ids, asked) : listAllTemplates(ctx));
+    const ownerOf = await loadAccountIds(ctx, rows);
+    const byUuid = new Map(all.map((record) => [record.uuid, record]));
+    // Until its UUID has been recorded, a new template is known by its display text.
+    const awaited = new Map(own.filter(({ uuid }) => !uuid).map((record) => [record.id, record]));
+    const listed = byTemplate(rows).map((group) => {
+      const owner = ownerOf(group[0]);
+      const isOwn = owner === ctx.caller.accountId;
+      const record = byUuid.get(group[0].id) ?? (isOwn ? awaited.get(group[0].displaytext ?? '') : undefined);
+      return fromTemplate(ctx, group, record, owner);
+    });
+    const shown = new Set(listed.map(({ id }) => id));
+    const unlisted = own.filter(({ id, isPending, failure }) => !shown.has(id) && (isPending || failure));
+    const gone = new Set(deregistrations.map(({ resource }) => resource));
+    return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))].filter(({ id }) => !gone.has(id));
+  },
+};
+
+export const unavailable = ({ id, view }: ImageResource): Ec2Error =>
+  new Ec2Error('InvalidAMIID.Unavailable', `The image '${id}' is ${view.State ?? ''}, and cannot be used.`);
+
+function ownOnly(image: ImageResource): ImageResource {
+  if (image.borrowed) throw new Ec2Error('AuthFailure', `Not authorized for image:${image.id}`, { status: 400 });
+  return image;
+}
+
+export const findOwnImage = async (ctx: Context, id: string): Promise<ImageResource> =>
+  ownOnly(await find(ctx, images, id));
+
+export const withOwnImage = <T>(ctx: Context, id: string, work: (image: ImageResource) => Promise<T>): Promise<T> =>
+  withResource(ctx, images, id, (image) => work(ownOnly(image)));
+
+export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
+  const image = await find(ctx, images, imageId);
+  const { id, uuid, view, rows } = image;
+  if (uuid === undefined || view.State !== 'available') throw unavailable(image);
+  const ready = rows.filter(({ isready }) => isready);
+  // A template on a region-wide store is listed without a zone.
+  const zoneIds = ready.some(({ zoneid }) => zoneid === undefined)
+    ? (await ctx.zones()).all.map(({ cloud }) => cloud.id)
+    : ready.flatMap(({ zoneid }) => zoneid ?? []);
+  const size = ready[0]?.size;
+  return { id, uuid, view, zoneIds: [...new Set(zoneIds)], templateGib: size ? toGib(size) : undefined };
+}
+
+/** An image that was answered for before its template existed keeps an id that the UUID does not lead to. */
+export async function loadImageIds(
+  ctx: Context,
+  templateUuids: readonly string[],
+): Promise<(templateUuid: string) => string> {
+  const kept = new Map((await loadImageRecords(ctx, templateUuids)).all.map(({ uuid, id }) => [uuid, id]));
+  return (uuid) => kept.get(uuid) ?? idFromUuid('ami', uuid);
+}

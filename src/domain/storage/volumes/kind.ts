@@ -1,0 +1,108 @@
+import type { Volume } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { parseDate } from '../../../../mappings/text.ts';
+import { DEFAULT_VOLUME_TYPE, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
+import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../../../../mappings/volumes.ts';
+import type { Zone } from '../../../../mappings/zones.ts';
+import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
+import { mapInTurns } from '../../../common/turns.ts';
+import type { Context } from '../../../engine/context.ts';
+import { literalValues } from '../../../engine/filters.ts';
+import type { Query, Resource, ResourceKind } from '../../../engine/resource.ts';
+import { withResource } from '../../../engine/with-resource.ts';
+import { currentAttachment, loadAppearances, type Appearance } from './pending.ts';
+import { volumeIdOf, volumeRecords, type VolumeRecord } from './records.ts';
+import { listVolumesOf } from './rows.ts';
+
+export interface VolumeResource extends Resource<Volume> {
+  uuid: string;
+  /** Absent if the volume could not be made. */
+  row?: CloudVolume;
+  record: VolumeRecord | undefined;
+  /** Including one that is being made or undone. */
+  attachment?: Attachment | undefined;
+}
+
+export const performanceIn = ({ VolumeType = DEFAULT_VOLUME_TYPE, Iops, Throughput }: Volume): Performance => ({
+  VolumeType,
+  Iops,
+  Throughput,
+});
+
+function toVolume(
+  ctx: Context,
+  zones: readonly Zone[],
+  row: CloudVolume,
+  record: VolumeRecord | undefined,
+  appearance: Appearance = {},
+): VolumeResource {
+  const id = volumeIdOf(row.id);
+  const current = currentAttachment(row, record, appearance);
+  const names = zones.filter(({ cloud }) => cloud.id === row.zoneid);
+  const zone = names.find(({ name }) => name === record?.zoneAlias) ?? names[0];
+  const view: Volume = {
+    VolumeId: id,
+    Size: appearance.gib ?? toGib(row.size),
+    ...(appearance.performance ?? record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) }),
+    SnapshotId: record?.snapshotId ?? '',
+    AvailabilityZone: zone?.name,
+    AvailabilityZoneId: zone?.zoneId,
+    State: appearance.state ?? (record?.isDoomed && !current ? 'deleting' : volumeState(row, current !== undefined)),
+    CreateTime: parseDate(row.created),
+    Attachments: current ? [current.view] : [],
+    Encrypted: record?.encrypted ?? Boolean(row.encryptformat),
+    MultiAttachEnabled: false,
+  };
+  return { id, uuid: row.id, view, row, record, tags: row.tags, attachment: current?.attachment };
+}
+
+/** A volume that is being attached is not yet listed under its VM. */
+async function listRows(ctx: Context, { ids, filters }: Query, isSteady: boolean): Promise<readonly CloudVolume[]> {
+  const listAll = (): Promise<readonly CloudVolume[]> => ctx.cloud.list('listVolumes');
+  if (ids) return ctx.cloud.listByIds('listVolumes', await ctx.uuids.resolve('vol', ids, listAll));
+  const instanceIds = literalValues(filters, 'attachment.instance-id');
+  if (instanceIds?.length !== 1 || !isSteady) return listAll();
+  const [vmUuid] = await ctx.uuids.resolve('i', instanceIds, () => Promise.resolve([]));
+  return vmUuid === undefined ? listAll() : listVolumesOf(ctx, vmUuid);
+}
+
+export const volumes: ResourceKind<VolumeResource> = {
+  type: 'volume',
+  prefix: 'vol',
+  noun: 'volume',
+  notFound: 'InvalidVolume.NotFound',
+  malformed: 'InvalidVolumeID.Malformed',
+  cloudTagType: 'Volume',
+  idFilter: 'volume-id',
+  filters: volumeFilters,
+  async fetch(ctx, query) {
+    const appearances = await loadAppearances(ctx);
+    const [records, rows, zones] = await Promise.all([
+      ctx.records.list(volumeRecords, { ids: query.ids }),
+      listRows(ctx, query, appearances.size === 0),
+      ctx.zones(),
+    ]);
+    const byUuid = new Map(records.map((record) => [record.uuid, record]));
+    const shown = rows.filter((row) => isShown(row) && !byUuid.get(row.id)?.failed);
+    return [
+      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones.all, row, byUuid.get(row.id), appearances.get(row.id)))),
+      ...records.flatMap((record) =>
+        record.failed ? { id: record.id, uuid: record.uuid, view: record.failed, record } : [],
+      ),
+    ];
+  },
+};
+
+/** Runs `work` on a volume that no other request is changing. */
+export const withVolume = <T>(ctx: Context, id: string, work: (volume: VolumeResource) => Promise<T>): Promise<T> =>
+  withResource(ctx, volumes, id, work);
+
+export const incorrectState = ({ id, view }: VolumeResource): Ec2Error =>
+  new Ec2Error('IncorrectState', `Volume '${id}' is in the '${view.State ?? ''}' state.`);
+
+/** The row of a volume that is available or in use. */
+export function usableRow(volume: VolumeResource): CloudVolume {
+  const { row, view } = volume;
+  if (!row || (view.State !== 'available' && view.State !== 'in-use')) throw incorrectState(volume);
+  return row;
+}

@@ -1,0 +1,96 @@
+import type { EbsBlockDevice } from '@aws-sdk/client-ec2';
+import { Ec2Error, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { chooseOffering, offeringParams, performanceOf } from '../../../../mappings/volume-types.ts';
+import { toGib } from '../../../../mappings/volumes.ts';
+import type { Zone } from '../../../../mappings/zones.ts';
+import type { Params } from '../../../cloudstack/commands/params.ts';
+import type { CloudVolume, DiskOffering } from '../../../cloudstack/commands/storage.ts';
+import type { Context } from '../../../engine/context.ts';
+import type { Operation } from '../../../engine/operations/operation.ts';
+import { findCompleted } from '../snapshots/kind.ts';
+import type { VolumeTraits } from './records.ts';
+import { awaitJob, ensure, findVolumeNamed, idleVolume, type Made } from './rows.ts';
+
+export type OfferingParams = ReturnType<typeof offeringParams>;
+
+/** How to make a volume. It is part of an operation's state. */
+export interface Recipe {
+  gib: number;
+  /** For `createVolume`. */
+  params: Params;
+  /** For `changeOfferingForVolume`: a data disk's snapshot restores to the offering that it was taken from. */
+  offering?: OfferingParams | undefined;
+  traits: VolumeTraits;
+}
+
+export const listOfferings = (ctx: Context, zoneid: string): Promise<readonly DiskOffering[]> =>
+  ctx.cloud.catalog('listDiskOfferings', { zoneid });
+
+export async function checkCustomSize(ctx: Context, gib: number): Promise<void> {
+  const { customdiskofferingminsize: least, customdiskofferingmaxsize: most } = await ctx.cloud.capabilities();
+  if (gib >= least && gib <= most) return;
+  throw invalidValue('Size', gib, `This cloud makes volumes of ${least} to ${most} GiB.`);
+}
+
+/** Checks what is asked of a new volume, and changes nothing. */
+export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone): Promise<Recipe> {
+  const snapshot = asked.SnapshotId ? await findCompleted(ctx, asked.SnapshotId) : undefined;
+  const gib = asked.VolumeSize ?? snapshot?.record.gib;
+  if (gib === undefined) throw new Ec2Error('MissingParameter', 'The request must contain a size or a snapshot.');
+  if (snapshot && gib < snapshot.record.gib) {
+    throw invalidValue('Size', gib, `The snapshot ${snapshot.id} needs ${snapshot.record.gib} GiB.`);
+  }
+  const source = snapshot?.row;
+  if (source && asked.Encrypted) throw unsupported('CloudStack cannot restore a snapshot to an Encrypted volume.');
+  const performance = performanceOf(asked, gib);
+  const wanted = { ...performance, gib, encrypted: Boolean(asked.Encrypted || snapshot?.record.encrypted) };
+  const offering = chooseOffering(wanted, await listOfferings(ctx, zone.cloud.id), ctx.settings.volumeTypes);
+  if (offering.iscustomized) await checkCustomSize(ctx, gib);
+  const sizing = offeringParams(offering, gib, performance.Iops);
+  const isOfDataDisk = source !== undefined && source.volumetype !== 'ROOT';
+  return {
+    gib,
+    params: { zoneid: zone.cloud.id, snapshotid: source?.id, ...(!isOfDataDisk && sizing) },
+    offering: isOfDataDisk && (offering.iscustomized || offering.disksize === gib) ? sizing : undefined,
+    traits: {
+      performance,
+      zoneAlias: zone.isAlias ? zone.name : undefined,
+      snapshotId: snapshot?.id,
+      encrypted: offering.encrypt,
+    },
+  };
+}
+
+/** Has CloudStack accept a volume, under a name that is unique to the operation. */
+export function sendVolume(op: Operation<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
+  return op.create<Made>(name, {
+    send: () => ctx.cloud.start('createVolume', { ...recipe.params, name }),
+    find: () => findVolumeNamed(ctx, name),
+  });
+}
+
+/** For `undo`: what `sendVolume` made under that name, if anything. */
+export const sentVolume = (op: Operation<object>, ctx: Context, name: string): Promise<Made | undefined> =>
+  op.created(name, () => findVolumeNamed(ctx, name));
+
+export async function ensureOffering(ctx: Context, uuid: string, params: OfferingParams): Promise<void> {
+  const { diskofferingid, miniops, maxiops } = params;
+  const hasOffering = (row: CloudVolume): boolean => row.diskofferingid === diskofferingid;
+  await ensure(ctx, uuid, hasOffering, 'changeOfferingForVolume', { ...params, automigrate: true });
+  if (maxiops !== undefined)
+    await ensure(ctx, uuid, (row) => row.maxiops === maxiops, 'resizeVolume', { miniops, maxiops });
+}
+
+export const ensureSize = (ctx: Context, uuid: string, gib: number): Promise<void> =>
+  ensure(ctx, uuid, ({ size }) => toGib(size) >= gib, 'resizeVolume', { size: gib });
+
+/** Waits for a volume to be made, and gives it the offering and size that `createVolume` could not. */
+export async function completeVolume(ctx: Context, made: Made, { gib, params, offering }: Recipe): Promise<void> {
+  await awaitJob(ctx, 'createVolume', made);
+  const row = await idleVolume(ctx, made.id);
+  if (row?.state !== 'Ready' && (row?.state !== 'Allocated' || params.snapshotid)) {
+    throw new Ec2Error('InternalError', 'CloudStack could not make the volume.');
+  }
+  if (offering) await ensureOffering(ctx, made.id, offering);
+  if (toGib(row.size) < gib) await ensureSize(ctx, made.id, gib);
+}

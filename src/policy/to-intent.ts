@@ -1,0 +1,56 @@
+import type { Intent, RouteIntent, SubnetIntent } from '../../mappings/network-intent.ts';
+import { isRouted, type Subnet, type Vpc, type VpcState } from '../../mappings/network-model.ts';
+import { propagatedRoutes, routeTableOf, viaOf, vpnRoutesOf } from '../../mappings/routes.ts';
+import { reachOf } from './ec2/routes.ts';
+import { fromCidrs, includes, intersect, toCidrs } from './sets/ranges.ts';
+
+function routesOf(vpc: Vpc, subnet: Subnet | undefined): RouteIntent[] {
+  const table = subnet && routeTableOf(vpc, subnet);
+  const routes = table ? [...table.routes, ...propagatedRoutes(vpc, table)] : [];
+  return routes.map(({ destination, target }) => ({ destination, via: viaOf(vpc, target) }));
+}
+
+/**
+ * A NAT gateway leads only where its own subnet reaches the Internet, and a VPN gateway only to its connections'
+ * routes. The router would send the rest out through its source NAT, so it becomes a blackhole.
+ */
+function withinOnwardReach(vpc: Vpc, routes: RouteIntent[]): RouteIntent[] {
+  const natSubnet = vpc.subnets.find(({ id }) => id === vpc.natGateway?.subnetId);
+  const onward = { nat: reachOf(routesOf(vpc, natSubnet), []).internet, vpn: fromCidrs(vpnRoutesOf(vpc)) };
+  const reach = reachOf(routes, []);
+  return routes.flatMap(({ destination, via }): RouteIntent[] => {
+    if (via !== 'nat' && via !== 'vpn') return [{ destination, via }];
+    const carried = intersect(fromCidrs([destination]), via === 'nat' ? reach.nat : reach.private);
+    if (includes(onward[via], carried)) return [{ destination, via }];
+    const parts = toCidrs(intersect(carried, onward[via])).map((part) => ({ destination: part, via }));
+    return [...parts, { destination, via: 'blackhole' }];
+  });
+}
+
+/** The routes and ACL that apply to a subnet. */
+export const policyOf = (vpc: Vpc, subnet: Subnet): Pick<SubnetIntent, 'routes' | 'acl'> => ({
+  routes: withinOnwardReach(vpc, routesOf(vpc, subnet)),
+  acl: vpc.acls.find(({ id }) => id === subnet.acl.id)?.entries ?? [],
+});
+
+/** What the routers have to enforce. An interface without an instance sends and receives nothing. */
+export function toIntent({ vpc, groups, interfaces }: VpcState): Intent {
+  return {
+    ...(vpc.cidr !== undefined && { cidr: vpc.cidr }),
+    subnets: vpc.subnets
+      .filter(isRouted)
+      .filter(({ uuid }) => uuid !== undefined)
+      .map((subnet) => ({ id: subnet.id, cidr: subnet.cidr, kind: subnet.kind, ...policyOf(vpc, subnet) })),
+    groups,
+    interfaces: interfaces
+      .filter(({ attachment }) => attachment)
+      .map(({ id, subnetId, groups: memberships, addresses, wantsPublicIp }) => ({
+        ...{ id, subnetId },
+        groupIds: memberships.map((group) => group.id),
+        addresses: addresses.map((address, index) => ({
+          ip: address.ip,
+          public: address.public !== undefined || (index === 0 && wantsPublicIp),
+        })),
+      })),
+  };
+}

@@ -1,0 +1,74 @@
+import type { InstanceAttribute, InstanceAttributeName } from '@aws-sdk/client-ec2';
+import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
+import {
+  instances,
+  isStopProtected,
+  isTerminationProtected,
+  liveVm,
+  type InstanceResource,
+} from '../../../domain/compute/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import type { Context } from '../../../engine/context.ts';
+import { find } from '../../../engine/resource.ts';
+import { readUserData } from './guest.ts';
+
+type Reader = (instance: InstanceResource, ctx: Context) => InstanceAttribute | Promise<InstanceAttribute>;
+
+/** For the attributes that really belong to an interface. */
+export function withOneInterface(instance: InstanceResource): InstanceResource {
+  if ((instance.view.NetworkInterfaces?.length ?? 0) <= 1) return instance;
+  throw new Ec2Error(
+    'InvalidInstanceID',
+    `There are multiple interfaces attached to instance '${instance.id}'. Specify an interface ID instead.`,
+  );
+}
+
+const readers: Record<string, Reader> = {
+  blockDeviceMapping: ({ view }) => ({ BlockDeviceMappings: view.BlockDeviceMappings }),
+  disableApiStop: (instance) => ({ DisableApiStop: { Value: isStopProtected(instance) } }),
+  disableApiTermination: (instance) => ({ DisableApiTermination: { Value: isTerminationProtected(instance) } }),
+  ebsOptimized: ({ view }) => ({ EbsOptimized: { Value: view.EbsOptimized } }),
+  enaSupport: ({ view }) => ({ EnaSupport: { Value: view.EnaSupport } }),
+  enclaveOptions: ({ view }) => ({ EnclaveOptions: view.EnclaveOptions }),
+  groupSet: (instance) => ({ Groups: withOneInterface(instance).view.SecurityGroups }),
+  instanceInitiatedShutdownBehavior: () => ({ InstanceInitiatedShutdownBehavior: { Value: 'stop' } }),
+  instanceType: ({ view }) => ({ InstanceType: { Value: view.InstanceType } }),
+  kernel: () => ({ KernelId: {} }),
+  productCodes: ({ view }) => ({ ProductCodes: view.ProductCodes }),
+  ramdisk: () => ({ RamdiskId: {} }),
+  rootDeviceName: ({ view }) => ({ RootDeviceName: { Value: view.RootDeviceName } }),
+  sourceDestCheck: (instance) => ({ SourceDestCheck: { Value: withOneInterface(instance).view.SourceDestCheck } }),
+  sriovNetSupport: () => ({ SriovNetSupport: {} }),
+  userData: async (instance, ctx) => ({ UserData: { Value: await readUserData(ctx, instance) } }),
+} satisfies Record<InstanceAttributeName, Reader>;
+
+/** An attribute's entry in a table of those that an action takes. */
+export function entryFor<T>(table: Record<string, T>, attribute: string): T {
+  const entry = Object.hasOwn(table, attribute) ? table[attribute] : undefined;
+  if (entry !== undefined) return entry;
+  throw invalidValue('Attribute', attribute, `This action takes ${Object.keys(table).join(', ')}.`);
+}
+
+export const describeInstanceAttribute = defineAction('DescribeInstanceAttribute', {
+  commands: ['listVirtualMachines', 'getVirtualMachineUserData'],
+  accepts: ['InstanceId', 'Attribute'],
+  async run({ InstanceId, Attribute }, ctx) {
+    const read = entryFor(readers, Attribute);
+    const instance = await find(ctx, instances, InstanceId);
+    return { InstanceId: instance.id, ...(await read(instance, ctx)) };
+  },
+});
+
+const keep = (instance: InstanceResource): InstanceResource => instance;
+
+export const resetInstanceAttribute = defineAction('ResetInstanceAttribute', {
+  commands: ['updateVirtualMachine', 'listVirtualMachines'],
+  accepts: ['InstanceId', 'Attribute'],
+  standIn: 'fixed',
+  limits: 'The attributes that can be reset never leave their defaults.',
+  async run({ InstanceId, Attribute }, ctx) {
+    const check = entryFor({ kernel: keep, ramdisk: keep, sourceDestCheck: withOneInterface }, Attribute);
+    liveVm(check(await find(ctx, instances, InstanceId)));
+    return {};
+  },
+});

@@ -1,0 +1,35 @@
+import {
+  instances,
+  launching,
+  rebooting,
+  starting,
+  stopping,
+  sweeping,
+  terminating,
+} from '../../../domain/compute/index.ts';
+import { combine } from '../../../engine/action.ts';
+import { anyKind } from '../../../engine/resource.ts';
+import { describeInstanceAttribute, resetInstanceAttribute } from './attributes.ts';
+import { describeInstances, describeInstanceStatus } from './describe.ts';
+import { fixedOptionActions } from './fixed-options.ts';
+import { getPasswordData } from './guest.ts';
+import { modifyInstanceAttribute, modifyInstancePlacement } from './modify.ts';
+import { runInstances } from './run.ts';
+import { stateChangeActions } from './state-changes.ts';
+
+export const instanceActions = combine({
+  actions: [
+    runInstances,
+    describeInstances,
+    describeInstanceStatus,
+    ...stateChangeActions,
+    describeInstanceAttribute,
+    modifyInstanceAttribute,
+    resetInstanceAttribute,
+    modifyInstancePlacement,
+    getPasswordData,
+    ...fixedOptionActions,
+  ],
+  kinds: [anyKind(instances)],
+  operations: [launching, starting, stopping, rebooting, terminating, sweeping],
+});

@@ -1,0 +1,140 @@
+import {
+  invalidCombination,
+  invalidValue,
+  missingParameter,
+  required,
+  unsupported,
+} from '../../../../mappings/errors/ec2-error.ts';
+import { hasType, sizingParams, toChosenType } from '../../../../mappings/offerings.ts';
+import { loadMenu, requireType } from '../../../domain/catalog/index.ts';
+import {
+  findPlacementGroup,
+  instances,
+  liveVm,
+  setInstanceGroups,
+  setTerminationProtection,
+  stoppedVm,
+  updateRecord,
+  type InstanceResource,
+} from '../../../domain/compute/index.ts';
+import { setDeleteOnTermination } from '../../../domain/storage/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import type { Context } from '../../../engine/context.ts';
+import { find } from '../../../engine/resource.ts';
+import type { Input } from '../../../protocol/shapes.ts';
+import { entryFor, withOneInterface } from './attributes.ts';
+import { setUserData } from './guest.ts';
+
+type Change = (ctx: Context, instance: InstanceResource) => Promise<void>;
+
+async function setType(ctx: Context, instance: InstanceResource, name: string): Promise<void> {
+  const vm = stoppedVm(instance);
+  const menu = await loadMenu(ctx);
+  const type = requireType(menu, required(name, 'InstanceType.Value'), vm.zoneid);
+  const chosen = toChosenType(type);
+  await updateRecord(ctx, vm.id, ({ types = [] }) => ({
+    types: [chosen, ...types.filter((earlier) => hasType(vm, earlier)).slice(0, 1)],
+  }));
+  if (hasType(vm, chosen)) return;
+  await ctx.cloud.call('changeServiceForVirtualMachine', { id: vm.id, ...sizingParams(menu, type) });
+}
+
+function toFlag(text: string): boolean {
+  if (!/^(true|false)$/i.test(text)) throw invalidValue('Value', text, 'Expected true or false.');
+  return text.toLowerCase() === 'true';
+}
+
+/** An attribute that CloudStack gives no choice about can be set to what it is. */
+const fixedAt =
+  (name: string, only: string, check = (instance: InstanceResource) => instance) =>
+  (text: string): Change =>
+  (_ctx, instance) => {
+    liveVm(check(instance));
+    if (text.toLowerCase() === only) return Promise.resolve();
+    throw unsupported(`CloudStack cannot change ${name}. Leave it ${only || 'unset'}.`);
+  };
+
+/** The attributes that `Attribute` and `Value` can name. */
+const changesByText = {
+  instanceType: (text) => (ctx, instance) => setType(ctx, instance, text),
+  userData: (text) => (ctx, instance) => setUserData(ctx, instance, text),
+  disableApiTermination: (text) => (ctx, instance) => setTerminationProtection(ctx, liveVm(instance).id, toFlag(text)),
+  disableApiStop: (text) => (ctx, instance) =>
+    updateRecord(ctx, liveVm(instance).id, () => ({ stopProtected: toFlag(text) })),
+  instanceInitiatedShutdownBehavior: fixedAt('InstanceInitiatedShutdownBehavior', 'stop'),
+  sourceDestCheck: fixedAt('SourceDestCheck', 'true', withOneInterface),
+  ebsOptimized: fixedAt('EbsOptimized', 'false'),
+  enaSupport: fixedAt('EnaSupport', 'false'),
+  enclaveOptions: fixedAt('EnclaveOptions', 'false'),
+  sriovNetSupport: fixedAt('SriovNetSupport', ''),
+  kernel: fixedAt('Kernel', ''),
+  ramdisk: fixedAt('Ramdisk', ''),
+} satisfies Record<string, (text: string) => Change>;
+
+function changesIn(input: Input<'ModifyInstanceAttribute'>): Change[] {
+  const { Attribute, Value, Groups = [], BlockDeviceMappings = [], UserData } = input;
+  const given: Record<keyof typeof changesByText, string | boolean | undefined> = {
+    instanceType: input.InstanceType?.Value,
+    userData: UserData && Buffer.from(UserData.Value ?? []).toString('base64'),
+    disableApiTermination: input.DisableApiTermination?.Value,
+    disableApiStop: input.DisableApiStop?.Value,
+    instanceInitiatedShutdownBehavior: input.InstanceInitiatedShutdownBehavior?.Value,
+    sourceDestCheck: input.SourceDestCheck?.Value,
+    ebsOptimized: input.EbsOptimized?.Value,
+    enaSupport: input.EnaSupport?.Value,
+    enclaveOptions: input.EnclaveOptions?.Enabled,
+    sriovNetSupport: input.SriovNetSupport?.Value,
+    kernel: input.Kernel?.Value,
+    ramdisk: input.Ramdisk?.Value,
+  };
+  const changes = Object.entries(given).flatMap(([name, value]) =>
+    value === undefined ? [] : [entryFor(changesByText, name)(String(value))],
+  );
+  if (Groups.length > 0) {
+    changes.push((ctx, instance) => {
+      liveVm(withOneInterface(instance));
+      return setInstanceGroups(ctx, instance.id, Groups);
+    });
+  }
+  if (BlockDeviceMappings.length > 0) {
+    changes.push((ctx, instance) => setDeleteOnTermination(ctx, liveVm(instance).id, BlockDeviceMappings));
+  }
+  // Some tools name the attribute beside its own parameter.
+  if (Value === undefined && (!Attribute || changes.length > 0)) return changes;
+  const change = entryFor(changesByText, required(Attribute, 'Attribute'));
+  if (Value === undefined) throw missingParameter('Value');
+  return [...changes, change(Value)];
+}
+
+export const modifyInstanceAttribute = defineAction('ModifyInstanceAttribute', {
+  commands: ['updateVirtualMachine', 'changeServiceForVirtualMachine', 'listVirtualMachines'],
+  accepts: [
+    ...(['InstanceId', 'Attribute', 'Value', 'InstanceType', 'UserData', 'Groups', 'BlockDeviceMappings'] as const),
+    ...(['DisableApiTermination', 'DisableApiStop', 'InstanceInitiatedShutdownBehavior', 'SourceDestCheck'] as const),
+    ...(['EbsOptimized', 'EnaSupport', 'EnclaveOptions', 'SriovNetSupport', 'Kernel', 'Ramdisk'] as const),
+  ],
+  limits:
+    'Changes the type, user data, groups, both protections and DeleteOnTermination. ' +
+    'Shutdown behaviour stays `stop`, and the source and destination check stays on.',
+  async run(input, ctx) {
+    const [change, ...others] = changesIn(input);
+    if (!change) throw invalidCombination('No attributes specified.');
+    if (others.length > 0) throw invalidCombination('Fields for multiple attribute types specified.');
+    await change(ctx, await find(ctx, instances, input.InstanceId));
+    return {};
+  },
+});
+
+export const modifyInstancePlacement = defineAction('ModifyInstancePlacement', {
+  commands: ['updateVMAffinityGroup', 'listVirtualMachines', 'listAffinityGroups'],
+  accepts: ['InstanceId', 'GroupName', 'GroupId'],
+  only: { Tenancy: ['default'], Affinity: ['default'] },
+  limits: 'Changes the placement group only.',
+  async run(input, ctx) {
+    const { id } = stoppedVm(await find(ctx, instances, input.InstanceId));
+    if (input.GroupName === undefined && input.GroupId === undefined) return { Return: true };
+    const group = await findPlacementGroup(ctx, input);
+    await ctx.cloud.call('updateVMAffinityGroup', { id, affinitygroupids: group?.uuid ?? '' });
+    return { Return: true };
+  },
+});

@@ -1,0 +1,44 @@
+import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
+import { toState } from '../../../../mappings/instance-states.ts';
+import { toReservations } from '../../../../mappings/instances.ts';
+import {
+  applyTemplate,
+  instances,
+  launchInstances,
+  launchParameters,
+  newInstances,
+  planLaunch,
+  TAGGED_AT_LAUNCH,
+} from '../../../domain/compute/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import { load } from '../../../engine/resource.ts';
+
+export const runInstances = defineAction('RunInstances', {
+  commands: ['deployVirtualMachine', 'startVirtualMachine', 'createTags', 'updateVirtualMachine'],
+  accepts: ['MinCount', 'MaxCount', 'LaunchTemplate', ...launchParameters.accepts],
+  only: launchParameters.only,
+  tags: TAGGED_AT_LAUNCH,
+  limits:
+    'No Spot, instance profiles, IMDSv2 tokens, detailed monitoring, hibernation or dedicated tenancy. ' +
+    'A lack of capacity shows after the reply: the instance ends `terminated`, with a `StateReason`.',
+  async run({ MinCount, MaxCount, LaunchTemplate, ...given }, ctx) {
+    if (MinCount < 1) throw invalidValue('MinCount', MinCount, 'It must be at least 1.');
+    if (MaxCount < MinCount) throw invalidValue('MaxCount', MaxCount, 'It must not be less than MinCount.');
+    const count = Math.min(MaxCount, ctx.settings.limits.maxCount);
+    if (count < MinCount) {
+      throw new Ec2Error('InstanceLimitExceeded', `One request may launch ${count} instances at most.`);
+    }
+    const { request, originTags } = await applyTemplate(ctx, LaunchTemplate, given);
+    const plan = await planLaunch(ctx, request, { count, originTags });
+    const { ids } = await launchInstances(ctx, plan, MinCount, count);
+    const launched = await load(ctx, newInstances, { ids });
+    return toReservations(launched.map(({ view }) => view))[0] ?? {};
+  },
+  async replay(first, ctx) {
+    const { Instances = [] } = first;
+    const now = await load(ctx, instances, { ids: Instances.flatMap(({ InstanceId }) => InstanceId ?? []) });
+    const current = new Map<unknown, object>(now.map(({ id, view }) => [id, view]));
+    const gone = { State: toState('terminated') };
+    return { ...first, Instances: Instances.map((each) => current.get(each.InstanceId) ?? { ...each, ...gone }) };
+  },
+});

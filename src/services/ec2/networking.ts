@@ -1,0 +1,27 @@
+import {
+  acquiringAddress,
+  buildingTier,
+  removingRouter,
+  removingTier,
+  restoreRouters,
+  returningAddress,
+} from '../../domain/network/index.ts';
+import { combine } from '../../engine/action.ts';
+import { addressActions } from './addresses/index.ts';
+import { interfaceActions } from './interfaces/index.ts';
+import { routing } from './routing.ts';
+import { securityGroupActions } from './security-groups/index.ts';
+import { subnetActions } from './subnets/index.ts';
+import { vpcActions } from './vpcs/index.ts';
+
+export const networking = combine(
+  vpcActions,
+  subnetActions,
+  securityGroupActions,
+  addressActions,
+  interfaceActions,
+  routing,
+  {
+    operations: [restoreRouters, buildingTier, removingTier, removingRouter, acquiringAddress, returningAddress],
+  },
+);

@@ -1,0 +1,198 @@
+import type { SecurityGroupRuleRequest } from '@aws-sdk/client-ec2';
+import { Ec2Error, invalidCombination, missingParameter, required } from '../../../../mappings/errors/ec2-error.ts';
+import { randomId } from '../../../../mappings/ids.ts';
+import { ruleKey } from '../../../../mappings/native-groups.ts';
+import type { Direction } from '../../../../mappings/network-intent.ts';
+import type { Group, Rule } from '../../../../mappings/network-model.ts';
+import { toRuleView } from '../../../../mappings/security-groups.ts';
+import { parseCidr, parseIpv6Cidr, parseTraffic } from '../../../../mappings/traffic.ts';
+import { groupIn, securityGroupRules, type Draft } from '../../../domain/network/index.ts';
+import { defineAction, type Action } from '../../../engine/action.ts';
+import type { Context } from '../../../engine/context.ts';
+import { describe, LISTING } from '../../../engine/describe.ts';
+import { canonicalId, notFound } from '../../../engine/resource.ts';
+import type { Input, Output } from '../../../protocol/shapes.ts';
+import { changeGroup } from './change.ts';
+import {
+  FLAT_PARAMETERS,
+  isSameRule,
+  parseDescription,
+  parsePermissions,
+  peerGroup,
+  PERMISSION_PARAMETERS,
+  type Neighbourhood,
+  type RuleRequest,
+} from './permissions.ts';
+
+const MAX_RULES = 500;
+const ROUTER_COMMANDS = ['createNetworkACL', 'createFirewallRule', 'createEgressFirewallRule'] as const;
+
+const around = (ctx: Context, { groups }: Draft): Neighbourhood => ({ groups, accountId: ctx.caller.accountId });
+
+function ruleWithId(group: Group, id = '', direction?: Direction): Rule {
+  const wanted = canonicalId(securityGroupRules, id);
+  const rule = group.rules.find((each) => each.id === wanted && (direction ?? each.direction) === each.direction);
+  if (!rule) throw notFound(securityGroupRules, id);
+  return rule;
+}
+
+function ruleLike(group: Group, wanted: RuleRequest): Rule {
+  const rule = group.rules.find((each) => isSameRule(each, wanted));
+  if (rule) return rule;
+  throw new Ec2Error(
+    'InvalidPermission.NotFound',
+    `The specified rule (${ruleKey(wanted)}) does not exist in this security group.`,
+  );
+}
+
+/** Checks rules that have just been put into a group. */
+function checkRules(group: Group, draft: Draft, rules: Rule[]): void {
+  if (group.rules.length > MAX_RULES) {
+    throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `A group may have ${MAX_RULES} rules at most.`);
+  }
+  for (const rule of rules) {
+    if ('groupId' in rule.peer) groupIn(draft.groups, rule.peer.groupId);
+    if (group.rules.some((other) => other !== rule && isSameRule(other, rule))) {
+      throw new Ec2Error('InvalidPermission.Duplicate', `The specified rule (${ruleKey(rule)}) already exists`);
+    }
+  }
+}
+
+const authorize =
+  (direction: Direction) =>
+  async (
+    input: Input<'AuthorizeSecurityGroupIngress'>,
+    ctx: Context,
+  ): Promise<Output<'AuthorizeSecurityGroupIngress'>> => {
+    const { group, added } = await changeGroup(ctx, input, (group, draft) => {
+      const added = parsePermissions(input, direction, around(ctx, draft)).map((rule) => ({
+        ...rule,
+        id: randomId('sgr'),
+      }));
+      if (added.length === 0) throw missingParameter('IpPermissions');
+      group.rules.push(...added);
+      checkRules(group, draft, added);
+      return { group, added };
+    });
+    const SecurityGroupRules = [];
+    for (const rule of added) {
+      const Tags = await ctx.tags.onCreate(securityGroupRules, rule);
+      SecurityGroupRules.push({ ...toRuleView(rule, group, ctx.caller.accountId, ctx.settings.region), Tags });
+    }
+    return { Return: true, SecurityGroupRules };
+  };
+
+const revoke =
+  (direction: Direction) =>
+  async (input: Input<'RevokeSecurityGroupIngress'>, ctx: Context): Promise<Output<'RevokeSecurityGroupIngress'>> => {
+    const revoked = await changeGroup(ctx, input, (group, draft) => {
+      const doomed = [
+        ...(input.SecurityGroupRuleIds ?? []).map((id) => ruleWithId(group, id, direction)),
+        ...parsePermissions(input, direction, around(ctx, draft)).map((rule) => ruleLike(group, rule)),
+      ];
+      if (doomed.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleId');
+      group.rules = group.rules.filter((rule) => !doomed.includes(rule));
+      return doomed;
+    });
+    await ctx.tags.forget(...revoked.map(({ id }) => id));
+    return { Return: true };
+  };
+
+const describeAnew =
+  (direction: Direction) =>
+  (input: Input<'UpdateSecurityGroupRuleDescriptionsIngress'>, ctx: Context): Promise<{ Return: true }> =>
+    changeGroup(ctx, input, (group, draft) => {
+      const { SecurityGroupRuleDescriptions: byId = [] } = input;
+      const byContent = parsePermissions(input, direction, around(ctx, draft));
+      if (byId.length + byContent.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleDescription');
+      for (const rule of byContent) ruleLike(group, rule).description = rule.description;
+      for (const { SecurityGroupRuleId, Description } of byId) {
+        ruleWithId(group, SecurityGroupRuleId, direction).description = parseDescription(Description);
+      }
+      return { Return: true };
+    });
+
+function parseRule(request: SecurityGroupRuleRequest, neighbourhood: Neighbourhood): Omit<RuleRequest, 'direction'> {
+  const { CidrIpv4, CidrIpv6, ReferencedGroupId, IpProtocol, FromPort, ToPort } = request;
+  const [peer, ...others] = [
+    ...(CidrIpv4 ? [{ cidr: parseCidr(CidrIpv4, 'CidrIpv4') }] : []),
+    ...(CidrIpv6 ? [{ cidr: parseIpv6Cidr(CidrIpv6, 'CidrIpv6') }] : []),
+    ...(ReferencedGroupId ? [peerGroup({ GroupId: ReferencedGroupId }, neighbourhood)] : []),
+  ];
+  if (!peer || others.length > 0)
+    throw invalidCombination('A rule needs one of CidrIpv4, CidrIpv6 and ReferencedGroupId.');
+  const traffic = parseTraffic(required(IpProtocol, 'IpProtocol'), FromPort, ToPort);
+  return { ...traffic, peer, description: parseDescription(request.Description) };
+}
+
+const modifyRules = defineAction('ModifySecurityGroupRules', {
+  commands: ['authorizeSecurityGroupIngress', 'revokeSecurityGroupIngress', ...ROUTER_COMMANDS],
+  accepts: [
+    'GroupId',
+    'SecurityGroupRules.SecurityGroupRuleId',
+    'SecurityGroupRules.SecurityGroupRule.IpProtocol',
+    'SecurityGroupRules.SecurityGroupRule.FromPort',
+    'SecurityGroupRules.SecurityGroupRule.ToPort',
+    'SecurityGroupRules.SecurityGroupRule.CidrIpv4',
+    'SecurityGroupRules.SecurityGroupRule.CidrIpv6',
+    'SecurityGroupRules.SecurityGroupRule.ReferencedGroupId',
+    'SecurityGroupRules.SecurityGroupRule.Description',
+  ],
+  run: (input, ctx) =>
+    changeGroup(ctx, input, (group, draft) => {
+      const changed = input.SecurityGroupRules.map(({ SecurityGroupRuleId, SecurityGroupRule }) => {
+        const wanted = parseRule(required(SecurityGroupRule, 'SecurityGroupRule'), around(ctx, draft));
+        return Object.assign(ruleWithId(group, SecurityGroupRuleId), wanted);
+      });
+      checkRules(group, draft, changed);
+      return { Return: true };
+    }),
+});
+
+const describeRules = defineAction('DescribeSecurityGroupRules', {
+  commands: ['listSecurityGroups'],
+  accepts: [...LISTING, 'SecurityGroupRuleIds'],
+  async run(input, ctx) {
+    const { views, NextToken } = await describe(ctx, securityGroupRules, input, { ids: input.SecurityGroupRuleIds });
+    return { SecurityGroupRules: views, NextToken };
+  },
+});
+
+const permissions = ['GroupId', ...PERMISSION_PARAMETERS, ...FLAT_PARAMETERS] as const;
+const descriptions = {
+  commands: ['authorizeSecurityGroupIngress'],
+  accepts: ['GroupId', 'GroupName', 'SecurityGroupRuleDescriptions', ...PERMISSION_PARAMETERS],
+} as const;
+const limits = 'No prefix lists. Refused where CloudStack could not enforce the result exactly.';
+
+export const ruleActions: Action[] = [
+  defineAction('AuthorizeSecurityGroupIngress', {
+    commands: ['authorizeSecurityGroupIngress', ...ROUTER_COMMANDS],
+    accepts: ['GroupName', ...permissions],
+    tags: ['security-group-rule'],
+    limits,
+    run: authorize('ingress'),
+  }),
+  defineAction('AuthorizeSecurityGroupEgress', {
+    commands: ['authorizeSecurityGroupEgress', ...ROUTER_COMMANDS],
+    accepts: permissions,
+    tags: ['security-group-rule'],
+    limits,
+    run: authorize('egress'),
+  }),
+  defineAction('RevokeSecurityGroupIngress', {
+    commands: ['revokeSecurityGroupIngress', 'deleteNetworkACL', 'deleteFirewallRule'],
+    accepts: ['GroupName', 'SecurityGroupRuleIds', ...permissions],
+    run: revoke('ingress'),
+  }),
+  defineAction('RevokeSecurityGroupEgress', {
+    commands: ['revokeSecurityGroupEgress', 'deleteNetworkACL', 'deleteEgressFirewallRule'],
+    accepts: ['SecurityGroupRuleIds', ...permissions],
+    limits: "On networks with CloudStack's own groups, port 53 stays open.",
+    run: revoke('egress'),
+  }),
+  defineAction('UpdateSecurityGroupRuleDescriptionsIngress', { ...descriptions, run: describeAnew('ingress') }),
+  defineAction('UpdateSecurityGroupRuleDescriptionsEgress', { ...descriptions, run: describeAnew('egress') }),
+  modifyRules,
+  describeRules,
+];

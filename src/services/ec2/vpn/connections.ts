@@ -1,0 +1,96 @@
+import type { VpnConnection } from '@aws-sdk/client-ec2';
+import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { randomId } from '../../../../mappings/ids.ts';
+import { EVERYWHERE } from '../../../../mappings/network-defaults.ts';
+import { ESP_LIFETIME, IKE_LIFETIME } from '../../../../mappings/vpn-connections.ts';
+import { VPN_TYPE, type CustomerGateway } from '../../../../mappings/vpn-gateways.ts';
+import {
+  customerGateways,
+  depositKey,
+  discardIfUnused,
+  holdingKey,
+  newKey,
+  requestedKey,
+  vpnConnections,
+  vpnGateways,
+  type VpnGatewayResource,
+} from '../../../domain/network/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import type { Context } from '../../../engine/context.ts';
+import { describe } from '../../../engine/describe.ts';
+import { find, load } from '../../../engine/resource.ts';
+import { withResource } from '../../../engine/with-resource.ts';
+import { saveGateway } from './change.ts';
+
+async function connect(
+  ctx: Context,
+  gateway: VpnGatewayResource,
+  customer: CustomerGateway,
+  key?: string,
+): Promise<VpnConnection> {
+  const twin = (await load(ctx, vpnConnections)).find(
+    ({ gatewayId, view }) =>
+      gatewayId === gateway.id && view.CustomerGatewayId === customer.id && view.State === 'available',
+  );
+  if (twin) {
+    // As on EC2, asking again finds the connection that was made before.
+    if (key === undefined || key === twin.view.Options?.TunnelOptions?.[0]?.PreSharedKey) return twin.view;
+    throw new Ec2Error('InvalidParameterValue', `${twin.id} already joins these gateways, with another PreSharedKey.`);
+  }
+  const id = randomId('vpn');
+  await depositKey(ctx, { name: id, gateway: customer.ip, ipsecpsk: key ?? newKey() });
+  await ctx.tags.onCreate(vpnConnections, { id });
+  gateway.record.connections.push({ id, customerGatewayId: customer.id, routes: [] });
+  await saveGateway(ctx, gateway);
+  return (await find(ctx, vpnConnections, id)).view;
+}
+
+export const createVpnConnection = defineAction('CreateVpnConnection', {
+  commands: ['createVpnCustomerGateway'],
+  accepts: ['CustomerGatewayId', 'VpnGatewayId', 'Options.StaticRoutesOnly', 'Options.TunnelOptions.PreSharedKey'],
+  only: {
+    Type: [VPN_TYPE],
+    PreSharedKeyStorage: ['Standard'],
+    'Options.LocalIpv4NetworkCidr': [EVERYWHERE],
+    'Options.RemoteIpv4NetworkCidr': [EVERYWHERE],
+    'Options.OutsideIpAddressType': ['PublicIpv4'],
+    'Options.TunnelInsideIpVersion': ['ipv4'],
+    'Options.TunnelOptions.Phase1LifetimeSeconds': [IKE_LIFETIME],
+    'Options.TunnelOptions.Phase2LifetimeSeconds': [ESP_LIFETIME],
+  },
+  tags: ['vpn-connection'],
+  limits: 'Static routes only. One policy-based tunnel, with AES-256, SHA-256 and DH group 14.',
+  async run({ CustomerGatewayId, VpnGatewayId, Options }, ctx) {
+    if (!Options?.StaticRoutesOnly) throw unsupported("CloudStack's VPN has no BGP. Set Options.StaticRoutesOnly.");
+    const key = requestedKey(Options.TunnelOptions);
+    const gatewayId = required(VpnGatewayId, 'VpnGatewayId');
+    const VpnConnection = await withResource(ctx, customerGateways, CustomerGatewayId, ({ record }) =>
+      withResource(ctx, vpnGateways, gatewayId, (gateway) => connect(ctx, gateway, record, key)),
+    );
+    return { VpnConnection };
+  },
+});
+
+export const describeVpnConnections = defineAction('DescribeVpnConnections', {
+  commands: ['listVpnConnections', 'listVpnCustomerGateways', 'listPublicIpAddresses'],
+  accepts: ['Filters', 'VpnConnectionIds'],
+  limits: 'The configuration lists the one tunnel twice. Connections that were made in CloudStack are not shown.',
+  run: async (input, ctx) => ({
+    VpnConnections: (await describe(ctx, vpnConnections, input, { ids: input.VpnConnectionIds })).views,
+  }),
+});
+
+export const deleteVpnConnection = defineAction('DeleteVpnConnection', {
+  commands: ['deleteVpnConnection', 'deleteVpnCustomerGateway', 'deleteVpnGateway'],
+  accepts: ['VpnConnectionId'],
+  async run({ VpnConnectionId }, ctx) {
+    const { id, gatewayId } = await find(ctx, vpnConnections, VpnConnectionId);
+    await withResource(ctx, vpnGateways, gatewayId, async (gateway) => {
+      const op = await ctx.operations.begin(holdingKey, { state: { connectionId: id } });
+      gateway.record.connections = gateway.record.connections.filter((connection) => connection.id !== id);
+      await saveGateway(ctx, gateway, { isTeardown: true });
+      await discardIfUnused(op, ctx);
+    });
+    return {};
+  },
+});

@@ -1,0 +1,67 @@
+import { isAddress } from '../../../../mappings/cidr.ts';
+import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
+import { randomId } from '../../../../mappings/ids.ts';
+import { toCustomerGatewayView, VPN_TYPE } from '../../../../mappings/vpn-gateways.ts';
+import { customerGatewayRecords, customerGateways, vpnGatewayRecords } from '../../../domain/network/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import { describe } from '../../../engine/describe.ts';
+import { load } from '../../../engine/resource.ts';
+import { withResource } from '../../../engine/with-resource.ts';
+
+const DEFAULT_ASN = 65_000;
+const MAX_ASN = 2 ** 32 - 2;
+
+export function checkAsn(asn: number, parameter: string): number {
+  if (asn < 1 || asn > MAX_ASN) throw invalidValue(parameter, asn, `It must be from 1 to ${MAX_ASN}.`);
+  return asn;
+}
+
+export const createCustomerGateway = defineAction('CreateCustomerGateway', {
+  commands: ['createVpnCustomerGateway'],
+  accepts: ['IpAddress', 'PublicIp', 'BgpAsn', 'BgpAsnExtended', 'DeviceName'],
+  only: { Type: [VPN_TYPE] },
+  tags: ['customer-gateway'],
+  limits: 'An IPv4 address and a pre-shared key; no certificates.',
+  async run({ IpAddress, PublicIp, BgpAsn, BgpAsnExtended, DeviceName: deviceName }, ctx) {
+    if (IpAddress && PublicIp && IpAddress !== PublicIp)
+      throw invalidCombination('Give IpAddress or PublicIp, not both.');
+    if (BgpAsn && BgpAsnExtended) throw invalidCombination('Give BgpAsn or BgpAsnExtended, not both.');
+    const ip = required(IpAddress || PublicIp, 'IpAddress');
+    if (!isAddress(ip)) throw invalidValue('IpAddress', ip, 'It is not an IPv4 address.');
+    const asn = checkAsn(BgpAsn ?? BgpAsnExtended ?? DEFAULT_ASN, 'BgpAsn');
+    return ctx.lock(`customer-gateway/${ip}`, async () => {
+      // As on EC2, an identical request finds the gateway that it made before.
+      const twin = (await load(ctx, customerGateways)).find(
+        ({ record }) => record.ip === ip && record.asn === asn && record.deviceName === deviceName,
+      );
+      if (twin) return { CustomerGateway: twin.view };
+      const record = { id: randomId('cgw'), ip, asn, deviceName };
+      const Tags = await ctx.tags.onCreate(customerGateways, record);
+      await ctx.records.put(customerGatewayRecords, record);
+      return { CustomerGateway: { ...toCustomerGatewayView(record), Tags } };
+    });
+  },
+});
+
+export const describeCustomerGateways = defineAction('DescribeCustomerGateways', {
+  commands: ['listVpnCustomerGateways'],
+  accepts: ['Filters', 'CustomerGatewayIds'],
+  limits: 'Those that were made in CloudStack are not shown.',
+  run: async (input, ctx) => ({
+    CustomerGateways: (await describe(ctx, customerGateways, input, { ids: input.CustomerGatewayIds })).views,
+  }),
+});
+
+export const deleteCustomerGateway = defineAction('DeleteCustomerGateway', {
+  commands: ['deleteVpnCustomerGateway'],
+  accepts: ['CustomerGatewayId'],
+  run: ({ CustomerGatewayId }, ctx) =>
+    withResource(ctx, customerGateways, CustomerGatewayId, async ({ id }) => {
+      const connections = (await ctx.records.list(vpnGatewayRecords)).flatMap((gateway) => gateway.connections);
+      const user = connections.find(({ customerGatewayId }) => customerGatewayId === id);
+      if (user) throw new Ec2Error('IncorrectState', `The customer gateway is in use by ${user.id}.`);
+      await ctx.records.remove(customerGatewayRecords, id);
+      await ctx.tags.forget(id);
+      return {};
+    }),
+});
