@@ -25,6 +25,7 @@ program
   .option('--port <number>', 'port to listen on', '8080')
   .option('--instances <count>', 'running instances to preload for tenant1', '0')
   .option('--latency <ms>', 'delay to add to each answer', '0')
+  .option('--router-boot <ms>', 'time that a virtual router takes to boot', '0')
   .action(async (flags: SandboxFlags) => (await import('./sandbox.ts')).runSandbox(flags));
 
 program

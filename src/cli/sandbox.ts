@@ -3,12 +3,13 @@ import { ConfigError, explainListenFailure } from './config/error.ts';
 import { wholeNumber } from './config/values.ts';
 import { stopOnSignal } from './signals.ts';
 
-export type SandboxFlags = Record<'host' | 'port' | 'instances' | 'latency', string>;
+export type SandboxFlags = Record<'host' | 'port' | 'instances' | 'latency' | 'routerBoot', string>;
 
 export async function runSandbox(flags: SandboxFlags): Promise<void> {
   function number(name: keyof SandboxFlags, max?: number): number {
     const { data, error } = wholeNumber(0, max).safeParse(flags[name]);
-    if (error) throw new ConfigError(`--${name}: ${error.issues[0]?.message ?? ''}`);
+    if (error)
+      throw new ConfigError(`--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}: ${error.issues[0]?.message ?? ''}`);
     return data;
   }
 
@@ -17,6 +18,7 @@ export async function runSandbox(flags: SandboxFlags): Promise<void> {
     port: number('port', 65535),
     instances: number('instances', 100_000),
     latencyMs: number('latency'),
+    routerBootMs: number('routerBoot'),
   }).catch(explainListenFailure('--host and --port'));
   stopOnSignal(() => sandbox.close());
 

@@ -1,14 +1,16 @@
-import { serve, type Sandbox } from './api/server.ts';
+import { controlsOf, type Controls } from './controls.ts';
 import type { SandboxOptions } from './options.ts';
+import { serve, type Listener } from './server/server.ts';
 import { Cloud } from './state/cloud.ts';
 import { populate } from './stock/populate.ts';
 
-export type { Sandbox, SandboxOptions };
+export type Sandbox = Listener & Controls;
+export type { SandboxOptions };
 export { sandboxUsers } from './stock/accounts.ts';
 
 /** Starts a stateful, in-memory CloudStack that refuses what a stock one refuses. */
 export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
   const cloud = new Cloud(options);
   populate(cloud, options.instances ?? 0);
-  return serve(cloud, options);
+  return { ...(await serve(cloud, options)), ...controlsOf(cloud) };
 }

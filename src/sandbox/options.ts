@@ -9,6 +9,8 @@ export interface SandboxOptions {
   latencyMs?: number;
   /** How long an asynchronous job takes. Defaults to 30. */
   jobMs?: number;
+  /** How long a virtual router takes to boot. Defaults to 0. */
+  routerBootMs?: number;
   /** Defaults to 4.22.1.0. From 4.23 a user has many key pairs; older versions ignore newer parameters. */
   version?: string;
   /** Global settings by their CloudStack names. One that the sandbox does not act on is an error. */

@@ -1,25 +1,8 @@
 import { constants, privateDecrypt } from 'node:crypto';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { sandboxUsers, startSandbox } from '../../src/sandbox/index.ts';
+import { describe, expect, it } from 'vitest';
+import { startSandbox } from '../../src/sandbox/index.ts';
 import { clientOf } from './client.ts';
-
-async function start(options = {}) {
-  const sandbox = await startSandbox({ jobMs: 3, ...options });
-  onTestFinished(() => sandbox.close());
-  const clients = Object.entries(sandboxUsers).map(([name, keys]) => [name, clientOf(sandbox.endpoint, keys)]);
-  return { endpoint: sandbox.endpoint, ...Object.fromEntries(clients) };
-}
-
-async function launchParameters({ run }, zone = 'advanced-sg') {
-  return {
-    zoneid: (await run('listZones', { name: zone })).zone[0].id,
-    templateid: (await run('listTemplates', { templatefilter: 'featured' })).template[0].id,
-    serviceofferingid: (await run('listServiceOfferings', { name: 'm1.small' })).serviceoffering[0].id,
-  };
-}
-
-const launch = async (client, extra = {}) =>
-  client.run('deployVirtualMachine', { ...(await launchParameters(client)), ...extra });
+import { launch, launchParameters, start } from './setup.ts';
 
 const inMinutes = (minutes) => new Date(Date.now() + minutes * 60_000).toISOString();
 

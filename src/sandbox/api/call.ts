@@ -13,16 +13,28 @@ export const collated = (text: string): string => text.normalize('NFD').replace(
 
 export const sameText = (one: string, other: string): boolean => collated(one) === collated(other);
 
+/** The commands whose envelope is not named after them. */
+const LABELS: Record<string, string> = {
+  addIpToNic: 'addiptovmnic',
+  resetSSHKeyForVirtualMachine: 'resetSSHKeyforvirtualmachine',
+  updateNetworkACLItem: 'createnetworkacl',
+  updateVMAffinityGroup: 'updatevirtualmachine',
+};
+
+export const labelOf = (command: string): string => LABELS[command] ?? command.toLowerCase();
+
 /** One authenticated request: its parameters, its caller, and the rows that they name. */
 export class Call extends Parameters {
   readonly cloud: Cloud;
+  readonly command: string;
   readonly user: User;
   readonly account: Account;
   readonly isAdmin: boolean;
 
-  constructor(cloud: Cloud, user: User, label: string, sent: ReadonlyMap<string, string>) {
-    super(label, sent, cloud);
+  constructor(cloud: Cloud, user: User, command: string, sent: ReadonlyMap<string, string>) {
+    super(labelOf(command), sent, cloud);
     this.cloud = cloud;
+    this.command = command;
     this.user = user;
     this.account = user.owner;
     this.isAdmin = user.owner.role === 'Root Admin';

@@ -1,20 +1,27 @@
+import type { Failure } from '../state/faults.ts';
 import type { Fields, Job, Row } from '../state/model.ts';
 import { newRow, timestamp } from '../state/table.ts';
 import type { Call, Commands } from './call.ts';
-import { asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';
+import { ApiError, asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';
 import { inScope, listed, matching } from './listing.ts';
 import { DOMAIN } from './views.ts';
 
 interface Work {
   /** The row that carries the job's id while it runs. */
   subject?: Job['subject'];
+  /** The name by which tests delay or fail this job, if not its command's. */
+  faultName?: string;
   /** Runs a third of the way through: until then nothing shows that the job exists. */
   begin?: () => void;
+  /** Calls `proceed` when what the job waits for, such as a router, is there. */
+  wait?: (proceed: () => void, fail: (error: unknown) => void) => void;
   finish: () => Fields;
+  /** Takes back what the command and `begin` did, when `wait` fails or a test makes the job fail. */
+  undo?: () => void;
 }
 
 /** Jobs on one row are not queued, as CloudStack does not run them in order either. */
-export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
+export function startJob(call: Call, { subject, faultName = call.command, begin, wait, finish, undo }: Work): Fields {
   const { cloud } = call;
   const id = call.text('customjobid');
   if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
@@ -25,22 +32,41 @@ export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
     job.outcome = { code, result, completed: timestamp() };
     if (subject) subject.row.jobs = subject.row.jobs?.filter((other) => other !== job);
   };
-  const guarded = (step: () => void) => (): void => {
-    try {
-      step();
-    } catch (thrown) {
-      const error = asApiError(thrown);
-      // The job dispatcher has no code for a permission error.
-      const code = error.code === 531 ? 530 : error.code;
-      end(code, { errorcode: code, errortext: error.message });
-    }
+  const fail = (thrown: unknown): void => {
+    const error = asApiError(thrown);
+    // The job dispatcher has no code for a permission error.
+    const code = error.code === 531 ? 530 : error.code;
+    end(code, { errorcode: code, errortext: error.message });
   };
-  const secondStep = guarded(() => {
+  const abort = (thrown: unknown): void => {
+    undo?.();
+    fail(thrown);
+  };
+  const guarded =
+    (step: () => void, onError = fail) =>
+    (): void => {
+      try {
+        step();
+      } catch (thrown) {
+        onError(thrown);
+      }
+    };
+  const lastStep = guarded(() => {
     end(0, finish());
   });
+  const afterFaults = (failure?: Failure): void => {
+    if (failure) abort(new ApiError(failure.code, failure.text));
+    else if (wait)
+      guarded(() => {
+        wait(lastStep, abort);
+      }, abort)();
+    else lastStep();
+  };
   const firstStep = guarded(() => {
     begin?.();
-    cloud.after((cloud.jobMs * 2) / 3, secondStep);
+    cloud.after((cloud.jobMs * 2) / 3, () => {
+      cloud.jobFaults.pass(faultName, afterFaults);
+    });
   });
   cloud.after(cloud.jobMs / 3, firstStep);
   return { jobid: job.id };
@@ -49,7 +75,10 @@ export function startJob(call: Call, { subject, begin, finish }: Work): Fields {
 export const inJob = (call: Call, finish: () => Fields): Fields => startJob(call, { finish });
 
 /** The answer of a create command, whose row exists before its job runs. */
-export const created = (call: Call, row: Row, finish: () => Fields): Fields => ({ id: row.id, ...inJob(call, finish) });
+export const created = (call: Call, row: Row, finish: () => Fields, undo?: () => void): Fields => ({
+  id: row.id,
+  ...startJob(call, { finish, undo }),
+});
 
 function jobView({ id, owner, user, created, subject, outcome }: Job): Fields {
   return {

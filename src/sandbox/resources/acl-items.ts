@@ -7,6 +7,7 @@ import type { Cloud } from '../state/cloud.ts';
 import type { Fields } from '../state/model.ts';
 import type { AclItem, AclList } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
+import { updateRouter } from './routers.ts';
 import {
   checkCidrs,
   checkPorts,
@@ -89,6 +90,11 @@ function listAskedFor(call: Call): AclList {
   return network.acl;
 }
 
+/** CloudStack swallows a booting router's refusal of a list, so these commands succeed without reaching it. */
+function applyAclList(cloud: Cloud, list: AclList): void {
+  for (const tier of cloud.networks.where(({ acl }) => acl === list)) updateRouter(cloud, tier);
+}
+
 export const aclItemCommands: Commands = {
   /** Without a number the item goes last, behind any closing deny. */
   createNetworkACL(call) {
@@ -100,7 +106,13 @@ export const aclItemCommands: Commands = {
     const number = call.integer('number') ?? highest + 1;
     const item = { ...newRow(), owner, list, number, ...fieldsAskedFor(call, { cidrs: EVERYONE }) };
     checkItem(call.cloud, item);
-    return created(call, aclItems.add(item), () => ({ networkacl: itemView(item) }));
+    const finish = (): Fields => {
+      applyAclList(call.cloud, list);
+      return { networkacl: itemView(item) };
+    };
+    return created(call, aclItems.add(item), finish, () => {
+      aclItems.remove(item);
+    });
   },
 
   /** A full update without `cidrlist` is saved and then fails, and the item can no longer be listed. */
@@ -117,6 +129,7 @@ export const aclItemCommands: Commands = {
       };
       checkItem(call.cloud, updated);
       Object.assign(item, updated);
+      applyAclList(call.cloud, item.list);
       return { networkacl: { ...itemView(item), state: 'Add' } };
     });
   },
@@ -143,6 +156,7 @@ export const aclItemCommands: Commands = {
       if (!item.list.vpc) throw invalid('ACL Items in default ACL cannot be deleted');
       if (item.removed) throw failed('Failed to delete network ACL Item');
       call.cloud.aclItems.remove(call.checkAccess(item));
+      applyAclList(call.cloud, item.list);
       return SUCCESS;
     });
   },

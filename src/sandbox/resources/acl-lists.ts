@@ -5,6 +5,7 @@ import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
 import type { Fields } from '../state/model.ts';
 import type { AclList } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
+import { updateRouter } from './routers.ts';
 
 const listView = ({ id, name, description, vpc }: AclList): Fields => ({
   id,
@@ -26,7 +27,14 @@ export const aclListCommands: Commands = {
       description: call.text('description'),
       vpc,
     });
-    return created(call, list, () => ({ networkacllist: listView(list) }));
+    return created(
+      call,
+      list,
+      () => ({ networkacllist: listView(list) }),
+      () => {
+        call.cloud.aclLists.remove(list);
+      },
+    );
   },
 
   /** The two global lists pass the `vpcid` filter. */
@@ -50,7 +58,11 @@ export const aclListCommands: Commands = {
           `Network: ${printed('Network', network)} and ${printed('ACL:', list)} do not belong to the same VPC`,
         );
       }
+      // The old list's items are revoked in an update of their own.
+      const hasItems = (acl?: AclList): boolean => !!call.cloud.aclItems.find((item) => item.list === acl);
+      if (hasItems(network.acl) && hasItems(list)) updateRouter(call.cloud, network);
       network.acl = list;
+      updateRouter(call.cloud, network);
       return SUCCESS;
     });
   },

@@ -8,6 +8,7 @@ import type { Fields } from '../state/model.ts';
 import type { PublicAddress } from '../state/network-model.ts';
 import { acquireAddress, bindAddress, holdAddress, releaseAddress, type Router } from './address-pool.ts';
 import { hasRouters } from './network-offerings.ts';
+import { isBooting, notInRightState, refuseWhileBooting } from './routers.ts';
 
 /** An address's `networkid` is the zone's public network, never the one that it serves. */
 const PUBLIC_NETWORK_ID = randomUUID();
@@ -79,17 +80,25 @@ export const addressCommands: Commands = {
     const router = routerAskedFor(call);
     const address = acquireAddress(call.cloud, router.owner, router.zone, call.text('ipaddress'));
     const earlierState = address.state;
-    return created(call, address, () => {
+    const undo = (): void => {
+      if (address.state === 'Allocating') releaseAddress(call.cloud, address);
+    };
+    const finish = (): Fields => {
       if (!('cidr' in router) && (router.vpc ?? !router.subnet)) {
-        if (address.state === 'Allocating') releaseAddress(call.cloud, address);
+        undo();
         throw invalid(
           "Can't assign ip to the network directly when network belongs to VPC.Specify vpcId to associate ip address to VPC",
         );
       }
+      if (!('cidr' in router) && isBooting(router)) {
+        undo();
+        throw failed(notInRightState('ip association'));
+      }
       bindAddress(call.cloud, address, router);
       // On an isolated network the result shows the state from before the job.
       return { ipaddress: { ...addressView(address), ...(!address.vpc && { state: earlierState }) } };
-    });
+    };
+    return created(call, address, finish, undo);
   },
 
   /** The address becomes Free, even if it had been reserved before it was bound. */
@@ -101,6 +110,7 @@ export const addressCommands: Commands = {
       if (address.sourceNat && address.network?.state !== 'Allocated') {
         throw failed('IP address is used for source nat purposes and can not be disassociated.');
       }
+      refuseWhileBooting(address.network, 'Failed to disassociate IP address');
       releaseAddress(call.cloud, address);
       return SUCCESS;
     });

@@ -15,13 +15,13 @@ import { affinityGroupsAskedFor } from './affinity-groups.ts';
 import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
 import { plugNic, unplugNic, type NicRequest } from './nics.ts';
-import { checkQuota } from './quotas.ts';
+import { checkQuota, isGone } from './quotas.ts';
 import { setSecurityGroups } from './security-groups.ts';
 import { diskSizeOf, sizingOf } from './sizing.ts';
 import { checkMayLaunch } from './template-listing.ts';
 import { addDisk, addRootVolume, addVm, markFailed, setAffinityGroups } from './vm-lifecycle.ts';
 import { vmResult } from './vm-listing.ts';
-import { beginStart, finishStart, vmSubject } from './vm-power.ts';
+import { awaitRouters, beginStart, finishStart, vmSubject } from './vm-power.ts';
 
 interface DataDisk {
   deviceId: number;
@@ -163,12 +163,15 @@ export const deployCommands: Commands = {
   deployVirtualMachine(call) {
     const vm = createVm(call);
     const starts = call.flag('startvm') ?? true;
+    const undo = (): void => {
+      vm.deploying = false;
+      if (!isGone(vm)) markFailed(call.cloud, vm);
+    };
     const orFail = <T>(step: () => T): T => {
       try {
         return step();
       } catch (error) {
-        vm.deploying = false;
-        markFailed(call.cloud, vm);
+        undo();
         throw error;
       }
     };
@@ -180,9 +183,12 @@ export const deployCommands: Commands = {
     };
     const finish = (): Fields => {
       vm.deploying = false;
-      return starts ? orFail(() => finishStart(call.cloud, vm)) : vmResult(vm);
+      return starts ? orFail(() => finishStart(vm)) : vmResult(vm);
     };
     vm.deploying = true;
-    return { id: vm.id, ...startJob(call, { subject: vmSubject(vm), begin, finish }) };
+    return {
+      id: vm.id,
+      ...startJob(call, { subject: vmSubject(vm), begin, wait: awaitRouters.bind(null, call.cloud, vm), finish, undo }),
+    };
   },
 };

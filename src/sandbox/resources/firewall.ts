@@ -1,5 +1,5 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
-import { ApiError, invalid, printed } from '../api/errors.ts';
+import { ApiError, failed, invalid, printed } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags } from '../api/views.ts';
@@ -7,11 +7,12 @@ import { contains, isIpv4Cidr } from '../state/cidr.ts';
 import type { Fields } from '../state/model.ts';
 import type { FirewallRule } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
+import { isBooting, refuseWhileBooting, updateRouter } from './routers.ts';
 import { checkCidrs, checkPorts, trafficAskedFor, trafficFields, withIcmpDefaults } from './traffic.ts';
 
 const ruleView = (rule: FirewallRule): Fields => ({
   id: rule.id,
-  state: 'Active',
+  state: rule.revoked ? 'Revoke' : 'Active',
   networkid: rule.network.id,
   ipaddressid: rule.address?.id,
   ipaddress: rule.address?.address,
@@ -52,10 +53,22 @@ function createRule(call: Call, where: Pick<FirewallRule, 'network' | 'address' 
   }
   checkPorts(traffic);
   checkCidrs([...where.sources, ...where.destinations]);
-  const rule = { ...newRow(), owner: where.network.owner, ...where, ...traffic };
-  const [conflict] = firewallRules.all().flatMap((other) => conflictBetween(rule, other) ?? []);
+  const rule: FirewallRule = { ...newRow(), owner: where.network.owner, ...where, ...traffic };
+  const [conflict] = firewallRules
+    .where(({ revoked }) => !revoked)
+    .flatMap((other) => conflictBetween(rule, other) ?? []);
   if (conflict) throw new ApiError(537, conflict);
-  return created(call, firewallRules.add(rule), () => ({ firewallrule: ruleView(rule) }));
+  const finish = (): Fields => {
+    if (isBooting(rule.network)) {
+      rule.revoked = true;
+      throw failed('Failed to create firewall rule');
+    }
+    updateRouter(call.cloud, rule.network);
+    return { firewallrule: ruleView(rule) };
+  };
+  return created(call, firewallRules.add(rule), finish, () => {
+    firewallRules.remove(rule);
+  });
 }
 
 function listRules(call: Call, isIngress: boolean): Fields {
@@ -67,7 +80,9 @@ function listRules(call: Call, isIngress: boolean): Fields {
 function deleteRule(call: Call): Fields {
   const rule = call.ownRow(call.cloud.firewallRules);
   return inJob(call, () => {
-    call.cloud.firewallRules.remove(rule);
+    rule.revoked = true;
+    refuseWhileBooting(rule.network, 'Failed to delete firewall rule');
+    updateRouter(call.cloud, rule.network);
     return SUCCESS;
   });
 }

@@ -23,6 +23,7 @@ import { networkCommands } from './networks.ts';
 import { nicCommands } from './nic-commands.ts';
 import { quotaCommands } from './quotas.ts';
 import { resizingCommands } from './resizing.ts';
+import { restartCommands } from './restarts.ts';
 import { securityGroupCommands } from './security-groups.ts';
 import { snapshotCommands } from './snapshots.ts';
 import { staticNatCommands } from './static-nat.ts';
@@ -76,6 +77,7 @@ const COMMANDS = new Map<string, Commands[string]>(
     nicCommands,
     quotaCommands,
     resizingCommands,
+    restartCommands,
     securityGroupCommands,
     snapshotCommands,
     staticNatCommands,

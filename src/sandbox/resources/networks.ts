@@ -31,6 +31,7 @@ export function addNetwork(cloud: Cloud, given: NewNetwork): Network {
     domain: guestType === 'L2' ? undefined : (given.vpc?.domain ?? given.domain ?? defaultDomain(given.owner)),
     nics: new Set(),
     addressesInUse: new Set(),
+    routerUpdates: 0,
   });
 }
 

@@ -16,8 +16,7 @@ import {
   unplugNic,
   type NicRequest,
 } from './nics.ts';
-
-import { implementNetwork } from './vm-lifecycle.ts';
+import { implementNetworks } from './routers.ts';
 import { vmResult } from './vm-listing.ts';
 import { vmSubject } from './vm-power.ts';
 
@@ -65,11 +64,17 @@ export const nicCommands: Commands = {
     const request = { network, address: call.text('ipaddress'), mac: call.text('macaddress') };
     const finish = (): Fields => {
       checkMayPlug(call, vm, request);
-      if (vm.state === 'Running') implementNetwork(call.cloud, network);
       plugNic(call.cloud, vm, request);
       return vmResult(vm, 'nics');
     };
-    return startJob(call, { subject: vmSubject(vm), finish });
+    return startJob(call, {
+      subject: vmSubject(vm),
+      wait(proceed, fail) {
+        checkMayPlug(call, vm, request);
+        implementNetworks(call.cloud, vm.state === 'Running' ? [network] : [], proceed, fail);
+      },
+      finish,
+    });
   },
 
   updateDefaultNicForVirtualMachine: (call) =>

@@ -5,6 +5,7 @@ import type { Vm } from '../state/model.ts';
 import type { Network, PublicAddress } from '../state/network-model.ts';
 import { dropStaticNat } from './address-pool.ts';
 import { isGone } from './quotas.ts';
+import { refuseWhileBooting, updateRouter } from './routers.ts';
 
 /** The address's own network; for a VPC's address that is in no tier yet, the one that the call names. */
 function networkOf(call: Call, address: PublicAddress): Network {
@@ -51,6 +52,8 @@ export const staticNatCommands: Commands = {
         `Failed to enable static for the ip address ${address.address} and vm ${vm.id} as it's already assigned to another vm`,
       );
     }
+    refuseWhileBooting(network, 'Failed to enable static NAT');
+    updateRouter(call.cloud, network);
     address.network = network;
     address.staticNat = { vm, address: guestAddress };
     vm.publicAddresses.push(address);
@@ -61,6 +64,8 @@ export const staticNatCommands: Commands = {
     const address = call.ownRow(call.cloud.publicAddresses, 'ipaddressid');
     return inJob(call, () => {
       if (!address.staticNat) throw invalid('Specified IP address id is not associated with any vm Id');
+      refuseWhileBooting(address.network, 'Failed to disable static NAT');
+      if (address.network) updateRouter(call.cloud, address.network);
       dropStaticNat(call.cloud, address);
       return SUCCESS;
     });

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { SUCCESS, type Commands } from '../api/call.ts';
-import { ApiError, invalid } from '../api/errors.ts';
+import { ApiError, failed, invalid } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields } from '../api/views.ts';
@@ -8,6 +8,7 @@ import { isIpv4Cidr, overlap } from '../state/cidr.ts';
 import type { Fields } from '../state/model.ts';
 import type { StaticRoute } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
+import { isBooting } from './routers.ts';
 
 const LINK_LOCAL = '169.254.0.0/16';
 
@@ -40,7 +41,15 @@ export const staticRouteCommands: Commands = {
       );
     }
     const route = staticRoutes.add({ ...newRow(), owner: vpc.owner, vpc, cidr, nextHop });
-    return created(call, route, () => ({ staticroute: routeView(route) }));
+    const undo = (): void => {
+      staticRoutes.remove(route);
+    };
+    const finish = (): Fields => {
+      if (!isBooting(vpc)) return { staticroute: routeView(route) };
+      undo();
+      throw failed('Failed to create a static route');
+    };
+    return created(call, route, finish, undo);
   },
 
   listStaticRoutes(call) {

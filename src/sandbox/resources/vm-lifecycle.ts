@@ -1,9 +1,8 @@
 import { ApiError, printedVm } from '../api/errors.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { AffinityGroup, Host, Vm, Volume } from '../state/model.ts';
-import type { Network } from '../state/network-model.ts';
 import { newRow, timestamp } from '../state/table.ts';
-import { dropStaticNat, ensureSourceNat } from './address-pool.ts';
+import { dropStaticNat } from './address-pool.ts';
 import { reserveNic, unplugNic } from './nics.ts';
 import { setSecurityGroups } from './security-groups.ts';
 import { attach, detach, expungeVolume } from './volumes.ts';
@@ -78,18 +77,8 @@ export function placeOnHost(vm: Vm): void {
   vm.host = host;
 }
 
-/** A network gets its router, and that its public address, when the first VM starts on it. */
-export function implementNetwork(cloud: Cloud, network: Network): void {
-  if (network.state !== 'Allocated') return;
-  if ('SourceNat' in network.offering.services) ensureSourceNat(cloud, network.vpc ?? network);
-  network.state = 'Implemented';
-}
-
-export function markRunning(cloud: Cloud, vm: Vm): void {
-  for (const nic of vm.nics) {
-    implementNetwork(cloud, nic.network);
-    reserveNic(nic);
-  }
+export function markRunning(vm: Vm): void {
+  for (const nic of vm.nics) reserveNic(nic);
   for (const volume of vm.volumes) if (volume.state === 'Allocated') volume.state = 'Ready';
   setState(vm, 'Running');
 }

@@ -6,6 +6,7 @@ import type { Fields, Job, Vm, Volume } from '../state/model.ts';
 import { mayExpunge } from './configuration.ts';
 import { issuePassword } from './guest-data.ts';
 import { isGone } from './quotas.ts';
+import { implementNetworks } from './routers.ts';
 import { expungeVm, markRunning, placeOnHost, setState } from './vm-lifecycle.ts';
 import { vmResult, vmView } from './vm-listing.ts';
 import { detach, expungeVolume } from './volumes.ts';
@@ -28,12 +29,24 @@ export function beginStart(vm: Vm): void {
   setState(vm, 'Starting');
 }
 
+/** A starting VM waits for the routers of its networks. */
+export function awaitRouters(cloud: Cloud, vm: Vm, proceed: () => void, fail: (error: unknown) => void): void {
+  const networks = vm.state === 'Starting' ? vm.nics.map(({ network }) => network) : [];
+  implementNetworks(cloud, networks, proceed, (error) => {
+    fail(failed(`${cannotStart(vm).message} ${asApiError(error).message}`));
+  });
+}
+
+function undoStop(vm: Vm): void {
+  if (vm.state === 'Stopping') setState(vm, 'Running');
+}
+
 /** The result of a first start holds the clear password. A destroy that came meanwhile wins. */
-export function finishStart(cloud: Cloud, vm: Vm): Fields {
+export function finishStart(vm: Vm): Fields {
   if (vm.state !== 'Starting') return vmResult(vm);
   try {
     const password = 'deployvm' in vm.details ? issuePassword(vm) : undefined;
-    markRunning(cloud, vm);
+    markRunning(vm);
     delete vm.details.deployvm;
     return { virtualmachine: { ...vmView(vm), password } };
   } catch (error) {
@@ -79,7 +92,13 @@ export const vmPowerCommands: Commands = {
       begin: () => {
         beginStart(vm);
       },
-      finish: () => finishStart(call.cloud, vm),
+      wait(proceed, fail) {
+        awaitRouters(call.cloud, vm, proceed, fail);
+      },
+      finish: () => finishStart(vm),
+      undo() {
+        if (vm.state === 'Starting') setState(vm, 'Stopped');
+      },
     });
   },
 
@@ -89,6 +108,8 @@ export const vmPowerCommands: Commands = {
     const isLost = vm.deploying;
     return startJob(call, {
       subject: vmSubject(vm),
+      // A forced stop passes a stop that hangs, unless the fault names `forcedStop`.
+      faultName: call.flag('forced') ? 'forcedStop' : undefined,
       begin() {
         if (call.flag('forced') && !call.isAdmin && !call.cloud.enabled('allow.user.force.stop.vm')) {
           throw denied('Forced stop is not allowed for this account');
@@ -98,6 +119,9 @@ export const vmPowerCommands: Commands = {
       finish() {
         if (!isLost && vm.state === 'Stopping') setState(vm, 'Stopped');
         return vmResult(vm);
+      },
+      undo() {
+        undoStop(vm);
       },
     });
   },
@@ -130,6 +154,9 @@ export const vmPowerCommands: Commands = {
         for (const volume of doomed) expungeVolume(cloud, volume);
         expungeVm(cloud, vm);
         return EXPUNGED;
+      },
+      undo() {
+        undoStop(vm);
       },
     });
   },

@@ -1,6 +1,6 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, invalid, printed } from '../api/errors.ts';
-import { created, inJob } from '../api/jobs.ts';
+import { inJob, startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields, serviceViews, zoneFields } from '../api/views.ts';
 import { isIpv4Cidr, isPrivate } from '../state/cidr.ts';
@@ -12,6 +12,7 @@ import { addressesOf, ensureSourceNat, releaseAddress } from './address-pool.ts'
 import { hasRouters } from './network-offerings.ts';
 import { defaultDomain, namingAskedFor, networkView } from './networks.ts';
 import { checkQuota } from './quotas.ts';
+import { notInRightState, refuseWhileBooting, replaceRouter, startRouter } from './routers.ts';
 import { tiersOf } from './subnets.ts';
 
 const vpcView = (cloud: Cloud, vpc: Vpc): Fields => ({
@@ -40,6 +41,7 @@ function switchSourceNat(cloud: Cloud, vpc: Vpc, wanted: string): boolean {
   const addresses = addressesOf(cloud, vpc);
   const chosen = addresses.find(({ address, sourceNat }) => address === wanted && !sourceNat);
   if (!chosen) return false;
+  refuseWhileBooting(vpc, notInRightState('ip association'), 534);
   for (const address of addresses) address.sourceNat = address === chosen;
   // The switch has been saved by the time that the router fails to start with it.
   if (chosen.staticNat)
@@ -75,15 +77,21 @@ function addVpc(call: Call): Vpc {
 export const vpcCommands: Commands = {
   createVPC(call) {
     const vpc = addVpc(call);
-    return created(call, vpc, () => {
-      try {
-        if (call.flag('start') ?? true) ensureSourceNat(call.cloud, vpc, call.text('sourcenatipaddress'));
-      } catch (error) {
+    const job = startJob(call, {
+      wait(proceed) {
+        if (call.flag('start') === false) {
+          proceed();
+          return;
+        }
+        ensureSourceNat(call.cloud, vpc, call.text('sourcenatipaddress'));
+        startRouter(call.cloud, vpc, proceed);
+      },
+      finish: () => ({ vpc: vpcView(call.cloud, vpc) }),
+      undo() {
         removeVpc(call.cloud, vpc);
-        throw error;
-      }
-      return { vpc: vpcView(call.cloud, vpc) };
+      },
     });
+    return { id: vpc.id, ...job };
   },
 
   listVPCs(call) {
@@ -92,7 +100,7 @@ export const vpcCommands: Commands = {
     return listed(call, 'vpc', vpcs.reverse(), (vpc) => vpcView(call.cloud, vpc));
   },
 
-  /** An unusable source NAT address fails the job only if nothing else changes. */
+  /** A new source NAT address replaces the router. An unusable one fails the job only if nothing else changes. */
   updateVPC(call) {
     const vpc = call.ownRow(call.cloud.vpcs);
     const [name, displayText, sourceNat] = [
@@ -100,13 +108,19 @@ export const vpcCommands: Commands = {
       call.text('displaytext'),
       call.text('sourcenatipaddress'),
     ];
-    return inJob(call, () => {
-      const switched = sourceNat !== undefined && switchSourceNat(call.cloud, vpc, sourceNat);
+    let switched = false;
+    const wait = (proceed: () => void): void => {
+      switched = sourceNat !== undefined && switchSourceNat(call.cloud, vpc, sourceNat);
+      if (switched) replaceRouter(call.cloud, vpc, proceed);
+      else proceed();
+    };
+    const finish = (): Fields => {
       if (!switched && (name ?? displayText) === undefined) throw failed('Failed to update VPC');
       vpc.name = name ?? vpc.name;
       vpc.displayText = displayText ?? vpc.displayText;
       return { vpc: vpcView(call.cloud, vpc) };
-    });
+    };
+    return startJob(call, { wait, finish });
   },
 
   deleteVPC(call) {

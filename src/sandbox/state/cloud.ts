@@ -1,4 +1,5 @@
 import type { SandboxOptions } from '../options.ts';
+import { Faults } from './faults.ts';
 import type * as compute from './model.ts';
 import type * as net from './network-model.ts';
 import { STOCK_SETTINGS } from './settings.ts';
@@ -11,6 +12,7 @@ const softDelete = { softDelete: true };
 export class Cloud {
   readonly version: string;
   readonly jobMs: number;
+  routerBootMs: number;
   readonly settings: Map<string, string>;
   /** Owns what belongs to nobody: shared networks, free addresses, the built-in template. */
   readonly system: compute.Account = { ...newRow(), name: 'system', role: 'Root Admin', settings: new Map() };
@@ -47,13 +49,17 @@ export class Cloud {
   readonly customerGateways = new Table<net.CustomerGateway>('Site2SiteCustomerGateway', softDelete);
   readonly vpnConnections = new Table<net.VpnConnection>('Site2SiteVpnConnection', softDelete);
 
+  readonly jobFaults = new Faults(this.after.bind(this));
+  readonly callFaults = new Faults(this.after.bind(this));
+
   readonly #timers = new Set<NodeJS.Timeout>();
 
-  constructor({ version = '4.22.1.0', jobMs = 30, settings = {} }: SandboxOptions) {
+  constructor({ version = '4.22.1.0', jobMs = 30, routerBootMs = 0, settings = {} }: SandboxOptions) {
     const unknown = Object.keys(settings).filter((name) => !Object.hasOwn(STOCK_SETTINGS, name));
     if (unknown.length > 0) throw new Error(`The sandbox does not act on the setting ${unknown.join(', ')}`);
     this.version = version;
     this.jobMs = jobMs;
+    this.routerBootMs = routerBootMs;
     this.settings = new Map(Object.entries({ ...STOCK_SETTINGS, ...settings }));
   }
 

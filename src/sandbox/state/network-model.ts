@@ -22,10 +22,18 @@ export interface Routed extends Named, Owned {
   domain?: string;
   dns1?: string;
   dns2?: string;
+  /** Unset until one is first started, and on a tier, which uses its VPC's. */
+  router?: VirtualRouter;
+}
+
+export interface VirtualRouter {
+  state: 'Starting' | 'Running' | 'Stopped';
+  /** What waits for the boot to end. */
+  waiting: (() => void)[];
 }
 
 export interface Network extends Routed {
-  state: 'Allocated' | 'Implemented' | 'Setup';
+  state: 'Allocated' | 'Implementing' | 'Implemented' | 'Setup';
   offering: NetworkOffering;
   /** Unset on an L2 network. */
   subnet?: { gateway: string; netmask: string; cidr: string };
@@ -33,6 +41,8 @@ export interface Network extends Routed {
   acl?: AclList;
   nics: Set<Nic>;
   addressesInUse: Set<string>;
+  /** How often rules for this network were sent to a running router. */
+  routerUpdates: number;
 }
 
 export interface Vpc extends Routed {
@@ -97,6 +107,8 @@ export interface FirewallRule extends Owned, Traffic {
   address?: PublicAddress;
   sources: string[];
   destinations: string[];
+  /** Set when its removal could not reach the router. It stays listed until the next update. */
+  revoked?: boolean;
 }
 
 export interface AclList extends Named, Owned {

@@ -34,7 +34,7 @@ function preload(cloud: Cloud, count: number, { network, ...fleet }: Fleet): voi
     plugNic(cloud, vm, { network, address: toAddress(firstAddress + index) });
     setSecurityGroups(vm, groups);
     placeOnHost(vm);
-    markRunning(cloud, vm);
+    markRunning(vm);
   }
   for (const type of ['user_vm', 'volume', 'cpu', 'memory', 'primary_storage'] as const) {
     const limit = limitOf(cloud, owner, type);

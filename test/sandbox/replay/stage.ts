@@ -1,4 +1,4 @@
-import { serve } from '../../../src/sandbox/api/server.ts';
+import { serve } from '../../../src/sandbox/server/server.ts';
 import { Cloud } from '../../../src/sandbox/state/cloud.ts';
 import { newRow } from '../../../src/sandbox/state/table.ts';
 import { addProject, addUser } from '../../../src/sandbox/stock/accounts.ts';

@@ -3,10 +3,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { isIPv6, type AddressInfo } from 'node:net';
 import type { SandboxOptions } from '../options.ts';
 import type { Cloud } from '../state/cloud.ts';
+import type { Failure } from '../state/faults.ts';
 import type { Fields } from '../state/model.ts';
 import { dispatch } from './dispatch.ts';
 
-export interface Sandbox {
+export interface Listener {
   /** `http://host:port/client/api` */
   endpoint: string;
   close(): Promise<void>;
@@ -53,7 +54,10 @@ async function answer(cloud: Cloud, latencyMs: number, request: IncomingMessage,
     return;
   }
 
-  const { status, body } = dispatch(cloud, request.method ?? 'GET', sent);
+  const failure = await new Promise<Failure | undefined>((resolve) => {
+    cloud.callFaults.pass(sent.get('command') ?? '', resolve);
+  });
+  const { status, body } = dispatch(cloud, request.method ?? 'GET', sent, failure);
   const json = serialize(body);
   const send = (): void => {
     response.writeHead(status, { 'content-type': 'application/json;charset=utf-8' }).end(json);
@@ -62,7 +66,7 @@ async function answer(cloud: Cloud, latencyMs: number, request: IncomingMessage,
   else send();
 }
 
-export async function serve(cloud: Cloud, options: SandboxOptions): Promise<Sandbox> {
+export async function serve(cloud: Cloud, options: SandboxOptions): Promise<Listener> {
   const { host = '127.0.0.1', port = 0, latencyMs = 0 } = options;
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, (request, response) => {
     answer(cloud, latencyMs, request, response).catch(() => response.destroy());

@@ -1,22 +1,15 @@
+import { Call, labelOf } from '../api/call.ts';
+import { ApiError, asApiError, UncaughtError } from '../api/errors.ts';
+import { ADMIN_ONLY, isRead, roleAllows } from '../api/roles.ts';
 import { commandFor } from '../resources/index.ts';
 import { findApiKey } from '../resources/users.ts';
 import type { Cloud } from '../state/cloud.ts';
+import type { Failure } from '../state/faults.ts';
 import type { Account, Fields, User } from '../state/model.ts';
-import { Call } from './call.ts';
-import { ApiError, asApiError, UncaughtError } from './errors.ts';
-import { ADMIN_ONLY, isRead, roleAllows } from './roles.ts';
 import { hasValidSignature, timeLeft } from './signature.ts';
 
 const MAX_LIFETIME_MS = 15 * 60_000;
 const GENERIC_TEXT = 'Internal error executing command, please contact your system administrator';
-
-/** The commands whose envelope is not named after them. */
-const LABELS: Record<string, string> = {
-  addIpToNic: 'addiptovmnic',
-  resetSSHKeyForVirtualMachine: 'resetSSHKeyforvirtualmachine',
-  updateNetworkACLItem: 'createnetworkacl',
-  updateVMAffinityGroup: 'updatevirtualmachine',
-};
 
 const unauthorized = (): ApiError => new ApiError(401, 'unable to verify user credentials and/or request signature');
 
@@ -68,10 +61,11 @@ export function dispatch(
   cloud: Cloud,
   method: string,
   sent: ReadonlyMap<string, string>,
+  failure?: Failure,
 ): { status: number; body: Fields } {
   const command = sent.get('command') ?? '';
   const run = commandFor(cloud, command);
-  const label = LABELS[command] ?? command.toLowerCase();
+  const label = labelOf(command);
   let user: User | undefined;
   try {
     if (method !== 'POST' && !isRead(command) && cloud.enabled('enforce.post.requests.and.timestamps')) {
@@ -79,7 +73,8 @@ export function dispatch(
     }
     if (run || ADMIN_ONLY.has(command)) user = authenticate(cloud, command, sent);
     if (!run || !user) throw unauthorized();
-    return { status: 200, body: { [`${label}response`]: run(new Call(cloud, user, label, sent)) } };
+    if (failure) throw new ApiError(failure.code, failure.text);
+    return { status: 200, body: { [`${label}response`]: run(new Call(cloud, user, command, sent)) } };
   } catch (thrown) {
     const error = asApiError(thrown);
     const errortext =

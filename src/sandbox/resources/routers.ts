@@ -1,0 +1,103 @@
+import { ApiError } from '../api/errors.ts';
+import type { Cloud } from '../state/cloud.ts';
+import type { Network, VirtualRouter, Vpc } from '../state/network-model.ts';
+import { ensureSourceNat } from './address-pool.ts';
+
+export const isBooting = (served: Network | Vpc): boolean => routerOwner(served).router?.state === 'Starting';
+
+/** A tier is served by its VPC's router. */
+const routerOwner = (served: Network | Vpc): Network | Vpc => ('cidr' in served ? served : (served.vpc ?? served));
+
+const needsRouter = ({ offering }: Network): boolean => 'SourceNat' in offering.services;
+
+export function finishBoot(router: VirtualRouter): void {
+  router.state = 'Running';
+  for (const proceed of router.waiting.splice(0)) proceed();
+}
+
+/** Starts the router unless it runs or boots already. `proceed` is called once it runs. */
+export function startRouter(cloud: Cloud, served: Network | Vpc, proceed: () => void): void {
+  const owner = routerOwner(served);
+  if (owner.router?.state === 'Running') proceed();
+  else if (owner.router?.state === 'Starting') owner.router.waiting.push(proceed);
+  else replaceRouter(cloud, owner, proceed);
+}
+
+export function replaceRouter(cloud: Cloud, owner: Network | Vpc, proceed: () => void): void {
+  const router: VirtualRouter = { state: 'Starting', waiting: [proceed] };
+  owner.router = router;
+  const finish = (): void => {
+    if (router.state === 'Starting') finishBoot(router);
+  };
+  if (cloud.routerBootMs > 0) cloud.after(cloud.routerBootMs, finish);
+  else finish();
+}
+
+/** A network gets its router, and that its public address, when the first VM starts on it. */
+function implementNetwork(cloud: Cloud, network: Network, proceed: () => void): void {
+  if (network.state === 'Setup') {
+    proceed();
+    return;
+  }
+  if (!needsRouter(network)) {
+    network.state = 'Implemented';
+    proceed();
+    return;
+  }
+  if (network.state === 'Allocated') {
+    ensureSourceNat(cloud, network.vpc ?? network);
+    network.state = 'Implementing';
+  }
+  startRouter(cloud, network, () => {
+    if (network.state === 'Implementing') {
+      network.state = 'Implemented';
+      updateRouter(cloud, network);
+    }
+    proceed();
+  });
+}
+
+/** One network after another, as CloudStack prepares a VM's NICs. */
+export function implementNetworks(
+  cloud: Cloud,
+  networks: Network[],
+  proceed: () => void,
+  fail: (error: unknown) => void,
+): void {
+  const [first, ...rest] = networks;
+  if (!first) {
+    proceed();
+    return;
+  }
+  try {
+    implementNetwork(cloud, first, () => {
+      implementNetworks(cloud, rest, proceed, fail);
+    });
+  } catch (error) {
+    fail(error);
+  }
+}
+
+/** Sends a network's rules to its router. With no router running there is nothing to do, and that is no error. */
+export function updateRouter(cloud: Cloud, network: Network): void {
+  if (isBooting(network)) return;
+  if (network.state === 'Implemented' && routerOwner(network).router?.state === 'Running') network.routerUpdates++;
+  cloud.firewallRules.removeWhere((rule) => rule.network === network && rule.revoked === true);
+}
+
+/** A router that is starting takes no commands. Each API command reports that in its own words. */
+export function refuseWhileBooting(served: Network | Vpc | undefined, text: string, code = 530): void {
+  if (served && isBooting(served)) throw new ApiError(code, text);
+}
+
+export const notInRightState = (what: string): string =>
+  `Unable to apply ${what}, virtual router is not in the right state`;
+
+/** CloudStack's periodic clean-up: a network on which no VM runs is shut down. A VPC keeps its router. */
+export function shutDownIdleNetworks(cloud: Cloud): void {
+  for (const network of cloud.networks.where(({ state }) => state === 'Implemented')) {
+    if ([...network.nics].some(({ vm }) => vm.host)) continue;
+    network.state = 'Allocated';
+    if (network.router?.state === 'Running') network.router.state = 'Stopped';
+  }
+}
