@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { required } from '../../mappings/errors/ec2-error.ts';
 import { createAuthenticator } from '../auth/authenticator.ts';
-import { createGateway } from '../engine/gateway.ts';
+import { createGateway } from '../engine/runtime/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
+import type { QueryEndpointOptions } from '../http/query-endpoint.ts';
 import { catalogue } from '../services/ec2/index.ts';
 import { connectToCloud } from './cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
@@ -46,7 +48,8 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   const gateway = createGateway({
     store,
     settings: config,
-    catalogue,
+    workflows: catalogue.workflows,
+    reconcilers: catalogue.reconcilers,
     log,
     resume: (accessKey) => authenticator.resume(accessKey),
   });
@@ -61,7 +64,12 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   }
 
   const checks = { store: () => store.ping(), cloudstack: () => cloud.ping() };
-  const app = createApp({ ...config, authenticator, gateway, log, metrics, checks });
+  const actions = new Map(catalogue.actions.map((action) => [action.name as string, action]));
+  const byName: QueryEndpointOptions['gateway'] = {
+    serves: (name) => actions.has(name),
+    dispatch: (name, ...rest) => gateway.dispatch(required(actions.get(name), 'Action'), ...rest),
+  };
+  const app = createApp({ ...config, authenticator, gateway: byName, log, metrics, checks });
   const listener = await listen(app, { ...config, tls }).catch(explainListenFailure('--host and --port'));
   closers.push(async () => {
     // An operation that is cut short is in the store, and is taken up again once its lease runs out.

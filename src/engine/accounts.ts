@@ -1,6 +1,8 @@
 import { LRUCache } from 'lru-cache';
+import { z } from 'zod';
 import type { Caller } from '../auth/caller.ts';
-import type { RecordKind, Records } from '../store/records.ts';
+import type { OnDamage, RecordKind } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
 
 /** CloudStack names other accounts to an ordinary user but hides their UUIDs, from which account ids derive. */
 export interface KnownAccount {
@@ -12,22 +14,38 @@ export interface KnownAccount {
   projectId?: string | undefined;
 }
 
+/** The owner of the records that belong to the whole cloud. */
+export const CLOUD_OWNER = 'cloud';
+
 const REMEMBERED_MS = 3_600_000;
 const CAPACITY = 10_000;
 
 export const accountKey = (domainId: string, name: string): string => `${domainId}/${name.toLowerCase()}`;
 
 /** The accounts that have called the gateway. They are among the records of the whole cloud. */
-export const knownAccounts: RecordKind<KnownAccount> = { name: 'account', holder: ({ accountId }) => accountId };
+export const knownAccounts: RecordKind<KnownAccount> = {
+  name: 'account',
+  schema: z.object({
+    id: z.string(),
+    accountId: z.string(),
+    domainId: z.string(),
+    name: z.string(),
+    projectId: z.string().optional(),
+  }),
+  holder: ({ accountId }) => accountId,
+};
 
-export function createAccountRegistrar(records: Records): (caller: Caller) => Promise<void> {
+export function createAccountRegistrar(store: Store, onDamage: OnDamage): (caller: Caller) => Promise<void> {
   const registered = new LRUCache<string, string>({ max: CAPACITY, ttl: REMEMBERED_MS });
   return async ({ accountId, domainId, accountName: name, projectId }) => {
     const id = projectId ?? accountKey(domainId, name);
     if (registered.get(id) === accountId) return;
-    await records.put(knownAccounts, { id, accountId, domainId, name, projectId });
-    const formerNames = (await records.list(knownAccounts, { holders: [accountId] })).filter((each) => each.id !== id);
-    for (const former of formerNames) await records.remove(knownAccounts, former.id);
+    await store.transact({ owner: CLOUD_OWNER, held: new Set(), onDamage }, async (tx) => {
+      const records = tx.records(CLOUD_OWNER);
+      for (const formerId of await records.ids(knownAccounts, { holders: [accountId] }))
+        records.remove(knownAccounts, formerId);
+      records.put(knownAccounts, { id, accountId, domainId, name, projectId });
+    });
     registered.set(id, accountId);
   };
 }

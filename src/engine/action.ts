@@ -2,8 +2,8 @@ import type { ResourceType } from '@aws-sdk/client-ec2';
 import type { Honoured } from '../../mappings/paths.ts';
 import type { ActionName, Input, Output } from '../protocol/shapes.ts';
 import type { Context } from './context.ts';
-import type { OperationKind } from './operations/operation.ts';
 import type { ResourceKind } from './resource.ts';
+import type { Reconciler, Workflow } from './workers.ts';
 
 interface Definition<In, Out> extends Honoured<In> {
   /**
@@ -39,11 +39,13 @@ export const isWrite = (action: Action): boolean => !/^(Describe|Get)/.test(acti
 export interface Catalogue {
   actions: readonly Action[];
   kinds: readonly ResourceKind[];
-  operations: readonly OperationKind[];
+  workflows: readonly Workflow[];
+  reconcilers: readonly Reconciler[];
 }
 
 export const combine = (...parts: Partial<Catalogue>[]): Catalogue => ({
   actions: parts.flatMap((part) => part.actions ?? []),
   kinds: parts.flatMap((part) => part.kinds ?? []),
-  operations: parts.flatMap((part) => part.operations ?? []),
+  workflows: parts.flatMap((part) => part.workflows ?? []),
+  reconcilers: parts.flatMap((part) => part.reconcilers ?? []),
 });

@@ -1,6 +1,6 @@
 import type { Context } from './context.ts';
 import { fromToken, newWalk, pageSize, toToken, type PageRequest } from './page-tokens.ts';
-import { readRevision, type Item, type Snapshot } from './walk-cache.ts';
+import type { Item, Snapshot } from './walk-cache.ts';
 
 export interface Page<View extends object> {
   views: View[];
@@ -38,10 +38,11 @@ function positionAfter<T>(sorted: readonly T[], idOf: (entry: T) => string, afte
  * write, and else fetches its own items. A replica that does not know the walk lists everything, and carries on.
  */
 export async function readPage<View extends object>(
-  { caller, records, walks }: Context,
+  ctx: Context,
   list: PagedList<View>,
   request: PageRequest,
 ): Promise<Page<View>> {
+  const { caller, walks } = ctx;
   const size = pageSize(request, list.leastPageSize);
   const scope = `${caller.owner}/${list.name}`;
   const cursor = fromToken(scope, request.NextToken);
@@ -57,7 +58,7 @@ export async function readPage<View extends object>(
   }
 
   // Before the listing, so that a write made meanwhile outdates it.
-  const revision = await readRevision(records);
+  const revision = await ctx.revision();
   let snapshot = walks.snapshot(walk) as Snapshot<View> | undefined;
   if (snapshot?.revision !== revision) {
     const ids = walks.ids(walk);

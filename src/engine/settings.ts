@@ -14,8 +14,13 @@ export interface Settings {
   securityGroups: { enforcement: 'perimeter' | 'strict' };
   limits: { maxCount: number; filters: number; filterValues: number };
   operations: {
-    /** How long a silent replica keeps its operations and locks. */
+    /** How long a silent replica keeps its work. */
     leaseMs: number;
+    /** How long a write may take to be answered. */
+    answerMs: number;
+    /** How often an active account's rules are compared with CloudStack's, and how long a request keeps it active. */
+    reconcileMs: number;
+    activeMs: number;
     /** How long to look for the outcome of a create whose reply was lost. */
     lostReplyMs: number;
   };

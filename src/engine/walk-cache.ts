@@ -1,6 +1,4 @@
-import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { put, type RecordKind, type Records, type Write } from '../store/records.ts';
 
 export interface Item<View extends object = object> {
   id: string;
@@ -9,7 +7,7 @@ export interface Item<View extends object = object> {
 
 /** A whole list, in id order, as it stood at one revision of its account. */
 export interface Snapshot<View extends object = object> {
-  revision: string;
+  revision: number;
   items: readonly Item<View>[];
 }
 
@@ -28,19 +26,6 @@ const SNAPSHOT_TTL_MS = 60_000;
 const SNAPSHOTS_WEIGHT = 750_000;
 const IDS_TTL_MS = 10 * 60_000;
 const CACHED_IDS = 500_000;
-
-const REVISION_ID = 'latest';
-
-export const revisions: RecordKind<{ id: string; revision: string; at: number }> = {
-  name: 'revision',
-  expiresAt: ({ at }) => at + IDS_TTL_MS,
-};
-
-/** Committed with every write, which ends the account's snapshots on all replicas. */
-export const newRevision = (): Write => put(revisions, { id: REVISION_ID, revision: randomUUID(), at: Date.now() });
-
-export const readRevision = async (records: Records): Promise<string> =>
-  (await records.get(revisions, REVISION_ID))?.revision ?? '';
 
 /** `describeList` tells apart the callers, actions and parameters that must not share a walk. */
 export function createWalkCaches(): (describeList: () => string) => WalkCache {

@@ -1,15 +1,20 @@
+import { z } from 'zod';
 import { invalidValue, type Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Zone, Zones } from '../../mappings/zones.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import type { CloudZone } from '../cloudstack/commands/catalog.ts';
-import type { RecordKind } from '../store/records.ts';
+import type { Lease } from '../store/leases.ts';
+import type { OnDamage, RecordKind } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
-import type { Lock } from './locks.ts';
+import type { WritableRecords } from '../store/transactions.ts';
+import { CLOUD_OWNER } from './accounts.ts';
 import type { Settings } from './settings.ts';
 
 /** Letters belong to the cloud rather than to an account, so that all accounts mean one place by one name. */
-export const CLOUD_OWNER = 'cloud';
-export const zoneLetters: RecordKind<{ id: string; letters: string }> = { name: 'zone' };
+export const zoneLetters: RecordKind<{ id: string; letters: string }> = {
+  name: 'zone',
+  schema: z.object({ id: z.string(), letters: z.string() }),
+};
 
 /** a to z, then aa, ab and so on. */
 const lettersAt = (index: number): string =>
@@ -56,25 +61,32 @@ function arrange(listed: readonly CloudZone[], letters: Map<string, string>, { r
 }
 
 /** Gives each CloudStack zone a letter when it is first seen. A letter is never changed or used again. */
-export function createZoneDirectory(store: Store, lock: Lock, settings: Settings): (cloud: Cloud) => Promise<Zones> {
-  const records = store.records(CLOUD_OWNER);
-  const letters = new Map<string, string>();
+export function createZoneDirectory(
+  store: Store,
+  settings: Settings,
+  onDamage: OnDamage,
+): (cloud: Cloud) => Promise<Zones> {
+  let letters = new Map<string, string>();
   const arranged = new WeakMap<object, Zones>();
 
-  async function assignLetters(listed: readonly CloudZone[]): Promise<void> {
-    for (const record of await records.list(zoneLetters)) letters.set(record.id, record.letters);
-    for (const { id } of listed.filter((zone) => !letters.has(zone.id))) {
-      const taken = new Set(letters.values());
+  async function assignLetters(records: WritableRecords, listed: readonly CloudZone[]): Promise<Map<string, string>> {
+    const assigned = new Map((await records.list(zoneLetters)).map((record) => [record.id, record.letters]));
+    for (const { id } of listed.filter((zone) => !assigned.has(zone.id))) {
+      const taken = new Set(assigned.values());
       let index = 0;
       while (taken.has(lettersAt(index)) || settings.region + lettersAt(index) in settings.zones.aliases) index++;
-      await records.put(zoneLetters, { id, letters: lettersAt(index) });
-      letters.set(id, lettersAt(index));
+      records.put(zoneLetters, { id, letters: lettersAt(index) });
+      assigned.set(id, lettersAt(index));
     }
+    return assigned;
   }
 
   return async (cloud) => {
     const listed = await cloud.catalog('listZones');
-    if (listed.some(({ id }) => !letters.has(id))) await lock(`${CLOUD_OWNER}/zones`, () => assignLetters(listed));
+    if (listed.some(({ id }) => !letters.has(id))) {
+      const scope = { owner: CLOUD_OWNER, held: new Set<Lease>(), onDamage };
+      letters = await store.transact(scope, (tx) => assignLetters(tx.records(CLOUD_OWNER), listed));
+    }
     const zones = arranged.get(listed) ?? arrange(listed, letters, settings);
     arranged.set(listed, zones);
     return zones;

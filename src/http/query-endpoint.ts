@@ -1,7 +1,8 @@
 import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import type { Authenticator } from '../auth/authenticator.ts';
+import type { Caller } from '../auth/caller.ts';
 import { createTokenBuckets } from '../auth/token-buckets.ts';
-import type { Gateway } from '../engine/gateway.ts';
+import type { RequestDetails } from '../engine/runtime/contexts.ts';
 import { answerRegistration } from '../protocol/ec2stack.ts';
 import { parseForm, toParameters } from '../protocol/form.ts';
 import { findOperation } from '../protocol/model.ts';
@@ -14,7 +15,10 @@ import type { Exchange } from './exchange.ts';
 
 export interface QueryEndpointOptions {
   authenticator: Authenticator;
-  gateway: Pick<Gateway, 'serves' | 'dispatch'>;
+  gateway: {
+    serves(action: string): boolean;
+    dispatch(action: string, input: object, caller: Caller, request: RequestDetails): Promise<object>;
+  };
   publicUrl?: string | undefined;
   limits: { bodyBytes: number; parameters: number; requestsPerSecond: number; requestBurst: number };
 }

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+
 const DATE = '$date';
 
 function markDates(this: Record<string, unknown>, key: string, value: unknown): unknown {
@@ -20,3 +22,19 @@ export const toJson = (value: unknown): string => JSON.stringify(value, markDate
 
 export const fromJson = (text: string): unknown =>
   text.includes(DATE) ? withDates(JSON.parse(text)) : JSON.parse(text);
+
+/** Stored text as a checked value, or what is wrong with it. The problem never quotes the text. */
+export function parseStored<T>(text: string, schema: z.ZodType<T> | undefined): { value?: T; problem?: string } {
+  let value: unknown;
+  try {
+    value = fromJson(text);
+  } catch {
+    return { problem: 'it is not JSON' };
+  }
+  const [issue] = schema?.safeParse(value).error?.issues ?? [];
+  return issue ? { problem: `${issue.path.join('.')}: ${issue.message}` } : { value: value as T };
+}
+
+/** For a member that is only ever shown or passed on, such as a shape of the AWS SDK: any object will do. */
+export const storedObject = <T extends object>(): z.ZodType<T> =>
+  z.custom<T>((value) => typeof value === 'object' && value !== null, 'expected an object');

@@ -1,5 +1,22 @@
 import type { Generated, Kysely } from 'kysely';
 
+/** What the tables of both kinds of durable work have. */
+interface WorkColumns {
+  id: string;
+  owner: string;
+  kind: string;
+  resource: string;
+  data: string;
+  leased_to: string;
+  /** Any replica may take the work up from this time on. */
+  leased_until: number;
+  created_at: number;
+  /** Why the latest try ended early. */
+  error: string | null;
+  /** When the work was given up. */
+  failed_at: number | null;
+}
+
 /** Times are milliseconds since the epoch. */
 export interface Tables {
   records: {
@@ -11,20 +28,25 @@ export interface Tables {
     data: string;
     expires_at: number | null;
   };
-  operations: {
+  /** Each transaction of an owner adds one. */
+  revisions: { owner: string; revision: number };
+  operations: WorkColumns & {
     position: Generated<number>;
-    id: string;
-    owner: string;
-    kind: string;
-    resource: string;
     queue: string;
-    phase: 'begun' | 'accepted' | 'undoing';
-    data: string;
-    leased_to: string;
-    leased_until: number;
+    phase: 'begun' | 'accepted' | 'undoing' | 'cancelled';
   };
-  locks: { name: string; leased_to: string; leased_until: number };
+  reconciliations: WorkColumns & {
+    /** The owner's revision at the latest change to what is wanted. */
+    wanted: number;
+    /** The value of `wanted` when the latest pass began, and how that pass ended. */
+    observed: number;
+    outcome: 'done' | 'dormant' | 'waiting' | 'failed' | null;
+    /** The latest requester's keys. A pass never writes them, so it cannot bring older ones back. */
+    requester: string;
+  };
 }
+
+export type WorkTable = 'operations' | 'reconciliations';
 
 export type Database = Kysely<Tables>;
 export type Dialect = 'sqlite' | 'postgres';

@@ -1,20 +1,29 @@
 import { sql } from 'kysely';
+import { backlogOf, type Backlog } from './backlog.ts';
 import { connect } from './connect.ts';
 import { guarded } from './error.ts';
-import { fence, type Held } from './fence.ts';
-import { lockRows, type LockRows } from './locks.ts';
+import { confirmLeases, releaseLease, renewLeases, type HeldLeases, type Lease } from './leases.ts';
 import { migrate } from './migrations.ts';
-import { operationRows, type OperationRows } from './operations.ts';
-import { recordsOf, type Records } from './records.ts';
+import { reconciliationRows, type ReconciliationRows } from './reconciliations.ts';
+import { recordsOf, type OnDamage, type Records } from './records.ts';
+import { createTransact, readRevision, type Transact } from './transactions.ts';
+import { workflowRows, type WorkflowRows } from './workflows.ts';
 
 /** Holds what CloudStack has no place for. Replicas that share it act as one gateway. */
 export interface Store {
-  /** A write is refused unless every lease in `held` still stands. */
-  records(owner: string, held?: Held): Records;
-  /** Rejects unless every one of these leases still stands. */
-  confirm(held: Held): Promise<void>;
-  operations: OperationRows;
-  locks: LockRows;
+  records(owner: string, onDamage: OnDamage): Records;
+  /** The one way to change records, and to start work. */
+  transact: Transact;
+  revision(owner: string): Promise<number>;
+  workflows: WorkflowRows;
+  reconciliations: ReconciliationRows;
+  backlog: Backlog;
+  leases: {
+    /** Rejects unless every one of them still stands. */
+    confirm(held: HeldLeases): Promise<void>;
+    renew(held: HeldLeases, until: number): Promise<void>;
+    release(lease: Lease): Promise<void>;
+  };
   purgeExpired(): Promise<void>;
   ping(): Promise<void>;
   close(): Promise<void>;
@@ -33,13 +42,19 @@ export async function openStore(location: string, timeoutMs = TIMEOUT_MS): Promi
     throw error;
   }
   return {
-    records: (owner, held = new Set()) => recordsOf(access, owner, held),
-    confirm: (held) => guarded(fence(db, dialect, held)),
-    operations: operationRows(access),
-    locks: lockRows(db),
+    records: (owner, onDamage) => recordsOf(access, owner, onDamage),
+    transact: createTransact(access, timeoutMs),
+    revision: (owner) => readRevision(access, owner),
+    workflows: workflowRows(access),
+    reconciliations: reconciliationRows(access),
+    backlog: backlogOf(access),
+    leases: {
+      confirm: (held) => guarded(confirmLeases(access, held)),
+      renew: (held, until) => renewLeases(access, held, until),
+      release: (lease) => releaseLease(access, lease),
+    },
     async purgeExpired() {
       await guarded(db.deleteFrom('records').where('expires_at', '<', Date.now()).execute());
-      await guarded(db.deleteFrom('locks').where('leased_until', '<', Date.now()).execute());
     },
     async ping() {
       await guarded(sql`select 1`.execute(db));

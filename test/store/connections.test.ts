@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { put } from '../../src/engine/legacy.ts';
 import { StoreError } from '../../src/store/error.ts';
-import { put } from '../../src/store/records.ts';
 import { eventually } from '../support/expect.ts';
 import { startRelay } from '../support/tcp-relay.ts';
 import { later, onPostgres } from './each-database.ts';

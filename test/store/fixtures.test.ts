@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { put } from '../../src/engine/legacy.ts';
 import { tagSync } from '../../src/engine/tags/writer.ts';
 import { catalogue } from '../../src/services/ec2/index.ts';
-import { put } from '../../src/store/records.ts';
 import { eventually, expectError, filters } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
 import { instancesIn } from '../support/instances.ts';
@@ -14,7 +14,7 @@ const modules = import.meta.glob('../../src/{domain,engine,services}/**/*.ts', {
 const isRecordKind = (value) =>
   typeof value?.name === 'string' &&
   typeof value === 'object' &&
-  Object.keys(value).every((key) => ['name', 'parent', 'holder', 'expiresAt'].includes(key));
+  Object.keys(value).every((key) => ['name', 'parent', 'holder', 'expiresAt', 'schema'].includes(key));
 const recordKinds = Object.values(modules).flatMap(Object.values).filter(isRecordKind);
 
 const fixture = readFileSync(new URL('fixtures/0001.sql', import.meta.url), 'utf8');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { put } from '../../src/store/records.ts';
+import { put } from '../../src/engine/legacy.ts';
 import { earlier, later, onEachDatabase, twoStores } from './each-database.ts';
 
 const notes = { name: 'note' };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { put, remove } from '../../src/engine/legacy.ts';
 import { StoreError } from '../../src/store/error.ts';
-import { put, remove } from '../../src/store/records.ts';
 import { earlier, later, onEachDatabase, twoStores } from './each-database.ts';
 
 const notes = {

@@ -82,7 +82,12 @@ const limits = section({
 });
 
 const operations = section({
-  leaseMs: wholeNumber(1).default(30_000).describe('How long a silent replica keeps its operations and locks.'),
+  leaseMs: wholeNumber(1).default(30_000).describe('How long a silent replica keeps its work.'),
+  answerMs: wholeNumber(1).default(18_000).describe('How long a write waits for CloudStack before it is answered.'),
+  reconcileMs: wholeNumber(1)
+    .default(30_000)
+    .describe("How often an active account's rules are compared with CloudStack's."),
+  activeMs: wholeNumber(1).default(3_600_000).describe('How long an account counts as active after a request.'),
   lostReplyMs: wholeNumber(1).default(60_000).describe('How long to look for a resource whose create got no reply.'),
 });
 

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
-import { createLock } from '../../engine/locks.ts';
 import { createZoneDirectory } from '../../engine/zones.ts';
 import type { Store } from '../../store/store.ts';
 import { connectToCloud, type Connection } from '../cloud.ts';
@@ -25,7 +24,7 @@ async function examine(config: Config, connection: Connection, store: Store): Pr
   const cloud = views[capabilities.findIndex(Boolean)];
   const Access = await checkAccess(connection, capabilities.find(Boolean)?.cloudstackversion);
   if (!cloud) return { Access: [...Access, change("Run doctor with a user's or an admin's keys to check the rest.")] };
-  const zones = await createZoneDirectory(store, createLock(store.locks, config.operations.leaseMs), config)(cloud);
+  const zones = await createZoneDirectory(store, config, () => undefined)(cloud);
   return {
     Access,
     Zones: await checkZones(cloud, zones, config),

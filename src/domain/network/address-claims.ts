@@ -3,7 +3,8 @@ import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
-import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import type { Run } from '../../engine/work.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { listOwnAddresses, releaseAddress } from './public-addresses.ts';
 import { addressClaims, interfaceRecords, type AddressClaim } from './records.ts';
 
@@ -45,7 +46,7 @@ const hasArrived = (ctx: Context, arrival: Arrival, uuid: string) => async (): P
 /** Sends such a write as a creation, so that the undo waits for one that lands late. */
 export async function bringAddress(
   ctx: Context,
-  op: Operation<Claim>,
+  op: Run<Claim>,
   arrival: Arrival,
   uuid: string,
   send: () => Promise<unknown>,
@@ -53,7 +54,7 @@ export async function bringAddress(
   await op.create(`${arrival} ${uuid}`, { send: () => send().then(() => true), find: hasArrived(ctx, arrival, uuid) });
 }
 
-export const acquiringAddress: OperationKind<Claim> = {
+export const acquiringAddress: Workflow<Claim> = {
   name: 'acquire-address',
   async undo(op, ctx) {
     const { id, state } = op;
@@ -66,13 +67,13 @@ export const acquiringAddress: OperationKind<Claim> = {
 };
 
 /** Gives back automatic addresses, unless the change that was to take them from their interfaces failed. */
-export const returningAddress: OperationKind<Return> = {
+export const returningAddress: Workflow<Return> = {
   name: 'return-address',
   finish: returnIfUnused,
   undo: returnIfUnused,
 };
 
-export async function returnIfUnused({ state }: Pick<Operation<Return>, 'state'>, ctx: Context): Promise<void> {
+export async function returnIfUnused({ state }: Pick<Run<Return>, 'state'>, ctx: Context): Promise<void> {
   if (!(await isWithItsInterface(ctx, state)))
     await releaseClaimed(ctx, { id: state.uuid, operationId: state.operationId });
 }
@@ -92,7 +93,7 @@ async function* freeAddresses({ cloud }: Context, zoneid: string, ip?: string): 
   if (first.length === FREE_SAMPLE) yield* pickSome(await cloud.list('listPublicIpAddresses', pool));
 }
 
-async function tryToReserve(ctx: Context, op: Operation<Claim>, id: string): Promise<boolean> {
+async function tryToReserve(ctx: Context, op: Run<Claim>, id: string): Promise<boolean> {
   await op.save({ uuid: id });
   await ctx.records.put(addressClaims, { id, operationId: op.id });
   try {
@@ -109,12 +110,7 @@ async function tryToReserve(ctx: Context, op: Operation<Claim>, id: string): Pro
  * Reserves a free address, choosing it first so that it can be found again after a lost reply. CloudStack lets an
  * account reserve one address twice, so its requests take turns.
  */
-export function reserveAddress(
-  ctx: Context,
-  op: Operation<Claim>,
-  zoneid: string,
-  ip?: string,
-): Promise<PublicAddress> {
+export function reserveAddress(ctx: Context, op: Run<Claim>, zoneid: string, ip?: string): Promise<PublicAddress> {
   return ctx.lock('addresses', async () => {
     for await (const row of freeAddresses(ctx, zoneid, ip)) {
       if (await withClaimLock(ctx, row.id, () => tryToReserve(ctx, op, row.id)))

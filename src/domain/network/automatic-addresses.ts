@@ -10,7 +10,7 @@ export async function giveAutomaticAddress(ctx: Context, vpc: Vpc, nic: Interfac
   const [primary] = nic.addresses;
   if (!nic.wantsPublicIp || !primary || primary.public) return;
   const subnet = subnetIn(vpc, nic.subnetId);
-  const op = await ctx.operations.begin(acquiringAddress, { state: { interfaceId: nic.id } });
+  const op = await ctx.workflows.begin(acquiringAddress, { state: { interfaceId: nic.id } });
   const row = await reserveAddress(ctx, op, subnet.zoneUuid);
   await bringAddress(ctx, op, 'bind', row.id, () => bindAddress(ctx, row, routerOf(vpc, subnet)));
   primary.public = { uuid: row.id, ip: row.ipaddress };
@@ -28,12 +28,11 @@ export async function takingAutomaticAddresses<T>(
     const claim = mapping && !mapping.associationId && (await ctx.records.get(addressClaims, mapping.uuid));
     if (!claim) continue;
     const state = { uuid: claim.id, operationId: claim.operationId, interfaceId: id };
-    returns.push(await ctx.operations.begin(returningAddress, { state }));
+    returns.push(await ctx.workflows.begin(returningAddress, { state }));
   }
   const result = await change();
   for (const op of returns) {
     await returnIfUnused(op, ctx);
-    await op.discard();
   }
   return result;
 }

@@ -3,10 +3,11 @@ import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { isRouted, type VpcState } from '../../../mappings/network-model.ts';
 import type { CloudRule } from '../../../mappings/router-model.ts';
 import type { Context } from '../../engine/context.ts';
-import type { OperationKind } from '../../engine/operations/operation.ts';
+import { put, remove, type Write } from '../../engine/legacy.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { compile, refusal } from '../../policy/compile.ts';
 import { policyOf, toIntent } from '../../policy/to-intent.ts';
-import { put, remove, type RecordKind, type Write } from '../../store/records.ts';
+import type { RecordKind } from '../../store/records.ts';
 import { loadGroups } from './groups.ts';
 import { applyNativeRules } from './native-rules.ts';
 import { groupRecords, interfaceRecords, ledgers, vpcRecords } from './records.ts';
@@ -89,7 +90,7 @@ async function applyNativeGroups(ctx: Context, from: VpcState, to: VpcState): Pr
 }
 
 /** After a change that failed or died half-way, puts the routers back to what the store says. */
-export const restoreRouters: OperationKind<{ vpcId: string }> = {
+export const restoreRouters: Workflow<{ vpcId: string }> = {
   name: 'restore-routers',
   undoesTwice: true,
   undo: ({ state: { vpcId } }, ctx) =>
@@ -102,7 +103,7 @@ export const restoreRouters: OperationKind<{ vpcId: string }> = {
 };
 
 const awaitsRestoring = async (ctx: Context, vpcId: string): Promise<boolean> =>
-  (await ctx.operations.inFlight(restoreRouters)).some(({ state }) => state.vpcId === vpcId);
+  (await ctx.workflows.inFlight(restoreRouters)).some(({ state }) => state.vpcId === vpcId);
 
 const onRouters = (state: VpcState, rules: CloudRule[]): unknown => [rules, staticNatsOf(state)];
 
@@ -133,7 +134,7 @@ export function changeVpc<T>(
 
     await draft.beforeApply?.();
     const isInDoubt = mustApply && (await awaitsRestoring(ctx, vpcId));
-    const guard = mustApply ? await ctx.operations.begin(restoreRouters, { state: { vpcId } }) : undefined;
+    const guard = mustApply ? await ctx.workflows.begin(restoreRouters, { state: { vpcId } }) : undefined;
     try {
       await applyNativeGroups(ctx, before, draft);
       if (mustApply) await applyToRouters(ctx, draft, rules, isInDoubt);
@@ -143,7 +144,6 @@ export function changeVpc<T>(
       throw error;
     }
     await ctx.records.write(writesFor(before, draft));
-    await guard?.discard();
     return result;
   });
 }

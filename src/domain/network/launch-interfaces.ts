@@ -3,7 +3,7 @@ import { randomId } from '../../../mappings/ids.ts';
 import { isRouted, type Attachment, type Interface } from '../../../mappings/network-model.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
 import type { Context } from '../../engine/context.ts';
-import { put } from '../../store/records.ts';
+import { put } from '../../engine/legacy.ts';
 import { changeVpc, withVpcLock, type Draft } from './change.ts';
 import { addInterface, attachable } from './interface-edits.ts';
 import { interfaces } from './interfaces.ts';

@@ -3,8 +3,9 @@ import type { NatGatewayRecord } from '../../../mappings/nat-gateways.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
-import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
-import { put, remove } from '../../store/records.ts';
+import { put, remove } from '../../engine/legacy.ts';
+import type { Run } from '../../engine/work.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { acquiringAddress, reserveAddress } from './address-claims.ts';
 import { changeVpc, withVpcLock, type Draft } from './change.ts';
 import { natGatewayRecords } from './nat-gateways.ts';
@@ -20,14 +21,14 @@ const isSourceNat = async (ctx: Context, uuid: string): Promise<boolean> =>
   (await listOwnAddresses(ctx)).some((row) => row.id === uuid && row.issourcenat);
 
 /** Restarts the router on another address. CloudStack can ignore the request and succeed, so it is read back. */
-async function switchTo(op: Operation<Switch>, ctx: Context, address: PublicAddress): Promise<void> {
+async function switchTo(op: Run<Switch>, ctx: Context, address: PublicAddress): Promise<void> {
   const params = { id: address.vpcid, sourcenatipaddress: address.ipaddress };
   await op.job('switch', 'updateVPC', params);
   if (await isSourceNat(ctx, address.id)) return;
   throw new Ec2Error('InternalError', `CloudStack did not make ${address.ipaddress} the VPC's source NAT.`);
 }
 
-async function activate(op: Operation<Switch>, ctx: Context): Promise<void> {
+async function activate(op: Run<Switch>, ctx: Context): Promise<void> {
   const record = await ctx.records.get(natGatewayRecords, op.state.id);
   if (record?.state !== 'pending') return;
   const rows = await listOwnAddresses(ctx);
@@ -53,7 +54,7 @@ async function freeElasticIp(ctx: Context, { addressUuid, spareUuid }: NatGatewa
   if (vpcid === undefined) return spareUuid;
   let spare = rows.find((row) => row.id === spareUuid && row.vpcid === vpcid && !row.isstaticnat);
   if (!spare) {
-    spare = await reserveAddress(ctx, await ctx.operations.begin(acquiringAddress, { state: {} }), zoneid);
+    spare = await reserveAddress(ctx, await ctx.workflows.begin(acquiringAddress, { state: {} }), zoneid);
     await bindAddress(ctx, spare, { vpcid });
   }
   try {
@@ -86,7 +87,7 @@ async function retire(
   await changeVpc(ctx, vpcId, takeOut, { isTeardown: true });
 }
 
-export const creatingNatGateway: OperationKind<Switch> = {
+export const creatingNatGateway: Workflow<Switch> = {
   name: 'create-nat-gateway',
   finish: (op, ctx) => withVpcLock(ctx, op.state.vpcId, () => activate(op, ctx)),
   async undo({ state }, ctx, failure) {
@@ -97,14 +98,14 @@ export const creatingNatGateway: OperationKind<Switch> = {
   },
 };
 
-async function completeDeletion({ state }: Operation<Switch>, ctx: Context): Promise<void> {
+async function completeDeletion({ state }: Run<Switch>, ctx: Context): Promise<void> {
   if ((await ctx.records.get(natGatewayRecords, state.id))?.state !== 'deleting') return;
   await ctx.tags.forget(state.id);
   await retire(ctx, state, { state: 'deleted' });
 }
 
 /** Once a gateway shows as `deleting` there is no way back, so undoing is trying again. */
-export const deletingNatGateway: OperationKind<Switch> = {
+export const deletingNatGateway: Workflow<Switch> = {
   name: 'delete-nat-gateway',
   finish: completeDeletion,
   undo: completeDeletion,

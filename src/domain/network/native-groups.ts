@@ -3,7 +3,7 @@ import { allowAllRule } from '../../../mappings/network-defaults.ts';
 import type { Group } from '../../../mappings/network-model.ts';
 import { folded } from '../../../mappings/text.ts';
 import type { Context } from '../../engine/context.ts';
-import type { OperationKind } from '../../engine/operations/operation.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { withVpcLock } from './change.ts';
 import { applyNativeRules } from './native-rules.ts';
 import { groupRecords } from './records.ts';
@@ -11,7 +11,7 @@ import { groupRecords } from './records.ts';
 const groupCalled = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
   (await cloud.list('listSecurityGroups')).find((row) => row.name === name)?.id;
 
-export const creatingGroup: OperationKind<{ vpcId: string; name: string }> = {
+export const creatingGroup: Workflow<{ vpcId: string; name: string }> = {
   name: 'create-group',
   async undo(op, ctx) {
     const { vpcId, name } = op.state;
@@ -27,7 +27,7 @@ export const creatingGroup: OperationKind<{ vpcId: string; name: string }> = {
 /** Makes a group in CloudStack, under its own name unless that collides there. Call it while changing the VPC. */
 export async function createNativeGroup(ctx: Context, wanted: Omit<Group, 'id' | 'rules'>): Promise<Group> {
   const isTaken = (await ctx.cloud.list('listSecurityGroups')).some(({ name }) => folded(name) === folded(wanted.name));
-  const op = await ctx.operations.begin(creatingGroup, { state: { vpcId: wanted.vpcId, name: wanted.name } });
+  const op = await ctx.workflows.begin(creatingGroup, { state: { vpcId: wanted.vpcId, name: wanted.name } });
   if (isTaken) await op.save({ name: `${wanted.name.slice(0, 200)}-${op.id}` });
   const { name } = op.state;
   const uuid = await op.create('group', {

@@ -7,7 +7,8 @@ import type { CloudNetwork } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
-import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import type { Run } from '../../engine/work.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { withVpcLock } from './change.ts';
 import { dhcpParams } from './dhcp.ts';
 import { offeringId } from './offerings.ts';
@@ -20,14 +21,14 @@ interface Building {
 
 const STOCK_TIER_LIMIT = 3;
 
-const nameOf = (op: Operation<Building>): string => `ec2-${op.id}`;
+const nameOf = (op: Run<Building>): string => `ec2-${op.id}`;
 
 const networkNamed = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
   (await cloud.list('listNetworks')).find((row) => row.name === name)?.id;
 
 const finders = (
   ctx: Context,
-  op: Operation<Building>,
+  op: Run<Building>,
 ): Record<'vpc' | 'list' | 'tier', () => Promise<string | undefined>> => ({
   vpc: async () => (await ctx.cloud.list('listVPCs')).find(({ displaytext }) => displaytext === nameOf(op))?.id,
   list: async () => (await ctx.cloud.list('listNetworkACLLists', { name: nameOf(op) }))[0]?.id,
@@ -40,7 +41,7 @@ function createNetwork(ctx: Context, name: string, cidr: string, params: Params)
 }
 
 /** Removes whatever a CreateSubnet made in CloudStack and did not get to store. */
-export const buildingTier: OperationKind<Building> = {
+export const buildingTier: Workflow<Building> = {
   name: 'build-tier',
   async undo(op, ctx) {
     const find = finders(ctx, op);
@@ -61,13 +62,13 @@ export const buildingTier: OperationKind<Building> = {
 /** A tier that an earlier try left behind is about to be removed, so a retry should not be told that it conflicts. */
 export async function refuseWhileUndoing(ctx: Context, vpc: Vpc): Promise<void> {
   if (!vpc.subnets.some(({ kind }) => kind === 'existing')) return;
-  if ((await ctx.operations.inFlight(buildingTier)).some(({ state }) => state.vpcId === vpc.id)) {
+  if ((await ctx.workflows.inFlight(buildingTier)).some(({ state }) => state.vpcId === vpc.id)) {
     throw new Ec2Error('Unavailable', `An unfinished subnet of ${vpc.id} is still being removed. Try again.`);
   }
 }
 
 /** The router is left to start with the first instance, which is in the background: it can take minutes. */
-async function buildVpc(ctx: Context, op: Operation<Building>, vpc: Vpc, zoneid: string): Promise<string> {
+async function buildVpc(ctx: Context, op: Run<Building>, vpc: Vpc, zoneid: string): Promise<string> {
   const params = {
     ...{ name: vpc.id, displaytext: nameOf(op), cidr: vpc.cidr, zoneid, start: false },
     vpcofferingid: await offeringId(ctx.cloud, zoneid, 'vpc'),
@@ -87,7 +88,7 @@ export async function buildTier(
   zoneid: string,
 ): Promise<{ uuid: string; aclListUuid: string }> {
   const networkofferingid = await offeringId(ctx.cloud, zoneid, 'tier');
-  const op = await ctx.operations.begin(buildingTier, { state: { vpcId: vpc.id } });
+  const op = await ctx.workflows.begin(buildingTier, { state: { vpcId: vpc.id } });
   const find = finders(ctx, op);
   const name = nameOf(op);
   vpc.cloud ??= { uuid: await buildVpc(ctx, op, vpc, zoneid), zoneUuid: zoneid };

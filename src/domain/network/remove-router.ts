@@ -1,7 +1,7 @@
 import { idFromUuid } from '../../../mappings/ids.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
-import type { OperationKind } from '../../engine/operations/operation.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { releaseClaimed } from './address-claims.ts';
 import { isOnRouter, listOwnAddresses, type Router } from './public-addresses.ts';
 import { addressClaims } from './records.ts';
@@ -22,7 +22,7 @@ async function exists({ cloud }: Context, router: Router): Promise<boolean> {
   return rows.some(({ id }) => id === uuid);
 }
 
-export const removingRouter: OperationKind<Removal> = {
+export const removingRouter: Workflow<Removal> = {
   name: 'remove-router',
   async finish(op, ctx) {
     const { router, keep } = op.state;
@@ -58,6 +58,6 @@ export async function removeRouter(ctx: Context, router: Router): Promise<void> 
       tags.map(({ key, value }) => ({ key, value })),
     );
   }
-  await ctx.operations.run(removingRouter, { state: { router, keep: elastic.map(({ id }) => id) } });
+  await ctx.workflows.run(removingRouter, { state: { router, keep: elastic.map(({ id }) => id) } });
   for (const claim of claims) if (bound.some(({ id }) => id === claim.id)) await releaseClaimed(ctx, claim);
 }

@@ -1,14 +1,14 @@
 import type { Subnet } from '../../../mappings/network-model.ts';
 import type { Context } from '../../engine/context.ts';
-import type { OperationKind } from '../../engine/operations/operation.ts';
-import { put } from '../../store/records.ts';
+import { put } from '../../engine/legacy.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { changeVpc, type Draft } from './change.ts';
 import { vpcRecords } from './records.ts';
 
 type Removal = Pick<Subnet, 'id' | 'uuid' | 'aclListUuid'> & { vpcId: string };
 
 /** A deleted network cannot be brought back, so the undo of a DeleteSubnet that got that far completes it. */
-export const removingTier: OperationKind<Removal> = {
+export const removingTier: Workflow<Removal> = {
   name: 'remove-tier',
   undoesTwice: true,
   async undo({ state: { id, uuid, aclListUuid, vpcId } }, ctx) {
@@ -28,7 +28,7 @@ export const removingTier: OperationKind<Removal> = {
 
 /** Deletes a tier and its ACL list. Call it while changing the VPC. */
 export async function removeTier(ctx: Context, vpcId: string, { id, uuid, aclListUuid }: Subnet): Promise<void> {
-  await ctx.operations.begin(removingTier, { state: { id, uuid, aclListUuid, vpcId } });
+  await ctx.workflows.begin(removingTier, { state: { id, uuid, aclListUuid, vpcId } });
   await ctx.cloud.call('deleteNetwork', { id: uuid });
   await ctx.cloud.call('deleteNetworkACLList', { id: aclListUuid });
 }

@@ -3,7 +3,8 @@ import type { VpnTunnelOptionsSpecification } from '@aws-sdk/client-ec2';
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { peerParams, type Peer } from '../../../mappings/vpn-connections.ts';
 import type { Context } from '../../engine/context.ts';
-import type { Operation, OperationKind } from '../../engine/operations/operation.ts';
+import type { Run } from '../../engine/work.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { vpnGatewayRecords } from './vpn.ts';
 
 // A connection's pre-shared key goes straight to a CloudStack customer gateway, and is read back from there.
@@ -29,7 +30,7 @@ export function requestedKey(tunnels: VpnTunnelOptionsSpecification[] = []): str
 const findPeer = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
   (await cloud.list('listVpnCustomerGateways')).find((row) => row.name === name)?.id;
 
-export async function discardIfUnused(op: Operation<Holder>, ctx: Context): Promise<void> {
+export async function discardIfUnused(op: Run<Holder>, ctx: Context): Promise<void> {
   const { connectionId } = op.state;
   const gateways = await ctx.records.list(vpnGatewayRecords);
   if (gateways.some(({ connections }) => connections.some(({ id }) => id === connectionId))) return;
@@ -40,10 +41,10 @@ export async function discardIfUnused(op: Operation<Holder>, ctx: Context): Prom
 }
 
 /** Deletes the key of a connection that did not get to be stored, or no longer is. */
-export const holdingKey: OperationKind<Holder> = { name: 'hold-vpn-key', undo: discardIfUnused };
+export const holdingKey: Workflow<Holder> = { name: 'hold-vpn-key', undo: discardIfUnused };
 
 export async function depositKey(ctx: Context, peer: Peer): Promise<void> {
-  const op = await ctx.operations.begin(holdingKey, { state: { connectionId: peer.name } });
+  const op = await ctx.workflows.begin(holdingKey, { state: { connectionId: peer.name } });
   await op.create('peer', {
     send: async () => (await ctx.cloud.call('createVpnCustomerGateway', peerParams(peer, []))).id,
     find: () => findPeer(ctx, peer.name),

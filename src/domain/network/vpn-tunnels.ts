@@ -2,7 +2,7 @@ import { isWellFormed } from '../../../mappings/ids.ts';
 import type { Vpc } from '../../../mappings/network-model.ts';
 import { peerParams } from '../../../mappings/vpn-connections.ts';
 import type { Context } from '../../engine/context.ts';
-import type { OperationKind } from '../../engine/operations/operation.ts';
+import type { Workflow } from '../../engine/workers.ts';
 import { withVpcLock } from './change.ts';
 import { vpcRecords } from './records.ts';
 
@@ -47,7 +47,7 @@ export async function applyTunnels({ cloud }: Context, { cloud: cloudVpc, vpnCon
 }
 
 /** After a change that failed or died half-way, puts the tunnels back to what the store says. */
-export const restoreTunnels: OperationKind<{ vpcId: string }> = {
+export const restoreTunnels: Workflow<{ vpcId: string }> = {
   name: 'restore-tunnels',
   undo: ({ state: { vpcId } }, ctx) =>
     withVpcLock(ctx, vpcId, async () => {

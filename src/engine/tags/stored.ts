@@ -1,4 +1,5 @@
 import type { Tag } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import type { CloudTag } from '../../cloudstack/commands/tags.ts';
 import type { RecordKind } from '../../store/records.ts';
 
@@ -16,8 +17,12 @@ export interface StoredTags {
 
 export const storedTags: RecordKind<StoredTags> = {
   name: 'tags',
+  schema: z.object({ id: z.string(), changes: z.array(z.object({ key: z.string(), value: z.string().nullable() })) }),
   parent: ({ id }) => id.slice(0, id.lastIndexOf('-')),
 };
+
+/** The queue in which a resource's tags move to CloudStack. */
+export const tagQueueOf = (id: string): string => `tags/${id}`;
 
 export function overlay(
   tags: readonly CloudTag[],

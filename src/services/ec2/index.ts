@@ -2,7 +2,9 @@ import { combine } from '../../engine/action.ts';
 import { compute } from './compute.ts';
 import { networking } from './networking.ts';
 import { storage } from './storage.ts';
-import { tags } from './tags/index.ts';
+import { tagActions } from './tags/index.ts';
+
+const resources = combine(compute, storage, networking);
 
 /** The dispatch table. */
-export const catalogue = combine(compute, storage, networking, tags);
+export const catalogue = combine(resources, { actions: tagActions(resources.kinds) });

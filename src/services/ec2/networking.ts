@@ -22,6 +22,6 @@ export const networking = combine(
   interfaceActions,
   routing,
   {
-    operations: [restoreRouters, buildingTier, removingTier, removingRouter, acquiringAddress, returningAddress],
+    workflows: [restoreRouters, buildingTier, removingTier, removingRouter, acquiringAddress, returningAddress],
   },
 );

@@ -1,8 +1,8 @@
 import type { FleetData } from '@aws-sdk/client-ec2';
 import { fleetFilters } from '../../../../mappings/fleets.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { instanceRecords } from '../instances/records.ts';
 
@@ -22,8 +22,8 @@ export const fleets: ResourceKind<Fleet> = {
   notFound: 'InvalidFleetId.NotFound',
   malformed: 'InvalidFleetId.Malformed',
   filters: fleetFilters,
-  async fetch({ records, operations }, { ids }) {
-    const deleted = (await operations.inFlight(deletion)).filter(({ phase }) => phase === 'accepted');
+  async fetch({ records, workflows }, { ids }) {
+    const deleted = (await workflows.inFlight(deletion)).filter(({ phase }) => phase === 'accepted');
     return (await records.list(fleetRecords, { ids })).filter(
       ({ id }) => !deleted.some(({ state }) => state.id === id),
     );
@@ -36,7 +36,7 @@ async function forgetFleet(ctx: Context, id: string): Promise<void> {
 }
 
 /** An operation, so that a fleet goes only together with the terminations of its instances. */
-export const deletion: OperationKind<{ id: string }> = {
+export const deletion: Workflow<{ id: string }> = {
   name: 'delete-fleet',
   finish: ({ state }, ctx) => forgetFleet(ctx, state.id),
 };

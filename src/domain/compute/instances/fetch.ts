@@ -12,15 +12,14 @@ import { toInstance, type InstanceRecord } from '../../../../mappings/instances.
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { InFlight } from '../../../engine/operations/operation.ts';
 import type { Query } from '../../../engine/resource.ts';
+import type { InFlight } from '../../../engine/work.ts';
 import { hostNameOf, loadMenu } from '../../catalog/index.ts';
 import { loadInstanceNetworks } from '../../network/index.ts';
 import { loadImageIds, loadInstanceDisks, type DisksOf } from '../../storage/index.ts';
 import type { InstanceResource } from './kind.ts';
 import { listVms } from './listing.ts';
 import { instanceRecords, instanceRemains, type Remains } from './records.ts';
-import { sweepUpAfter } from './vanished.ts';
 
 type Presenter = (
   vm: VirtualMachine,
@@ -28,8 +27,8 @@ type Presenter = (
   changes: InFlight<object>[],
 ) => InstanceResource;
 
-const transitionsOf = ({ operations }: Context, ...names: string[]): Promise<InFlight<object>[]> =>
-  operations.inFlight(...names.map((name) => ({ name })));
+const transitionsOf = ({ workflows }: Context, ...names: string[]): Promise<InFlight<object>[]> =>
+  workflows.inFlight(...names.map((name) => ({ name })));
 
 /** Loads, side by side, all that VMs need to be shown as instances. */
 async function loadPresenter(ctx: Context, vms: readonly VirtualMachine[], disksOf: DisksOf): Promise<Presenter> {
@@ -96,13 +95,6 @@ export async function fetchInstances(
     await mapInTurns(rows, (vm) => (isDestroyed(vm) ? undefined : ([idFromUuid('i', vm.id), vm] as const))),
   );
   const ended = new Set(remains.map(({ id }) => id));
-  if (listing.isExhaustive) {
-    const busy = new Set(inFlight.map(({ resource }) => resource));
-    await sweepUpAfter(
-      ctx,
-      [...records.values()].filter(({ id }) => !vms.has(id) && !ended.has(id) && !busy.has(id)),
-    );
-  }
   const live = await mapInTurns(vms, ([id, vm]) =>
     ended.has(id) || isHidden(vm) ? undefined : present?.(vm, records.get(id), changes.get(id) ?? []),
   );

@@ -4,10 +4,10 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import { CloudStackError } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import { toEc2Error } from '../../../engine/errors.ts';
-import type { BegunOperation, OperationKind } from '../../../engine/operations/operation.ts';
-import { isOutage } from '../../../engine/operations/retry.ts';
+import { isOutage, toEc2Error } from '../../../engine/errors.ts';
 import { fromEc2Tags } from '../../../engine/tags/stored.ts';
+import type { BegunRun } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from '../../catalog/index.ts';
 import { bindInterfaces, connectInstance, releaseNetwork, reserveInterfaces } from '../../network/index.ts';
 import { provisionDisks, type DiskPlan } from '../../storage/index.ts';
@@ -46,7 +46,7 @@ async function awaitDeploy(ctx: Context, { id, jobid }: Deployed): Promise<void>
 }
 
 /** The VM is deployed stopped, so that it first runs with all its disks and behind its rules. */
-export const launching: OperationKind<Launch> = {
+export const launching: Workflow<Launch> = {
   name: TRANSITIONS.launch,
   async finish(op, ctx) {
     const deployed = required(op.state.deployed, 'deployed');
@@ -67,7 +67,7 @@ export const launching: OperationKind<Launch> = {
 };
 
 /** The part of a launch that happens inside its request. Gives the VM's UUID. */
-async function deploy(ctx: Context, op: BegunOperation<Launch>, plan: LaunchPlan): Promise<string> {
+async function deploy(ctx: Context, op: BegunRun<Launch>, plan: LaunchPlan): Promise<string> {
   const placing = await reserveInterfaces(ctx, plan.network, op.id);
   const params = { ...plan.deployParams, ...placing, name: hostNameOf(op.id), startvm: false };
   const deployed = await op.create<Deployed>('deploy', {
@@ -91,14 +91,14 @@ export async function launchInstances(
   most: number,
 ): Promise<{ ids: string[]; shortage: Ec2Error | undefined }> {
   const state = { disks: plan.disks, isProtected: plan.record.terminationProtected === true };
-  const launched: { op: BegunOperation<Launch>; uuid: string }[] = [];
-  const failed: { op?: BegunOperation<Launch> | undefined; error: unknown }[] = [];
+  const launched: { op: BegunRun<Launch>; uuid: string }[] = [];
+  const failed: { op?: BegunRun<Launch> | undefined; error: unknown }[] = [];
 
   async function launchOne(): Promise<void> {
-    let op: BegunOperation<Launch> | undefined;
+    let op: BegunRun<Launch> | undefined;
     try {
       if (failed.length > 0) return;
-      op = await ctx.operations.begin(launching, { state });
+      op = await ctx.workflows.begin(launching, { state });
       launched.push({ op, uuid: await deploy(ctx, op, plan) });
     } catch (error) {
       failed.push({ op, error });

@@ -1,10 +1,10 @@
 import { stateOfVm, TRANSITIONS } from '../../../../mappings/instance-states.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { ensureRunning, ensureStopped, idleVm } from '../../catalog/index.ts';
 import { connectInstance, disconnectInstance } from '../../network/index.ts';
 import { updateRecord } from './records.ts';
 
-export const starting: OperationKind<{ uuid: string }> = {
+export const starting: Workflow<{ uuid: string }> = {
   name: TRANSITIONS.start,
   async finish({ state: { uuid } }, ctx) {
     await connectInstance(ctx, uuid);
@@ -18,7 +18,7 @@ export const starting: OperationKind<{ uuid: string }> = {
   },
 };
 
-export const stopping: OperationKind<{ uuid: string; isForced: boolean }> = {
+export const stopping: Workflow<{ uuid: string; isForced: boolean }> = {
   name: TRANSITIONS.stop,
   async finish({ state: { uuid, isForced } }, ctx) {
     if (!(await ensureStopped(ctx, uuid, isForced ? ['forced', 'gently'] : ['gently']))) return;
@@ -27,7 +27,7 @@ export const stopping: OperationKind<{ uuid: string; isForced: boolean }> = {
   },
 };
 
-export const rebooting: OperationKind<{ uuid: string }> = {
+export const rebooting: Workflow<{ uuid: string }> = {
   name: 'reboot-instance',
   async finish(op, ctx) {
     const vm = await idleVm(ctx, op.state.uuid);

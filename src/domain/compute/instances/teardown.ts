@@ -3,9 +3,10 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import { reasonsFor, TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import { withoutAttachments } from '../../../../mappings/instances.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { load } from '../../../engine/resource.ts';
 import { overlay, storedTags } from '../../../engine/tags/stored.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { ensureStopped } from '../../catalog/index.ts';
 import { releaseNetwork } from '../../network/index.ts';
 import { releaseDisks } from '../../storage/index.ts';
@@ -16,7 +17,7 @@ interface Teardown {
   uuid: string;
   isForced?: boolean;
   /** The launch that is being undone. */
-  launch?: Operation<object>;
+  launch?: Run<object>;
 }
 
 /** From 4.20 it takes the role's leave as well as the setting's. */
@@ -42,12 +43,7 @@ async function remainsOf(ctx: Context, id: string, failure: Failure | undefined)
 }
 
 /** Destroys an instance's VM, and leaves its remains to be shown in its place. */
-export async function endInstance(
-  op: Operation<object>,
-  ctx: Context,
-  teardown: Teardown,
-  failure?: Failure,
-): Promise<void> {
+export async function endInstance(op: Run<object>, ctx: Context, teardown: Teardown, failure?: Failure): Promise<void> {
   const id = idFromUuid('i', teardown.uuid);
   if (!(await ctx.records.get(instanceRemains, id))?.isTerminated) {
     const remains = await op.step('remains', () => remainsOf(ctx, id, failure));
@@ -61,7 +57,7 @@ export async function endInstance(
   await forgetInstance(ctx, id);
 }
 
-export const terminating: OperationKind<Omit<Teardown, 'launch'>> = {
+export const terminating: Workflow<Omit<Teardown, 'launch'>> = {
   name: TRANSITIONS.terminate,
   finish: (op, ctx) => endInstance(op, ctx, op.state),
   // There is no way back. A refusal, such as for a snapshot under way, is met by trying again later.

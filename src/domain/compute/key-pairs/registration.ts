@@ -4,8 +4,9 @@ import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
 import { cloudKeyName, type PublicKey } from '../../../../mappings/key-pairs.ts';
 import type { SshKeyPair } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { load } from '../../../engine/resource.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { keyPairRecords, keyPairs, type KeyPair } from './kind.ts';
 
 interface Registration {
@@ -17,7 +18,7 @@ const MAX_NAME_LENGTH = 255;
 
 const withKeyLock = <T>(ctx: Context, work: () => Promise<T>): Promise<T> => ctx.lock('key-pairs', work);
 
-const findPair = async ({ cloud }: Context, { state }: Operation<Registration>): Promise<SshKeyPair | undefined> =>
+const findPair = async ({ cloud }: Context, { state }: Run<Registration>): Promise<SshKeyPair | undefined> =>
   (await cloud.list('listSSHKeyPairs')).find(({ fingerprint }) => fingerprint === state.cloudFingerprint);
 
 /** Takes one name away, and CloudStack's pair with the last of them. */
@@ -30,7 +31,7 @@ async function dropName(ctx: Context, id: string | undefined, pair: SshKeyPair |
 }
 
 /** A pair whose caller never got the answer is of no use, as its private key is lost. */
-export const registration: OperationKind<Registration> = {
+export const registration: Workflow<Registration> = {
   name: 'register-key-pair',
   async undo(op, ctx) {
     const made = await op.created('register', () => findPair(ctx, op));
@@ -52,7 +53,7 @@ export async function addKeyPair(ctx: Context, name: string, key: PublicKey): Pr
       // A pair made elsewhere needs a record to keep its own name beside the new one.
       await ctx.records.put(keyPairRecords, { id: twin.id, name: twin.pair.name, uuid: twin.pair.id, key });
     }
-    const op = await ctx.operations.begin(registration, { state: { cloudFingerprint: key.cloudFingerprint } });
+    const op = await ctx.workflows.begin(registration, { state: { cloudFingerprint: key.cloudFingerprint } });
     const taken = present.map(({ pair }) => pair);
     const params = { name: cloudKeyName(name, taken, op.id.slice(0, 8)), publickey: key.line };
     const send = (): Promise<SshKeyPair> => ctx.cloud.call('registerSSHKeyPair', params);

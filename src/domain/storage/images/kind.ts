@@ -74,7 +74,7 @@ export const images: ResourceKind<ImageResource> = {
   idFilter: 'image-id',
   filters: imageFilters,
   async fetch(ctx, { ids }) {
-    const deregistrations = await ctx.operations.inFlight({ name: DEREGISTER_IMAGE });
+    const deregistrations = await ctx.workflows.inFlight({ name: DEREGISTER_IMAGE });
     const { own, all } = await loadImageRecords(ctx);
     const wanted = ids && new Set(ids);
     const asked = all.filter(({ id }) => wanted?.has(id));

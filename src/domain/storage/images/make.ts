@@ -5,8 +5,9 @@ import { displayTextOf } from '../../../../mappings/images.ts';
 import { asLabel } from '../../../../mappings/text.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { findAll, load } from '../../../engine/resource.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { snapshots } from '../snapshots/kind.ts';
 import { checkDescription } from '../snapshots/take.ts';
 import { awaitJob, type Made } from '../volumes/rows.ts';
@@ -39,11 +40,7 @@ async function findMarked(ctx: Context, { name, marker }: Making): Promise<Made 
 }
 
 /** Has CloudStack accept the template, once. */
-export function sendTemplate(
-  op: Operation<Making>,
-  ctx: Context,
-  send: (params: Params) => Promise<Made>,
-): Promise<Made> {
+export function sendTemplate(op: Run<Making>, ctx: Context, send: (params: Params) => Promise<Made>): Promise<Made> {
   const { guest, name, marker } = op.state;
   return op.create<Made>('template', {
     send: () => send({ ...guest, name, displaytext: marker }),
@@ -57,7 +54,7 @@ export const blankRoot = (): Ec2Error =>
 /** Waits for the image's snapshots, and gives the UUID of the root disk's. */
 async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<string> {
   const queues = (await findAll(ctx, snapshots, ids)).flatMap(({ record }) => record.pendingIn ?? []);
-  for (const queue of new Set(queues)) await ctx.operations.settled(queue);
+  for (const queue of new Set(queues)) await ctx.workflows.untilIdle(queue);
   const taken = await findAll(ctx, snapshots, ids);
   const { code = 'InternalError', message } = taken.find(({ record }) => record.failure)?.record.failure ?? {};
   if (message !== undefined) throw new Ec2Error(code, `A snapshot failed: ${message}`);
@@ -66,7 +63,7 @@ async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<str
   return uuid;
 }
 
-async function makeFromSnapshot(op: Operation<Making>, ctx: Context): Promise<string> {
+async function makeFromSnapshot(op: Run<Making>, ctx: Context): Promise<string> {
   const snapshotid = await op.step('snapshots', () => awaitSnapshots(ctx, op.state.snapshotIds));
   const made = await sendTemplate(op, ctx, (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }));
   await updateImage(ctx, op.state.id, { uuid: made.id });
@@ -79,7 +76,7 @@ async function makeFromSnapshot(op: Operation<Making>, ctx: Context): Promise<st
   return made.id;
 }
 
-export const imageMaking: OperationKind<Making> = {
+export const imageMaking: Workflow<Making> = {
   name: 'make-image',
   async finish(op, ctx) {
     const { id, displayText, snapshotIds } = op.state;

@@ -67,7 +67,7 @@ export const snapshots: ResourceKind<SnapshotResource> = {
   idFilter: 'snapshot-id',
   filters: snapshotFilters,
   async fetch(ctx, { ids }) {
-    const deletions = await ctx.operations.inFlight({ name: DELETE_SNAPSHOT });
+    const deletions = await ctx.workflows.inFlight({ name: DELETE_SNAPSHOT });
     const records = await ctx.records.list(snapshotRecords, { ids });
     const uuids = records.flatMap(({ uuid }) => uuid ?? []);
     const listed = await (records.length === ids?.length

@@ -3,8 +3,9 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { snapshotState } from '../../../../mappings/snapshots.ts';
 import type { CloudSnapshot } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
-import { put } from '../../../store/records.ts';
+import { put } from '../../../engine/legacy.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { ensureStopped } from '../../catalog/index.ts';
 import { usableRow, type VolumeResource } from '../volumes/kind.ts';
 import { awaitJob, idleVolume, madeOf, stillBusy, type Made } from '../volumes/rows.ts';
@@ -39,7 +40,7 @@ export async function deleteFromCloud(ctx: Context, uuid: string): Promise<void>
 }
 
 /** Fills a pending snapshot from a volume. It stays pending until `completeSnapshot`. */
-export async function captureVolume(op: Operation<object>, ctx: Context, id: string, volumeid: string): Promise<void> {
+export async function captureVolume(op: Run<object>, ctx: Context, id: string, volumeid: string): Promise<void> {
   const isBlank = await op.step(`look at ${volumeid}`, async () => {
     const row = await idleVolume(ctx, volumeid);
     if (!row) throw new Ec2Error('InvalidVolume.NotFound', 'The volume was deleted before its snapshot was taken.');
@@ -63,19 +64,14 @@ export const completeSnapshot = (ctx: Context, id: string): Promise<void> =>
   updateSnapshot(ctx, id, { pendingIn: undefined });
 
 /** A snapshot that the caller knows of stays, in the state `error`, until it is deleted. */
-export async function abandonSnapshot(
-  op: Operation<object>,
-  ctx: Context,
-  id: string,
-  failure?: Failure,
-): Promise<void> {
+export async function abandonSnapshot(op: Run<object>, ctx: Context, id: string, failure?: Failure): Promise<void> {
   if (!failure) return forgetSnapshot(ctx, id);
   if ((await ctx.records.get(snapshotRecords, id))?.pendingIn === undefined) return;
   const made = await op.created(id, () => findNamed(ctx, id));
   await updateSnapshot(ctx, id, { uuid: made?.id, pendingIn: undefined, failure });
 }
 
-export const snapshotTaking: OperationKind<Taking> = {
+export const snapshotTaking: Workflow<Taking> = {
   name: 'take-snapshots',
   async finish(op, ctx) {
     const { disks, stopVm } = op.state;
@@ -110,7 +106,7 @@ export async function beginSnapshots(
     return { volume, record: { id, volumeId: volume.id, gib, encrypted, description, startedAt, pendingIn: queue } };
   });
   const disks = planned.map(({ volume, record }) => ({ snapshotId: record.id, volumeUuid: volume.uuid }));
-  await ctx.operations.begin(snapshotTaking, { state: { disks, stopVm }, queue });
+  await ctx.workflows.begin(snapshotTaking, { state: { disks, stopVm }, queue });
   await ctx.records.write(planned.map(({ record }) => put(snapshotRecords, record)));
   return planned;
 }

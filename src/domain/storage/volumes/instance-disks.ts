@@ -5,9 +5,9 @@ import { attachmentOf, isShown, ROOT_DEVICE_NAME, toGib, toInstanceMapping } fro
 import { isRefusal } from '../../../cloudstack/error.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation } from '../../../engine/operations/operation.ts';
 import { canonicalId } from '../../../engine/resource.ts';
 import { fromEc2Tags } from '../../../engine/tags/stored.ts';
+import type { Run } from '../../../engine/work.ts';
 import type { DiskPlan } from './disk-plan.ts';
 import { volumes } from './kind.ts';
 import { listDisks } from './listing.ts';
@@ -23,12 +23,7 @@ type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: stri
 const diskName = (vmUuid: string, index: number): string => `ec2-${vmUuid}-disk-${index + 1}`;
 
 /** Gives a VM that has been deployed, and not yet started, the disks of its plan. */
-export async function provisionDisks(
-  op: Operation<object>,
-  ctx: Context,
-  plan: DiskPlan,
-  vmUuid: string,
-): Promise<void> {
+export async function provisionDisks(op: Run<object>, ctx: Context, plan: DiskPlan, vmUuid: string): Promise<void> {
   const tag = async (uuid: string): Promise<void> => {
     if (plan.tags.length > 0) await ctx.tags.change(volumes, { id: volumeIdOf(uuid), uuid }, fromEc2Tags(plan.tags));
   };
@@ -71,7 +66,7 @@ async function dropRoot(ctx: Context, uuid: string, vmUuid: string): Promise<voi
 }
 
 /** Deletes or frees the disks of a stopped VM that is about to be destroyed. A launch that is undone keeps none. */
-export async function releaseDisks(ctx: Context, vmUuid: string, launchOp?: Operation<object>): Promise<void> {
+export async function releaseDisks(ctx: Context, vmUuid: string, launchOp?: Run<object>): Promise<void> {
   for (let index = 0; launchOp; index++) {
     const made = await sentVolume(launchOp, ctx, diskName(vmUuid, index));
     if (!made) break;

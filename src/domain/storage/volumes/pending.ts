@@ -31,7 +31,7 @@ export interface VolumeWork {
 export async function loadAppearances(ctx: Context): Promise<Map<string, Appearance>> {
   const kinds = Object.values(VOLUME_OPERATIONS).map((name) => ({ name }));
   const appearances = new Map<string, Appearance>();
-  for (const { state } of await ctx.operations.inFlight<VolumeWork>(...kinds)) {
+  for (const { state } of await ctx.workflows.inFlight<VolumeWork>(...kinds)) {
     if (state.uuid !== undefined) appearances.set(state.uuid, { ...appearances.get(state.uuid), ...state.shows });
   }
   return appearances;

@@ -6,7 +6,7 @@ import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudVolume, DiskOffering } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation } from '../../../engine/operations/operation.ts';
+import type { Run } from '../../../engine/work.ts';
 import { findCompleted } from '../snapshots/kind.ts';
 import type { VolumeTraits } from './records.ts';
 import { awaitJob, ensure, findVolumeNamed, idleVolume, type Made } from './rows.ts';
@@ -62,7 +62,7 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
 }
 
 /** Has CloudStack accept a volume, under a name that is unique to the operation. */
-export function sendVolume(op: Operation<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
+export function sendVolume(op: Run<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
   return op.create<Made>(name, {
     send: () => ctx.cloud.start('createVolume', { ...recipe.params, name }),
     find: () => findVolumeNamed(ctx, name),
@@ -70,7 +70,7 @@ export function sendVolume(op: Operation<object>, ctx: Context, name: string, re
 }
 
 /** For `undo`: what `sendVolume` made under that name, if anything. */
-export const sentVolume = (op: Operation<object>, ctx: Context, name: string): Promise<Made | undefined> =>
+export const sentVolume = (op: Run<object>, ctx: Context, name: string): Promise<Made | undefined> =>
   op.created(name, () => findVolumeNamed(ctx, name));
 
 export async function ensureOffering(ctx: Context, uuid: string, params: OfferingParams): Promise<void> {

@@ -40,7 +40,7 @@ const allocateAddress = defineAction('AllocateAddress', {
     if (Domain && !['vpc', 'standard'].includes(Domain)) throw invalidValue('Domain', Domain, 'Use vpc.');
     if (Address && !isAddress(Address)) throw invalidValue('Address', Address, 'It is not an IPv4 address.');
     const zone = await zoneFor(ctx, NetworkBorderGroup);
-    const op = await ctx.operations.begin(acquiringAddress, { state: {} });
+    const op = await ctx.workflows.begin(acquiringAddress, { state: {} });
     const row = await reserveAddress(ctx, op, zone.cloud.id, Address === '' ? undefined : Address);
     const id = idFromUuid('eipalloc', row.id);
     // The id is the address's for good, so tags from an earlier time that it was ours could still be stored.

@@ -14,12 +14,12 @@ import {
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { find } from '../../../engine/resource.ts';
 import { withResource } from '../../../engine/with-resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 /** After an association that failed or died half-way, puts the networks back to what the store says. */
-export const restoreDhcpOptions: OperationKind<{ vpcId: string; attempted: DhcpSettings }> = {
+export const restoreDhcpOptions: Workflow<{ vpcId: string; attempted: DhcpSettings }> = {
   name: 'restore-dhcp-options',
   undo: ({ state: { vpcId, attempted } }, ctx) =>
     withVpcLock(ctx, vpcId, async () => {
@@ -47,7 +47,7 @@ const associate = (ctx: Context, vpcId: string, options?: DhcpOptionSet): Promis
     // Going back to `default` is the only way to free a set for deletion, so it is never refused.
     if (options) refuseIneffective(vpc, options);
     vpc.dhcpOptionsId = options?.id;
-    await ctx.operations.begin(restoreDhcpOptions, { state: { vpcId, attempted: options ?? {} } });
+    await ctx.workflows.begin(restoreDhcpOptions, { state: { vpcId, attempted: options ?? {} } });
     draft.beforeApply = () => applyDhcpOptions(ctx, vpc, former);
   });
 

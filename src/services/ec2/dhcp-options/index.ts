@@ -49,5 +49,5 @@ const deleteDhcpOptions = defineAction('DeleteDhcpOptions', {
 export const dhcpOptionsActions = combine({
   actions: [createDhcpOptions, describeDhcpOptions, associateDhcpOptions, deleteDhcpOptions],
   kinds: [anyKind(dhcpOptions)],
-  operations: [restoreDhcpOptions],
+  workflows: [restoreDhcpOptions],
 });

@@ -93,7 +93,7 @@ const deleteFleets = defineAction('DeleteFleets', {
     const ids = FleetIds.map((id) => canonicalId(fleets, id));
     const doomed = await load(ctx, fleets, { ids });
     await terminateAll(ctx, await load(ctx, instances, { ids: doomed.flatMap(({ instanceIds }) => instanceIds) }));
-    for (const { id } of doomed) await ctx.operations.begin(deletion, { state: { id }, resource: id });
+    for (const { id } of doomed) await ctx.workflows.begin(deletion, { state: { id }, resource: id });
     return {
       SuccessfulFleetDeletions: doomed.map(({ id }) => ({
         FleetId: id,
@@ -110,5 +110,5 @@ const deleteFleets = defineAction('DeleteFleets', {
 export const fleetActions = combine({
   actions: [createFleet, describeFleets, deleteFleets],
   kinds: [anyKind(fleets)],
-  operations: [deletion],
+  workflows: [deletion],
 });

@@ -13,7 +13,7 @@ import {
   withOwnImage,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import type { Input } from '../../../protocol/shapes.ts';
 
 interface Change {
@@ -54,7 +54,7 @@ export const describeImageAttribute = defineAction('DescribeImageAttribute', {
   },
 });
 
-export const imageChange: OperationKind<Change> = {
+export const imageChange: Workflow<Change> = {
   name: 'change-image',
   async finish({ state: { id, uuid, texts, permissions } }, ctx) {
     const record = (await ctx.records.get(imageRecords, id)) ?? { id, uuid, given: {} };
@@ -114,7 +114,7 @@ export const modifyImageAttribute = defineAction('ModifyImageAttribute', {
       if (uuid === undefined || view.State !== 'available') throw unavailable(image);
       const texts = description === undefined ? undefined : { Name: view.Name, Description: description };
       const permissions = await planPermissions(ctx, image, { Add, Remove });
-      await ctx.operations.run(imageChange, { state: { id, uuid, texts, permissions }, resource: id });
+      await ctx.workflows.run(imageChange, { state: { id, uuid, texts, permissions }, resource: id });
       return {};
     });
   },
@@ -129,7 +129,7 @@ export const resetImageAttribute = defineAction('ResetImageAttribute', {
     return withOwnImage(ctx, ImageId, async ({ id, uuid }) => {
       // An image without a template has not been shared.
       if (uuid === undefined) return {};
-      await ctx.operations.run(imageChange, { state: { id, uuid, permissions: [{ op: 'reset' }] }, resource: id });
+      await ctx.workflows.run(imageChange, { state: { id, uuid, permissions: [{ op: 'reset' }] }, resource: id });
       return {};
     });
   },

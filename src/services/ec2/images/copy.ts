@@ -65,7 +65,7 @@ export const copyImage = defineAction('CopyImage', {
         SourceImageRegion: ctx.settings.region,
       };
       const state = makingOf(id, given, guestParams(template), snapshotIdsOf(given));
-      await ctx.operations.begin(imageMaking, { state, resource: id });
+      await ctx.workflows.begin(imageMaking, { state, resource: id });
       await recordImage(ctx, { id, given });
       await ctx.tags.change(images, { id }, tags);
       return { ImageId: id };

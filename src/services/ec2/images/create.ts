@@ -90,7 +90,7 @@ export const createImage = defineAction('CreateImage', {
           stopVm,
         },
       );
-      if (stopVm) await ctx.operations.begin(starting, { state: { uuid: stopVm }, resource: instance.id });
+      if (stopVm) await ctx.workflows.begin(starting, { state: { uuid: stopVm }, resource: instance.id });
       for (const { record } of taken) await ctx.tags.onCreate(snapshots, record);
       const snapshotOf = new Map(taken.map(({ volume, record }) => [volume, record.id]));
       const given: Image = {
@@ -103,7 +103,7 @@ export const createImage = defineAction('CreateImage', {
         ),
       };
       const state = makingOf(id, given, guest.params, [...snapshotOf.values()]);
-      await ctx.operations.begin(imageMaking, { state, resource: id });
+      await ctx.workflows.begin(imageMaking, { state, resource: id });
       await recordImage(ctx, { id, given });
       return { ImageId: id };
     }),

@@ -12,8 +12,9 @@ import {
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { load } from '../../../engine/resource.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { deletionOf, imageUsing, snapshotDeletion } from '../snapshots/delete.ts';
 
 interface Deregistration {
@@ -23,7 +24,7 @@ interface Deregistration {
 }
 
 /** CloudStack has to be forced where EC2 never objects, and its refusal tells that there are instances. */
-async function deleteTemplate(op: Operation<Deregistration>, ctx: Context, id: string): Promise<void> {
+async function deleteTemplate(op: Run<Deregistration>, ctx: Context, id: string): Promise<void> {
   try {
     await ctx.cloud.call('deleteTemplate', { id });
   } catch (error) {
@@ -33,7 +34,7 @@ async function deleteTemplate(op: Operation<Deregistration>, ctx: Context, id: s
   }
 }
 
-export const imageDeregistration: OperationKind<Deregistration> = {
+export const imageDeregistration: Workflow<Deregistration> = {
   name: DEREGISTER_IMAGE,
   async finish(op, ctx) {
     const { id } = op.state;
@@ -51,7 +52,7 @@ async function deleteSnapshots(ctx: Context, ids: string[]): Promise<DeleteSnaps
   const results: DeleteSnapshotReturnCode[] = [];
   for (const snapshot of await load(ctx, snapshots, { ids })) {
     const isNeeded = (await imageUsing(ctx, snapshot.id)) !== undefined;
-    if (!isNeeded) await ctx.operations.begin(snapshotDeletion, deletionOf(snapshot));
+    if (!isNeeded) await ctx.workflows.begin(snapshotDeletion, deletionOf(snapshot));
     results.push({ SnapshotId: snapshot.id, ReturnCode: isNeeded ? 'skipped' : 'success' });
   }
   return results;
@@ -64,8 +65,8 @@ export const deregisterImage = defineAction('DeregisterImage', {
     withOwnImage(ctx, ImageId, async ({ id, uuid, view, record }) => {
       const spec = { state: { id, uuid }, resource: id };
       // A pending image is hidden now, and deleted once it has been made.
-      if (record?.isPending) await ctx.operations.begin(imageDeregistration, spec);
-      else await ctx.operations.run(imageDeregistration, spec);
+      if (record?.isPending) await ctx.workflows.begin(imageDeregistration, spec);
+      else await ctx.workflows.run(imageDeregistration, spec);
       if (!DeleteAssociatedSnapshots) return { Return: true };
       return { Return: true, DeleteSnapshotResults: await deleteSnapshots(ctx, snapshotIdsOf(view)) };
     }),

@@ -20,5 +20,5 @@ export const imageCatalogue = combine({
     resetImageAttribute,
   ],
   kinds: [anyKind(images)],
-  operations: [imageMaking, imageChange, imageDeregistration],
+  workflows: [imageMaking, imageChange, imageDeregistration],
 });

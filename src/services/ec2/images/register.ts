@@ -115,7 +115,7 @@ export const registerImage = defineAction('RegisterImage', {
       };
       const { arch, osType } = architectures[Architecture];
       const guest = { arch, ostypeid: await osTypeNamed(ctx, osType), requireshvm: VirtualizationType === 'hvm' };
-      const op = await ctx.operations.begin(imageMaking, {
+      const op = await ctx.workflows.begin(imageMaking, {
         state: makingOf(randomId('ami'), given, guest, source.snapshotIds),
       });
       const { id: uuid } = await sendTemplate(op, ctx, (params) => source.send(params));

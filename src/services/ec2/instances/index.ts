@@ -31,5 +31,5 @@ export const instanceActions = combine({
     ...fixedOptionActions,
   ],
   kinds: [anyKind(instances)],
-  operations: [launching, starting, stopping, rebooting, terminating, sweeping],
+  workflows: [launching, starting, stopping, rebooting, terminating, sweeping],
 });

@@ -15,8 +15,8 @@ import {
 } from '../../../domain/compute/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { findAll } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 const wrongState = ({ id }: InstanceResource, change: string): Ec2Error =>
   new Ec2Error('IncorrectInstanceState', `The instance '${id}' is not in a state from which it can be ${change}.`);
@@ -24,11 +24,11 @@ const wrongState = ({ id }: InstanceResource, change: string): Ec2Error =>
 /** Queues an operation behind whatever else is happening to the instance. */
 async function enqueue<Extra extends object>(
   ctx: Context,
-  kind: OperationKind<{ uuid: string } & Extra>,
+  kind: Workflow<{ uuid: string } & Extra>,
   { id, vm, uuid = vm?.id }: InstanceResource,
   extra: Extra,
 ): Promise<void> {
-  if (uuid !== undefined) await ctx.operations.begin(kind, { state: { uuid, ...extra }, resource: id });
+  if (uuid !== undefined) await ctx.workflows.begin(kind, { state: { uuid, ...extra }, resource: id });
 }
 
 const changeOf = ({ id, view }: InstanceResource, next: InstanceStateName | false): InstanceStateChange => ({
@@ -87,9 +87,10 @@ export async function terminateAll(ctx: Context, targets: InstanceResource[], is
     if (isTerminationProtected(each)) throw protectedError(each.id, 'terminated', 'disableApiTermination');
     if (isStopProtected(each)) throw protectedError(each.id, 'terminated', 'disableApiStop');
   }
-  const underWay = (await ctx.operations.inFlight(terminating)).filter(isAcknowledged);
+  const underWay = (await ctx.workflows.inFlight(terminating)).filter(isAcknowledged);
   const doomed = new Set(underWay.map(({ resource }) => resource));
-  for (const each of targets) if (!doomed.has(each.id)) await enqueue(ctx, terminating, each, { isForced });
+  for (const each of targets)
+    if (!doomed.has(each.id)) await enqueue<{ isForced?: boolean }>(ctx, terminating, each, { isForced });
 }
 
 const terminateInstances = defineAction('TerminateInstances', {

@@ -15,8 +15,9 @@ import {
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { find, load } from '../../../engine/resource.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Link {
   interfaceId: string;
@@ -33,7 +34,7 @@ const setAttachment = (ctx: Context, nic: Interface, attachment: Attachment | un
   changeVpc(ctx, nic.vpcId, (draft) => (interfaceIn(draft, nic.id).attachment = attachment), { isTeardown: true });
 
 /** Its rules go in first, then the NIC, and last its public addresses. */
-async function plug({ state }: Operation<Link>, ctx: Context): Promise<void> {
+async function plug({ state }: Run<Link>, ctx: Context): Promise<void> {
   const { interfaceId, attachment } = state;
   const { nic } = await find(ctx, interfaces, interfaceId);
   if (!(await linked(ctx, state))) {
@@ -49,7 +50,7 @@ async function plug({ state }: Operation<Link>, ctx: Context): Promise<void> {
   await setAttachment(ctx, nic, { ...attachment, isPlugged: true });
 }
 
-async function unplug({ state }: Operation<Link>, ctx: Context): Promise<void> {
+async function unplug({ state }: Run<Link>, ctx: Context): Promise<void> {
   const nic = await linked(ctx, state);
   if (!nic) return;
   const { vmUuid } = state.attachment;
@@ -59,8 +60,8 @@ async function unplug({ state }: Operation<Link>, ctx: Context): Promise<void> {
   await setAttachment(ctx, nic, undefined);
 }
 
-export const attaching: OperationKind<Link> = { name: 'attach-interface', finish: plug, undo: unplug };
-export const detaching: OperationKind<Link> = { name: 'detach-interface', finish: unplug, undo: plug };
+export const attaching: Workflow<Link> = { name: 'attach-interface', finish: plug, undo: unplug };
+export const detaching: Workflow<Link> = { name: 'detach-interface', finish: unplug, undo: plug };
 
 export const attachNetworkInterface = defineAction('AttachNetworkInterface', {
   commands: ['addNicToVirtualMachine', 'addIpToNic', 'enableStaticNat'],
@@ -94,7 +95,7 @@ export const attachNetworkInterface = defineAction('AttachNetworkInterface', {
       ...{ id: randomId('eni-attach'), deviceIndex: DeviceIndex, deleteOnTermination: false, vmUuid: first.vm.id },
       ...{ time: new Date().toISOString(), isPlugged: false },
     };
-    await ctx.operations.run(attaching, {
+    await ctx.workflows.run(attaching, {
       state: { interfaceId: nic.id, attachment },
       queue: idFromUuid('i', first.vm.id),
     });
@@ -117,7 +118,7 @@ export const detachNetworkInterface = defineAction('DetachNetworkInterface', {
     if (!nic.isRouted)
       throw unsupported(`${nic.id} was added in CloudStack, where it cannot exist by itself. Remove it there.`);
     const state = { interfaceId: nic.id, attachment: { ...nic.attachment, vmUuid: vm.id } };
-    await ctx.operations.run(detaching, { state, queue: idFromUuid('i', vm.id) });
+    await ctx.workflows.run(detaching, { state, queue: idFromUuid('i', vm.id) });
     return {};
   },
 });

@@ -81,5 +81,5 @@ export const interfaceActions = combine({
     ...[describeAttribute, modifyAttribute, resetAttribute],
   ],
   kinds: [anyKind(interfaces)],
-  operations: [attaching, detaching, reassigning],
+  workflows: [attaching, detaching, reassigning],
 });

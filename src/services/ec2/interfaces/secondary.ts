@@ -19,8 +19,9 @@ import {
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { Operation, OperationKind } from '../../../engine/operations/operation.ts';
 import { find } from '../../../engine/resource.ts';
+import type { Run } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Reassignment {
   interfaceId: string;
@@ -29,7 +30,7 @@ interface Reassignment {
 }
 
 /** Makes the NIC agree with its record about those addresses. */
-async function alignNic({ state }: Pick<Operation<Reassignment>, 'state'>, ctx: Context): Promise<void> {
+async function alignNic({ state }: Pick<Run<Reassignment>, 'state'>, ctx: Context): Promise<void> {
   const nic = await ctx.records.get(interfaceRecords, state.interfaceId);
   const vm = nic?.attachment?.vmUuid === undefined ? undefined : await readNics(ctx, nic.attachment.vmUuid);
   if (!nic || !vm) return;
@@ -40,7 +41,7 @@ async function alignNic({ state }: Pick<Operation<Reassignment>, 'state'>, ctx: 
   await addSecondaryAddresses(ctx, vm, nic);
 }
 
-export const reassigning: OperationKind<Reassignment> = { name: 'align-secondary-addresses', undo: alignNic };
+export const reassigning: Workflow<Reassignment> = { name: 'align-secondary-addresses', undo: alignNic };
 
 async function findRouted(ctx: Context, id: string): Promise<Interface> {
   const { nic } = await find(ctx, interfaces, id);
@@ -67,7 +68,7 @@ export const assignPrivateIpAddresses = defineAction('AssignPrivateIpAddresses',
       nic.addresses.push(...taken.map((ip) => ({ ip })));
       draft.beforeApply = async () => {
         const vm = nic.attachment?.vmUuid === undefined ? undefined : await readNics(ctx, nic.attachment.vmUuid);
-        await ctx.operations.begin(reassigning, { state: { interfaceId: id, ips: taken } });
+        await ctx.workflows.begin(reassigning, { state: { interfaceId: id, ips: taken } });
         if (vm) await addSecondaryAddresses(ctx, vm, nic);
       };
       return taken;
@@ -82,7 +83,7 @@ export const unassignPrivateIpAddresses = defineAction('UnassignPrivateIpAddress
   async run({ NetworkInterfaceId, PrivateIpAddresses: ips = [] }, ctx) {
     if (ips.length === 0) throw missingParameter('PrivateIpAddress');
     const { id, vpcId } = await findRouted(ctx, NetworkInterfaceId);
-    const op = await ctx.operations.begin(reassigning, { state: { interfaceId: id, ips } });
+    const op = await ctx.workflows.begin(reassigning, { state: { interfaceId: id, ips } });
     const drop = (draft: Draft): void => {
       const nic = interfaceIn(draft, id);
       const stranger = ips.find((ip) => !nic.addresses.slice(1).some((address) => address.ip === ip));

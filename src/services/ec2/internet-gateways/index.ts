@@ -10,9 +10,9 @@ import {
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { put } from '../../../engine/legacy.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import { withResource } from '../../../engine/with-resource.ts';
-import { put } from '../../../store/records.ts';
 import { refuseDependents } from '../vpcs/delete.ts';
 
 const createInternetGateway = defineAction('CreateInternetGateway', {

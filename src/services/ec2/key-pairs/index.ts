@@ -59,5 +59,5 @@ const deleteKeyPair = defineAction('DeleteKeyPair', {
 export const keyPairActions = combine({
   actions: [createKeyPair, importKeyPair, describeKeyPairs, deleteKeyPair],
   kinds: [anyKind(keyPairs)],
-  operations: [registration],
+  workflows: [registration],
 });

@@ -13,9 +13,9 @@ import {
 import { combine, defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
+import { remove } from '../../../engine/legacy.ts';
 import { anyKind } from '../../../engine/resource.ts';
-import { remove } from '../../../store/records.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 import { getLaunchTemplateData } from './from-instance.ts';
 import { addVersion, versionActions } from './versions.ts';
 
@@ -29,7 +29,7 @@ async function removeTemplate(ctx: Context, id: string): Promise<void> {
 }
 
 /** Frees the name again if the request dies, so that its retry is not told of a duplicate. */
-const creation: OperationKind<{ id: string }> = {
+const creation: Workflow<{ id: string }> = {
   name: 'create-launch-template',
   undo: ({ state }, ctx) => withTemplateLock(ctx, () => removeTemplate(ctx, state.id)),
 };
@@ -57,7 +57,7 @@ const createLaunchTemplate = defineAction('CreateLaunchTemplate', {
         ...{ id, name, createdAt: new Date(), createdBy: userArn(ctx.caller) },
         ...{ defaultVersion: 1, latestVersion: 1, versionsMade: 0 },
       };
-      await ctx.operations.begin(creation, { state: { id } });
+      await ctx.workflows.begin(creation, { state: { id } });
       const Tags = await ctx.tags.onCreate(launchTemplates, { id });
       await addVersion(ctx, template, LaunchTemplateData, VersionDescription);
       return { LaunchTemplate: { ...toLaunchTemplate(template), Tags } };
@@ -108,5 +108,5 @@ export const launchTemplateActions = combine({
     ...versionActions,
   ],
   kinds: [anyKind(launchTemplates)],
-  operations: [creation],
+  workflows: [creation],
 });

@@ -17,10 +17,10 @@ import {
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describeItems, LISTING } from '../../../engine/describe.ts';
+import { put, remove } from '../../../engine/legacy.ts';
 import type { Resource } from '../../../engine/resource.ts';
 import { checkTags } from '../../../engine/tags/validate.ts';
 import type { Input } from '../../../protocol/shapes.ts';
-import { put, remove } from '../../../store/records.ts';
 
 const MAX_VERSIONS = 10_000;
 const MAX_DESCRIPTION_LENGTH = 255;

@@ -23,8 +23,8 @@ import {
 import { combine, defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
+import { put } from '../../../engine/legacy.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
-import { put } from '../../../store/records.ts';
 
 /** CloudStack's VPN gateway would stay on the old address, and the peer knows the tunnel by it. */
 async function refuseUnderVpn(ctx: Context, { id, cloud, vpnConnections = [] }: Vpc): Promise<void> {
@@ -61,7 +61,7 @@ async function addGateway(
     ...{ ...vpc.natGateway, vpcId: vpc.id, state: 'pending', createdAt: Date.now() },
     ...{ publicIp: row.ipaddress, privateIp: gatewayOf(subnet.cidr) },
   };
-  await ctx.operations.begin(creatingNatGateway, { state: { id, vpcId: vpc.id }, resource: id });
+  await ctx.workflows.begin(creatingNatGateway, { state: { id, vpcId: vpc.id }, resource: id });
   draft.writes.push(put(natGatewayRecords, record));
   draft.beforeApply = () => bindAddress(ctx, row, { vpcid: cloud.uuid });
   return record;
@@ -123,7 +123,7 @@ const deleteNatGateway = defineAction('DeleteNatGateway', {
         return ctx.tags.forget(id);
       }
       await refuseUnderVpn(ctx, vpc);
-      await ctx.operations.begin(deletingNatGateway, { state: { id, vpcId }, resource: id });
+      await ctx.workflows.begin(deletingNatGateway, { state: { id, vpcId }, resource: id });
       return ctx.records.put(natGatewayRecords, { ...record, state: 'deleting' });
     });
     return { NatGatewayId: id };
@@ -133,5 +133,5 @@ const deleteNatGateway = defineAction('DeleteNatGateway', {
 export const natGatewayActions = combine({
   actions: [createNatGateway, describeNatGateways, deleteNatGateway],
   kinds: [anyKind(natGateways)],
-  operations: [creatingNatGateway, deletingNatGateway],
+  workflows: [creatingNatGateway, deletingNatGateway],
 });

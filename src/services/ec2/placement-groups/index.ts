@@ -7,8 +7,8 @@ import { placementGroups } from '../../../domain/compute/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { anyKind, findNamed } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 /** The name is the caller's, so it is the description that tells which request made a group. */
 const markOf = (operationId: string): string => `EC2 placement group ${operationId}`;
@@ -21,7 +21,7 @@ async function removeGroup(ctx: Context, uuid: string): Promise<void> {
   await ctx.tags.forget(idFromUuid('pg', uuid));
 }
 
-const creation: OperationKind = {
+const creation: Workflow = {
   name: 'create-placement-group',
   async undo(op, ctx) {
     const made = await op.created('create', () => findMarked(ctx, op.id));
@@ -40,7 +40,7 @@ const createPlacementGroup = defineAction('CreatePlacementGroup', {
     if (!cloudStackCanHold(name)) throw invalidValue('GroupName', name.slice(0, 64), 'Use up to 255 ASCII characters.');
     const strategy = input.Strategy === 'spread' ? 'spread' : 'cluster';
     if (input.SpreadLevel && strategy !== 'spread') throw invalidCombination('SpreadLevel needs the Strategy spread.');
-    const op = await ctx.operations.begin(creation, { state: {} });
+    const op = await ctx.workflows.begin(creation, { state: {} });
     const params = { name, type: AFFINITY_TYPES[strategy], description: markOf(op.id) };
     const group = await op.create('create', {
       send: () => ctx.cloud.call('createAffinityGroup', params),
@@ -79,5 +79,5 @@ const deletePlacementGroup = defineAction('DeletePlacementGroup', {
 export const placementGroupActions = combine({
   actions: [createPlacementGroup, describePlacementGroups, deletePlacementGroup],
   kinds: [anyKind(placementGroups)],
-  operations: [creation],
+  workflows: [creation],
 });

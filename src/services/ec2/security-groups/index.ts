@@ -98,5 +98,5 @@ const deleteSecurityGroup = defineAction('DeleteSecurityGroup', {
 export const securityGroupActions = combine({
   actions: [createSecurityGroup, describeSecurityGroups, deleteSecurityGroup, ...ruleActions],
   kinds: [anyKind(securityGroups), anyKind(securityGroupRules)],
-  operations: [creatingGroup],
+  workflows: [creatingGroup],
 });

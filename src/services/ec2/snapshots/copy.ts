@@ -21,7 +21,7 @@ import {
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Copying {
   id: string;
@@ -30,7 +30,7 @@ interface Copying {
 }
 
 /** CloudStack's own copy keeps the snapshot's identity, so a new one is taken of a volume restored from it. */
-export const snapshotCopying: OperationKind<Copying> = {
+export const snapshotCopying: Workflow<Copying> = {
   name: 'copy-snapshot',
   async finish(op, ctx) {
     const { id, recipe } = op.state;
@@ -61,7 +61,7 @@ export async function beginCopy(ctx: Context, source: SnapshotResource, descript
   const planned = zone && (await planVolume(ctx, { SnapshotId: source.id }, zone));
   const id = randomId('snap');
   const recipe = planned && { ...planned, offering: undefined };
-  await ctx.operations.begin(snapshotCopying, { state: { id, recipe }, resource: id });
+  await ctx.workflows.begin(snapshotCopying, { state: { id, recipe }, resource: id });
   const { gib, encrypted } = source.record;
   const startedAt = new Date().toISOString();
   await ctx.records.put(snapshotRecords, {

@@ -12,15 +12,16 @@ import {
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind, OperationSpec } from '../../../engine/operations/operation.ts';
 import { find, load } from '../../../engine/resource.ts';
+import type { WorkflowSpec } from '../../../engine/work.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Deletion {
   id: string;
   uuid: string | undefined;
 }
 
-export const snapshotDeletion: OperationKind<Deletion> = {
+export const snapshotDeletion: Workflow<Deletion> = {
   name: DELETE_SNAPSHOT,
   async finish({ state: { id, uuid: known } }, ctx) {
     // A snapshot that was pending has got its UUID since.
@@ -37,7 +38,7 @@ export async function imageUsing(ctx: Context, snapshotId: string): Promise<stri
   return (await load(ctx, images, { ids })).find(({ view }) => view.State !== 'failed')?.id;
 }
 
-export const deletionOf = ({ id, uuid, record }: SnapshotResource): OperationSpec<Deletion> => ({
+export const deletionOf = ({ id, uuid, record }: SnapshotResource): WorkflowSpec<Deletion> => ({
   state: { id, uuid },
   resource: id,
   queue: record.pendingIn ?? id,
@@ -52,8 +53,8 @@ export const deleteSnapshot = defineAction('DeleteSnapshot', {
     if (imageId)
       throw new Ec2Error('InvalidSnapshot.InUse', `The snapshot ${snapshot.id} is currently in use by ${imageId}`);
     // A pending snapshot is hidden now, and deleted once it has been taken.
-    if (snapshot.view.State === 'pending') await ctx.operations.begin(snapshotDeletion, deletionOf(snapshot));
-    else await ctx.operations.run(snapshotDeletion, deletionOf(snapshot));
+    if (snapshot.view.State === 'pending') await ctx.workflows.begin(snapshotDeletion, deletionOf(snapshot));
+    else await ctx.workflows.run(snapshotDeletion, deletionOf(snapshot));
     return {};
   },
 });

@@ -16,5 +16,5 @@ export const snapshotCatalogue = combine({
     deleteSnapshot,
   ],
   kinds: [anyKind(snapshots)],
-  operations: [snapshotTaking, snapshotCopying, snapshotDeletion],
+  workflows: [snapshotTaking, snapshotCopying, snapshotDeletion],
 });

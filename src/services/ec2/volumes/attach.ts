@@ -20,8 +20,8 @@ import {
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { canonicalId, find } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Move extends VolumeWork {
   uuid: string;
@@ -30,11 +30,11 @@ interface Move extends VolumeWork {
 
 const ROOT_DEVICE_ID = 0;
 
-export const volumeAttachment: OperationKind<Move> = {
+export const volumeAttachment: Workflow<Move> = {
   name: VOLUME_OPERATIONS.attach,
   async finish({ state: { uuid, shows } }, ctx) {
     const { vmUuid, device } = shows.move.attachment;
-    await ctx.operations.settled(volumeIdOf(uuid));
+    await ctx.workflows.untilIdle(volumeIdOf(uuid));
     await ensureAttached(ctx, uuid, vmUuid, isRootSlot(device) ? ROOT_DEVICE_ID : undefined);
   },
   async undo({ state: { uuid } }, ctx, failure) {
@@ -43,7 +43,7 @@ export const volumeAttachment: OperationKind<Move> = {
   },
 };
 
-export const volumeDetachment: OperationKind<Move> = {
+export const volumeDetachment: Workflow<Move> = {
   name: VOLUME_OPERATIONS.detach,
   async finish({ state: { uuid, shows } }, ctx) {
     await ensureDetached(ctx, uuid, shows.move.attachment.vmUuid);
@@ -83,13 +83,13 @@ export const attachVolume = defineAction('AttachVolume', {
       }
       // Operations of two instances must never wait for each other, so the request does the waiting.
       const { queue } = await queueOf(ctx, volume);
-      if (queue !== id && queue !== instanceId) await ctx.operations.settled(queue);
+      if (queue !== id && queue !== instanceId) await ctx.workflows.untilIdle(queue);
       const attachment = { vmUuid: vm.id, device, deleteOnTermination: false };
       await ctx.lock(`devices/${instanceId}`, async () => {
         await checkDeviceIsFree(ctx, vm.id, device);
         if (isRootSlot(device) && isRunning) throw rootNeedsStop(instanceId);
         const state: Move = { uuid, shows: { move: { row, attachment, state: 'attaching' } } };
-        await ctx.operations.begin(volumeAttachment, { state, resource: id, queue: instanceId });
+        await ctx.workflows.begin(volumeAttachment, { state, resource: id, queue: instanceId });
         await updateVolume(ctx, uuid, { attachment, isDoomed: false, setback: undefined });
       });
       return { ...toVolumeAttachment(row, attachment, 'attaching'), AttachTime: new Date() };
@@ -117,7 +117,7 @@ export const detachVolume = defineAction('DetachVolume', {
       const row = usableRow(volume);
       if (volume.view.Attachments?.[0]?.State !== 'detaching') {
         const state: Move = { uuid, shows: { move: { row, attachment, state: 'detaching' } } };
-        await ctx.operations.begin(volumeDetachment, { state, resource: id, queue: instanceId });
+        await ctx.workflows.begin(volumeDetachment, { state, resource: id, queue: instanceId });
       }
       return toVolumeAttachment(row, attachment, 'detaching');
     }),

@@ -16,8 +16,8 @@ import {
   type VolumeWork,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { find, load } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Creation extends VolumeWork {
   recipe: Recipe;
@@ -27,7 +27,7 @@ interface Creation extends VolumeWork {
 
 const nameFor = (op: { id: string }): string => `ec2-${op.id}`;
 
-export const volumeCreation: OperationKind<Creation> = {
+export const volumeCreation: Workflow<Creation> = {
   name: VOLUME_OPERATIONS.create,
   async finish(op, ctx) {
     const { recipe } = op.state;
@@ -65,7 +65,7 @@ export const createVolume = defineAction('CreateVolume', {
       throw invalidCombination('Give AvailabilityZone or AvailabilityZoneId.');
     const zone = (await ctx.zones()).named(required(AvailabilityZone || AvailabilityZoneId, 'AvailabilityZone'));
     const recipe = await planVolume(ctx, { ...input, VolumeSize: Size }, zone);
-    const op = await ctx.operations.begin(volumeCreation, {
+    const op = await ctx.workflows.begin(volumeCreation, {
       state: { recipe, shows: { state: 'creating', gib: recipe.gib } },
     });
     const { id: uuid } = await sendVolume(op, ctx, nameFor(op), recipe);

@@ -10,9 +10,9 @@ import {
   type VolumeWork,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
-export const volumeDeletion: OperationKind<VolumeWork & { uuid: string }> = {
+export const volumeDeletion: Workflow<VolumeWork & { uuid: string }> = {
   name: VOLUME_OPERATIONS.delete,
   finish: ({ state }, ctx) => ensureDeleted(ctx, state.uuid),
   undo: ({ state }, ctx, failure) => noteSetback(ctx, state.uuid, failure),
@@ -34,8 +34,8 @@ export const deleteVolume = defineAction('DeleteVolume', {
       const { queue, isTaken } = await queueOf(ctx, volume);
       const spec = { state: { uuid, shows: { state: 'deleting' } }, resource: id, queue } as const;
       // With nothing to wait for, the caller gets to hear of a refusal.
-      if (isTaken || (row && isBusy(row))) await ctx.operations.begin(volumeDeletion, spec);
-      else await ctx.operations.run(volumeDeletion, spec);
+      if (isTaken || (row && isBusy(row))) await ctx.workflows.begin(volumeDeletion, spec);
+      else await ctx.workflows.run(volumeDeletion, spec);
       return {};
     }),
 });

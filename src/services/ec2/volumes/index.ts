@@ -20,5 +20,5 @@ export const volumeCatalogue = combine({
     deleteVolume,
   ],
   kinds: [anyKind(volumes)],
-  operations: [volumeCreation, volumeAttachment, volumeDetachment, volumeModification, volumeDeletion],
+  workflows: [volumeCreation, volumeAttachment, volumeDetachment, volumeModification, volumeDeletion],
 });

@@ -28,8 +28,8 @@ import {
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describeItems, LISTING } from '../../../engine/describe.ts';
-import type { OperationKind } from '../../../engine/operations/operation.ts';
 import { findAll, load, type Resource } from '../../../engine/resource.ts';
+import type { Workflow } from '../../../engine/workers.ts';
 
 interface Change extends VolumeWork {
   uuid: string;
@@ -39,7 +39,7 @@ interface Change extends VolumeWork {
   previous: VolumeModification | undefined;
 }
 
-export const volumeModification: OperationKind<Change> = {
+export const volumeModification: Workflow<Change> = {
   name: VOLUME_OPERATIONS.modify,
   async finish({ state: { uuid, shows, offering, modification } }, ctx) {
     if (offering) await ensureOffering(ctx, uuid, offering);
@@ -115,7 +115,7 @@ export const modifyVolume = defineAction('ModifyVolume', {
         TargetMultiAttachEnabled: false,
       };
       const state = { uuid, shows: { gib, performance }, offering, modification, previous: record?.modification };
-      await ctx.operations.begin(volumeModification, {
+      await ctx.workflows.begin(volumeModification, {
         state,
         resource: id,
         queue: (await queueOf(ctx, volume)).queue,

@@ -14,8 +14,8 @@ import { toVpcView } from '../../../../mappings/vpcs.ts';
 import { changeVpc, groupRecords, vpcRecords, vpcs, withVpcLock } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { put } from '../../../engine/legacy.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
-import { put } from '../../../store/records.ts';
 import { deleteVpc } from './delete.ts';
 
 const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '100.64.0.0/10'];

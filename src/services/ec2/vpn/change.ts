@@ -13,7 +13,7 @@ import {
   type VpnGatewayResource,
 } from '../../../domain/network/index.ts';
 import type { Context } from '../../../engine/context.ts';
-import { put } from '../../../store/records.ts';
+import { put } from '../../../engine/legacy.ts';
 
 /** CloudStack checks a connection's routes against the VPC when it is made, but not when they change. */
 export async function checkTunnels(ctx: Context, vpc: Vpc, { connections }: VpnGateway): Promise<void> {
@@ -34,7 +34,7 @@ export function setConnections(ctx: Context, draft: Draft, gateway: VpnGateway |
   const { vpc } = draft;
   vpc.vpnConnections = gateway?.connections.map(({ id, routes }) => ({ id, routes }));
   draft.beforeApply = async () => {
-    await ctx.operations.begin(restoreTunnels, { state: { vpcId: vpc.id } });
+    await ctx.workflows.begin(restoreTunnels, { state: { vpcId: vpc.id } });
     await applyTunnels(ctx, vpc);
   };
 }

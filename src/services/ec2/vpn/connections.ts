@@ -86,7 +86,7 @@ export const deleteVpnConnection = defineAction('DeleteVpnConnection', {
   async run({ VpnConnectionId }, ctx) {
     const { id, gatewayId } = await find(ctx, vpnConnections, VpnConnectionId);
     await withResource(ctx, vpnGateways, gatewayId, async (gateway) => {
-      const op = await ctx.operations.begin(holdingKey, { state: { connectionId: id } });
+      const op = await ctx.workflows.begin(holdingKey, { state: { connectionId: id } });
       gateway.record.connections = gateway.record.connections.filter((connection) => connection.id !== id);
       await saveGateway(ctx, gateway, { isTeardown: true });
       await discardIfUnused(op, ctx);

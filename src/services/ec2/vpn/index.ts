@@ -26,5 +26,5 @@ export const vpnActions = combine({
     ...[createVpnConnectionRoute, deleteVpnConnectionRoute],
   ],
   kinds: [anyKind(customerGateways), anyKind(vpnGateways), anyKind(vpnConnections)],
-  operations: [holdingKey, restoreTunnels],
+  workflows: [holdingKey, restoreTunnels],
 });

@@ -1,72 +1,83 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Ec2Error, type Failure } from '../../../mappings/errors/ec2-error.ts';
+import { z } from 'zod';
 import type { Cloud } from '../../cloudstack/cloud.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
-import type { Tenure } from '../../store/fence.ts';
-import { fromJson, toJson } from '../../store/json.ts';
-import type { Lease, OperationRow, OperationRows } from '../../store/operations.ts';
-import type { Creation, Operation } from './operation.ts';
+import { parseStored, storedObject, toJson } from '../../store/json.ts';
+import { LeaseLost, type Lease } from '../../store/leases.ts';
+import type { WorkflowRow, WorkflowRows } from '../../store/workflows.ts';
+import { failureSchema, type Creation, type Run, type WorkflowKind } from '../work.ts';
+import { requesterSchema } from './callers.ts';
+import { attemptsSchema } from './retry.ts';
 
-/** The stored body of an operation. */
-export interface Entry<State = object> {
-  /** Whose keys to finish it with. */
-  accessKey: string;
-  userId: string;
-  /** Since when CloudStack has been refusing those keys. */
-  lockedOutAt?: number | undefined;
-  state: State;
-  begunAt: number;
-  /** Runs that ended early, and how many of those were not an outage's doing. */
-  setbacks: number;
-  refusals: number;
-  failure?: Failure;
-  /** Only the second undo of `OperationKind.undoesTwice` is left. */
-  isUndoneOnce?: boolean;
-  done: Record<string, { result?: unknown }>;
-  jobs: Record<string, string | undefined>;
+/** The stored body of a workflow's run. */
+const entrySchema = z.object({
+  ...requesterSchema.shape,
+  ...attemptsSchema.shape,
+  state: storedObject(),
+  begunAt: z.number(),
+  failure: failureSchema.optional(),
+  done: z.record(z.string(), z.object({ result: z.unknown().optional() })),
+  jobs: z.record(z.string(), z.string().optional()),
   /** For each create that was sent, the time until which it may yet take effect. */
-  sent: Record<string, number | undefined>;
+  sent: z.record(z.string(), z.number().optional()),
+});
+
+export type Entry<State = object> = Omit<z.infer<typeof entrySchema>, 'state'> & { state: State };
+
+export function readEntry<S extends object>(
+  kind: WorkflowKind<S>,
+  data: string,
+): { entry?: Entry<S>; problem?: string } {
+  const { value, problem } = parseStored(data, entrySchema);
+  const [issue] = (value && kind.schema?.safeParse(value.state).error?.issues) ?? [];
+  return issue ? { problem: `state.${issue.path.join('.')}: ${issue.message}` } : { entry: value as Entry<S>, problem };
 }
 
-export class LeaseLost extends Ec2Error {
-  constructor() {
-    super('Unavailable', 'The request was held up for so long that another replica took it over. Try again.');
-  }
+export type JournalRow = Pick<WorkflowRow, 'id' | 'owner' | 'kind' | 'resource' | 'queue' | 'phase'>;
+
+export interface JournalOptions {
+  rows: WorkflowRows;
+  lease: Lease;
+  cloud: Cloud;
+  lostReplyMs: number;
+  isResumed: boolean;
 }
 
 const LOOK_AGAIN_MS = 250;
 
-/** An operation's progress, written through to the store under its lease. */
-export class Journal<State extends object = object> implements Operation<State> {
+/** A run's progress, written through to the store under its lease. */
+export class Journal<State extends object = object> implements Run<State> {
   readonly id: string;
+  readonly row: JournalRow;
   readonly entry: Entry<State>;
-  readonly row: Omit<OperationRow, 'position' | 'data'>;
-  readonly tenure: Tenure;
-  readonly #rows: OperationRows;
+  readonly lease: Lease;
+  readonly isResumed: boolean;
+  readonly #rows: WorkflowRows;
   readonly #cloud: Cloud;
   readonly #lostReplyMs: number;
 
-  constructor(row: Omit<OperationRow, 'position'>, rows: OperationRows, cloud: Cloud, lostReplyMs: number) {
+  constructor(row: JournalRow, entry: Entry<State>, options: JournalOptions) {
     this.id = row.id;
-    this.entry = fromJson(row.data) as Entry<State>;
     this.row = row;
-    this.tenure = { table: 'operations', holder: row.leased_to };
-    this.#rows = rows;
-    this.#cloud = cloud;
-    this.#lostReplyMs = lostReplyMs;
+    this.entry = entry;
+    this.lease = options.lease;
+    this.isResumed = options.isResumed;
+    this.#rows = options.rows;
+    this.#cloud = options.cloud;
+    this.#lostReplyMs = options.lostReplyMs;
   }
 
   get state(): State {
     return this.entry.state;
   }
 
-  get lease(): Lease {
-    return { id: this.id, leased_to: this.row.leased_to };
+  get begunAt(): number {
+    return this.entry.begunAt;
   }
 
-  async write(changes: Partial<Pick<OperationRow, 'phase' | 'resource' | 'queue'>> = {}): Promise<void> {
-    if (!(await this.#rows.update(this.lease, { ...changes, data: toJson(this.entry) }))) throw new LeaseLost();
+  async write(changes: Partial<Pick<JournalRow, 'phase' | 'resource' | 'queue'>> = {}): Promise<void> {
+    if (!(await this.#rows.update(this.lease.holder, { ...changes, data: toJson(this.entry) }))) throw new LeaseLost();
     Object.assign(this.row, changes);
   }
 
@@ -89,7 +100,7 @@ export class Journal<State extends object = object> implements Operation<State> 
     return this.step(name, async () => {
       let jobId = this.entry.jobs[name];
       if (jobId === undefined) {
-        // Fails if the operation has passed to another replica, which would start the job too.
+        // Fails if the run has passed to another replica, which would start the job too.
         await this.write();
         jobId = this.entry.jobs[name] = (await this.#cloud.start(command, params)).jobid;
         await this.write();
@@ -97,7 +108,8 @@ export class Journal<State extends object = object> implements Operation<State> 
       try {
         await this.#cloud.wait(command, jobId);
       } catch (error) {
-        if (error instanceof CloudStackError && error.outcome === 'interrupted') this.entry.jobs[name] = undefined;
+        // A job that has ended gives the same answer however often it is asked.
+        if (error instanceof CloudStackError && error.outcome !== 'unknown') this.entry.jobs[name] = undefined;
         throw error;
       }
     });

@@ -1,0 +1,118 @@
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import type { Caller } from '../../auth/caller.ts';
+import { withGuardedWrites } from '../../cloudstack/guarded-writes.ts';
+import type { DamagedRecord, OnDamage } from '../../store/records.ts';
+import { CLOUD_OWNER } from '../accounts.ts';
+import type { Context } from '../context.ts';
+import { legacyLock, legacyWrites } from '../legacy.ts';
+import { createUuidIndexes } from '../uuid-index.ts';
+import { createWalkCaches } from '../walk-cache.ts';
+import { createZoneDirectory } from '../zones.ts';
+import type { Runtime } from './runtime.ts';
+import { Unit } from './unit.ts';
+
+/** Counts what an operator should know of. */
+export interface Observer {
+  drift(kind: string): void;
+  damagedRecord(kind: string): void;
+}
+
+export interface RequestDetails {
+  endpoint: () => string;
+  isOldClient?: boolean;
+  onJob?: (jobId: string) => void;
+}
+
+export interface ContextOptions extends Partial<RequestDetails> {
+  caller: Caller;
+  onDamage: OnDamage;
+  /** Tells apart the lists that must not share a walk through their pages. */
+  describeList?: () => string;
+}
+
+export interface Contexts {
+  /** Logs and counts a record that fails its check. */
+  reportDamage: OnDamage;
+  open(unit: Unit, options: ContextOptions): Context;
+}
+
+const REPORTED_AGAIN_MS = 3_600_000;
+const REPORTS_KEPT = 1000;
+
+export function createContexts(runtime: Runtime, log: Logger, observer: Observer | undefined): Contexts {
+  const { store, settings, workflows } = runtime;
+  const uuidsOf = createUuidIndexes();
+  const walksOf = createWalkCaches();
+  const reported = new LRUCache<string, true>({ max: REPORTS_KEPT, ttl: REPORTED_AGAIN_MS });
+  const isNews = (...parts: string[]): boolean => !reported.has(parts.join()) && !!reported.set(parts.join(), true);
+
+  function reportDamage(record: DamagedRecord): void {
+    observer?.damagedRecord(record.kind);
+    if (isNews(record.owner, record.kind, record.id)) log.error(record, 'a stored record is damaged');
+  }
+
+  const zonesOf = createZoneDirectory(store, settings, reportDamage);
+
+  function open(unit: Unit, options: ContextOptions): Context {
+    const { caller, onDamage, endpoint = () => '', isOldClient = false, describeList = () => '' } = options;
+    const { owner } = caller;
+    const cloud = withGuardedWrites(caller.cloud, () => unit.confirm());
+    return {
+      caller,
+      cloud,
+      settings,
+      log,
+      endpoint,
+      isOldClient,
+      isRetry: false,
+      records: {
+        ...store.records(owner, onDamage),
+        ...legacyWrites((write) =>
+          unit.transact((tx) => {
+            write(tx.records);
+          }),
+        ),
+      },
+      cloudRecords: {
+        ...store.records(CLOUD_OWNER, reportDamage),
+        ...legacyWrites((write) =>
+          unit.transact((tx) => {
+            write(tx.cloudRecords);
+          }),
+        ),
+      },
+      transact: (change) => unit.transact(change),
+      commit: (change) => unit.commit(change),
+      workflows: {
+        begin: (kind, spec, change) => unit.begin(kind, spec, change),
+        inFlight: (...kinds) => workflows.inFlight(owner, kinds),
+        untilIdle: (queue) => unit.untilIdle(queue),
+        run: (kind, spec) =>
+          new Unit(runtime, { caller, onDamage }).commit((tx) => {
+            tx.workflows.start(kind, { ...spec, isAwaited: true });
+          }),
+      },
+      converge: ({ name }, key) => unit.converge([{ kind: name, resource: key }], 'done'),
+      reportDrift(kind, resource, message) {
+        observer?.drift(kind);
+        if (isNews(owner, kind, resource)) log.warn({ owner, drift: kind, resource }, message);
+      },
+      revision: () => store.revision(owner),
+      uuids: uuidsOf(owner),
+      walks: walksOf(describeList),
+      zones: () => zonesOf(cloud),
+      tags: {
+        change: (...args) => unit.transact((tx) => tx.tags.change(...args)),
+        onCreate: (...args) => unit.transact((tx) => tx.tags.onCreate(...args)),
+        forget: (...ids) =>
+          unit.transact((tx) => {
+            tx.tags.forget(...ids);
+          }),
+      },
+      lock: (name, work) => legacyLock(`${owner}/${name}`, work),
+    };
+  }
+
+  return { reportDamage, open };
+}

@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import type { Caller } from '../../auth/caller.ts';
+import { parseStored, toJson } from '../../store/json.ts';
+import { LeaseLost, type Lease } from '../../store/leases.ts';
+import type { ReconciliationRow, WorkItem } from '../../store/reconciliations.ts';
+import { toFailure } from '../errors.ts';
+import type { Reconciler } from '../workers.ts';
+import { requesterSchema } from './callers.ts';
+import { aboutWork, afterFailure, attemptsSchema } from './retry.ts';
+import type { RunnerOptions } from './runner-options.ts';
+
+/** Passes that no request is waiting for. This bounds the load that timers put on CloudStack. */
+const SWEPT_AT_ONCE = 16;
+const LOOK_AGAIN_MS = 500;
+const GIVEN_UP_RETRY_MS = 15 * 60_000;
+
+export type Outcome = NonNullable<ReconciliationRow['outcome']>;
+
+const topicOf = ({ owner, kind, resource }: WorkItem): string => `${owner}/${kind}/${resource}`;
+
+/** Runs reconcilers' passes: those that this replica's transactions ask for, and any that are due. */
+export class ReconcileRunner {
+  readonly #options: RunnerOptions;
+  readonly #reconcilers: ReadonlyMap<string, Reconciler>;
+  #swept = 0;
+
+  constructor(options: RunnerOptions, reconcilers: readonly Reconciler[]) {
+    this.#options = options;
+    this.#reconcilers = new Map(reconcilers.map((reconciler) => [reconciler.name, reconciler]));
+  }
+
+  /** Runs the passes that are due for an item, unless some replica is at it already. It never rejects. */
+  wake(item: WorkItem, caller?: Caller): Promise<void> {
+    const { replica, log } = this.#options;
+    return replica.track(
+      this.#runWhileDue(item, caller).catch((error: unknown) => {
+        if (!replica.isStopped)
+          log.warn({ kind: item.kind, resource: item.resource, reason: String(error) }, 'pass postponed');
+      }),
+    );
+  }
+
+  async takeOverDue(): Promise<void> {
+    const { store, replica } = this.#options;
+    const room = SWEPT_AT_ONCE - this.#swept;
+    if (room <= 0 || !replica.isServing) return;
+    for (const { owner, kind, resource, leased_to } of await store.reconciliations.due(
+      [...this.#reconcilers.keys()],
+      room,
+    )) {
+      if (replica.holds(leased_to)) continue;
+      this.#swept++;
+      void this.wake({ owner, kind, resource }).finally(() => this.#swept--);
+    }
+  }
+
+  /** Waits until a pass that saw this revision has ended in one of these ways. False if time runs out. */
+  until(item: WorkItem, revision: number, outcomes: readonly Outcome[], deadline: number): Promise<boolean> {
+    const { store, replica } = this.#options;
+    return replica.until(topicOf(item), deadline, async () => {
+      const row = await store.reconciliations.get(item);
+      // A row goes when it is done, and one that a reminder has made since has an earlier revision.
+      if (!row || row.wanted < revision) return true;
+      return row.observed >= revision && outcomes.some((outcome) => outcome === row.outcome);
+    });
+  }
+
+  async #runWhileDue(item: WorkItem, caller: Caller | undefined): Promise<void> {
+    const { store, replica } = this.#options;
+    for (let isDue = true; isDue && !replica.isStopped;) {
+      const lease: Lease = { table: 'reconciliations', holder: randomUUID() };
+      const row = await store.reconciliations.takeOver(item, lease.holder, replica.leaseEnd());
+      if (!row) return;
+      replica.keep(lease);
+      try {
+        isDue = await this.#pass(row, lease, caller);
+      } finally {
+        replica.letGo(lease);
+        replica.announce(topicOf(item));
+      }
+    }
+  }
+
+  /** True if more is wanted by its end. */
+  async #pass(row: ReconciliationRow, lease: Lease, known: Caller | undefined): Promise<boolean> {
+    const { store, replica, callers, log } = this.#options;
+    const reconciler = this.#reconcilers.get(row.kind);
+    if (!reconciler) throw new Error(`${row.kind} is not in the catalogue`);
+    const keys = parseStored(row.requester, requesterSchema).value ?? { accessKey: '', userId: '' };
+    const requester = { ...keys, owner: row.owner };
+    const before = parseStored(row.data, attemptsSchema).value ?? {};
+    try {
+      const caller = known?.accessKey === keys.accessKey ? known : await callers.resume(requester, before);
+      const { outcome, againInMs } = await this.#options.withContext(caller, lease, (ctx) =>
+        reconciler.reconcile(row.resource, ctx),
+      );
+      const pause = againInMs ?? (outcome === 'done' ? undefined : LOOK_AGAIN_MS);
+      const created_at = outcome === 'done' ? Date.now() + (pause ?? 0) : row.created_at;
+      const changes = { outcome, created_at, data: '{}', error: null, failed_at: null };
+      return await store.reconciliations.finish(row, changes, pause === undefined ? undefined : Date.now() + pause);
+    } catch (error) {
+      if (error instanceof LeaseLost || replica.isStopped) return false;
+      const { attempts, retryAt } = afterFailure(before, error);
+      const about = { ...aboutWork(row), reason: String(error) };
+      if (retryAt === undefined && row.failed_at === null) log.error(about, 'operation given up');
+      else log.warn(about, 'operation postponed');
+      if (reconciler.onFailure) {
+        await this.#options.transact(requester, lease, (tx) =>
+          reconciler.onFailure?.(row.resource, tx, toFailure(error)),
+        );
+      }
+      const failed_at = retryAt === undefined ? (row.failed_at ?? Date.now()) : null;
+      const changes = { outcome: 'failed', data: toJson(attempts), error: String(error), failed_at } as const;
+      return store.reconciliations.finish(row, changes, retryAt ?? Date.now() + GIVEN_UP_RETRY_MS);
+    }
+  }
+}
