@@ -1,7 +1,10 @@
+import { recordOutOfBandStop } from './resources/events.ts';
 import { finishBoot, shutDownIdleNetworks } from './resources/routers.ts';
+import { recordLoad } from './resources/usage.ts';
+import { setState } from './resources/vm-lifecycle.ts';
 import type { Cloud } from './state/cloud.ts';
 import type { FaultControls } from './state/faults.ts';
-import type { Row } from './state/model.ts';
+import type { Row, Vm } from './state/model.ts';
 import type { Table } from './state/table.ts';
 
 export interface RouterControls {
@@ -15,6 +18,16 @@ export interface RouterControls {
   updates(networkId: string): number;
 }
 
+/** Each takes the id of a running VM. */
+export interface VmControls {
+  /** The guest shuts itself down. */
+  powerOff(vmId: string): void;
+  /** The VM's host dies, which stops every VM on it and leaves no event. The host is back at once. */
+  failHost(vmId: string): void;
+  /** Gives a sample at once and one each `vm.stats.interval`. `forMs` back-dates the load by that long. */
+  setCpuLoad(vmId: string, percent: number, options?: { forMs?: number }): void;
+}
+
 /** What a test can do to the cloud that no API command does. */
 export interface Controls {
   /** Acts on asynchronous jobs, after they begin and before they take effect. A forced stop is named `forcedStop`. */
@@ -22,6 +35,7 @@ export interface Controls {
   /** Acts on requests, before their command runs. A delayed one still runs if its client has given up. */
   calls: FaultControls;
   routers: RouterControls;
+  vms: VmControls;
 }
 
 function rowOf<T extends Row>(table: Table<T>, id: string): T {
@@ -45,8 +59,30 @@ const routerControls = (cloud: Cloud): RouterControls => ({
   updates: (networkId) => rowOf(cloud.networks, networkId).routerUpdates,
 });
 
+function runningVm(cloud: Cloud, id: string): Vm {
+  const vm = rowOf(cloud.vms, id);
+  if (vm.state !== 'Running') throw new Error(`The VM ${id} is ${vm.state}, not Running`);
+  return vm;
+}
+
+const vmControls = (cloud: Cloud): VmControls => ({
+  powerOff(vmId) {
+    const vm = runningVm(cloud, vmId);
+    recordOutOfBandStop(cloud, vm);
+    setState(vm, 'Stopped');
+  },
+  failHost(vmId) {
+    const { host } = runningVm(cloud, vmId);
+    for (const vm of cloud.vms.where((vm) => vm.host === host)) setState(vm, 'Stopped');
+  },
+  setCpuLoad(vmId, percent, { forMs = 0 } = {}) {
+    recordLoad(runningVm(cloud, vmId), percent, Date.now() - forMs);
+  },
+});
+
 export const controlsOf = (cloud: Cloud): Controls => ({
   jobs: cloud.jobFaults,
   calls: cloud.callFaults,
   routers: routerControls(cloud),
+  vms: vmControls(cloud),
 });

@@ -11,6 +11,6 @@ export { sandboxUsers } from './stock/accounts.ts';
 /** Starts a stateful, in-memory CloudStack that refuses what a stock one refuses. */
 export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
   const cloud = new Cloud(options);
-  populate(cloud, options.instances ?? 0);
+  populate(cloud, options);
   return { ...(await serve(cloud, options)), ...controlsOf(cloud) };
 }

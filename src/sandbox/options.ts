@@ -1,3 +1,9 @@
+export const ZONE_NAMES = ['advanced', 'advanced-sg', 'basic'] as const;
+export const HYPERVISORS = ['Simulator', 'KVM', 'XenServer', 'VMware'] as const;
+
+export type ZoneName = (typeof ZONE_NAMES)[number];
+export type Hypervisor = (typeof HYPERVISORS)[number];
+
 export interface SandboxOptions {
   /** Defaults to 127.0.0.1. */
   host?: string;
@@ -13,6 +19,12 @@ export interface SandboxOptions {
   routerBootMs?: number;
   /** Defaults to 4.22.1.0. From 4.23 a user has many key pairs; older versions ignore newer parameters. */
   version?: string;
+  /** The zones that the cloud has. Defaults to all three. */
+  zones?: readonly ZoneName[];
+  /** Defaults to Simulator. XCP-ng is XenServer. */
+  hypervisor?: Hypervisor;
+  /** Whether a disk offering encrypts. Defaults to true. */
+  encryption?: boolean;
   /** Global settings by their CloudStack names. One that the sandbox does not act on is an error. */
   settings?: Record<string, string>;
 }

@@ -142,7 +142,7 @@ describe("with an operator's tables, on a stock cloud", () => {
     volumeTypes: { standard: 'Small', st1: 'Missing' },
     zones: { aliases: { 'us-east-1x': 'advanced' } },
   };
-  const stock = useGateway({ config, sandbox: {} });
+  const stock = useGateway({ config, sandbox: { encryption: false } });
 
   test('a zone alias reads back as given', async () => {
     expect((await makeVolume(stock, { AvailabilityZone: 'us-east-1x' })).AvailabilityZone).toBe('us-east-1x');

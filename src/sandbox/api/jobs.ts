@@ -6,7 +6,7 @@ import { ApiError, asApiError, denied, invalid, printed, UncaughtError } from '.
 import { inScope, listed, matching } from './listing.ts';
 import { DOMAIN } from './views.ts';
 
-interface Work {
+export interface Work {
   /** The row that carries the job's id while it runs. */
   subject?: Job['subject'];
   /** The name by which tests delay or fail this job, if not its command's. */
@@ -18,10 +18,14 @@ interface Work {
   finish: () => Fields;
   /** Takes back what the command and `begin` did, when `wait` fails or a test makes the job fail. */
   undo?: () => void;
+  onEnd?: (succeeded: boolean) => void;
 }
 
 /** Jobs on one row are not queued, as CloudStack does not run them in order either. */
-export function startJob(call: Call, { subject, faultName = call.command, begin, wait, finish, undo }: Work): Fields {
+export function startJob(
+  call: Call,
+  { subject, faultName = call.command, begin, wait, finish, undo, onEnd }: Work,
+): Fields {
   const { cloud } = call;
   const id = call.text('customjobid');
   if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
@@ -31,6 +35,7 @@ export function startJob(call: Call, { subject, faultName = call.command, begin,
   const end = (code: number, result: Fields): void => {
     job.outcome = { code, result, completed: timestamp() };
     if (subject) subject.row.jobs = subject.row.jobs?.filter((other) => other !== job);
+    onEnd?.(code === 0);
   };
   const fail = (thrown: unknown): void => {
     const error = asApiError(thrown);

@@ -90,6 +90,19 @@ export class Parameters {
     return Number(value);
   }
 
+  /** Milliseconds since 1970. A date without an offset is in the server's time zone, which is UTC here. */
+  date(name: string): number | undefined {
+    const value = this.text(name);
+    if (value === undefined) return undefined;
+    const [, day, time = '00:00:00', offset = 'Z'] =
+      /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d)(Z|[+-]\d{4})?)?$/.exec(value) ?? [];
+    const parsed = day === undefined ? NaN : Date.parse(`${day}T${time}${offset}`);
+    if (!Number.isNaN(parsed)) return parsed;
+    throw invalid(
+      `Unable to parse date ${value} for command ${this.#label}, please pass dates in the format mentioned in the api documentation`,
+    );
+  }
+
   flag(name: string): boolean | undefined {
     const value = this.text(name);
     return value === undefined ? undefined : value.toLowerCase() === 'true';

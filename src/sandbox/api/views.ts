@@ -4,8 +4,6 @@ import type { Services } from '../state/network-model.ts';
 
 export const DOMAIN = { domainid: randomUUID(), domain: 'ROOT' };
 
-export const HYPERVISOR = 'Simulator';
-
 export const ownerFields = ({ name, project }: Account): Fields =>
   project ? { projectid: project.id, project: project.name, ...DOMAIN } : { account: name, ...DOMAIN };
 

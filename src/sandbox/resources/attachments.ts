@@ -3,6 +3,7 @@ import { failed, invalid, printed, printedVm } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import type { Vm, Volume } from '../state/model.ts';
 import { timestamp } from '../state/table.ts';
+import { canEncrypt, isEncrypted } from './hypervisors.ts';
 import { attach, detach, volumeJob } from './volumes.ts';
 
 /** Device 3 is the CD drive. */
@@ -19,6 +20,11 @@ function checkMayAttach(volume: Volume, vm: Vm, deviceId?: number): void {
   if (deviceId !== 0 && vm.volumes.filter(({ type }) => type === 'DATADISK').length >= DATA_DEVICES.length) {
     throw invalid(
       `The specified VM already has the maximum number of data disks (${DATA_DEVICES.length}) attached. Please specify another VM.`,
+    );
+  }
+  if (isEncrypted(volume) && !canEncrypt(vm.zone)) {
+    throw invalid(
+      `Volume's disk offering has encryption enabled, but volume encryption is not supported for hypervisor type ${vm.zone.hypervisor}`,
     );
   }
   if (vm.owner !== volume.owner) {

@@ -1,6 +1,5 @@
 import type { Commands } from '../api/call.ts';
 import { BY_NAME, byId, checkThreeByte, filtered, listed } from '../api/listing.ts';
-import { HYPERVISOR } from '../api/views.ts';
 import type { DiskOffering, Fields, OsType, ServiceOffering, Zone } from '../state/model.ts';
 import { isCustom } from './sizing.ts';
 
@@ -52,7 +51,7 @@ const diskOfferingView = (offering: DiskOffering): Fields => ({
   disksize: offering.gib ?? 0,
   iscustomized: offering.gib === undefined,
   disksizestrictness: false,
-  encrypt: false,
+  encrypt: offering.encrypts ?? false,
 });
 
 const osTypeView = ({ id, name, category }: OsType): Fields => ({
@@ -97,6 +96,6 @@ export const catalogCommands: Commands = {
 
   listHypervisors(call) {
     call.optionalRow(call.cloud.zones, 'zoneid');
-    return listed(call, 'hypervisor', [HYPERVISOR], (name) => ({ name }));
+    return listed(call, 'hypervisor', [call.cloud.hypervisor], (name) => ({ name }));
   },
 };

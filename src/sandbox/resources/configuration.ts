@@ -24,7 +24,7 @@ export const configurationCommands: Commands = {
     return {
       capability: {
         cloudstackversion: cloud.version,
-        securitygroupsenabled: true,
+        securitygroupsenabled: cloud.zones.all().some((zone) => zone.securityGroups),
         dynamicrolesenabled: true,
         kvmsnapshotenabled: cloud.atLeast('4.22'),
         userpublictemplateenabled: cloud.enabled('allow.public.user.templates', call.account),

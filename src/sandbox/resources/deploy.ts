@@ -1,6 +1,5 @@
 import type { Call, Commands } from '../api/call.ts';
 import { invalid, UncaughtError } from '../api/errors.ts';
-import { startJob } from '../api/jobs.ts';
 import {
   GIB,
   type Account,
@@ -13,7 +12,9 @@ import {
 } from '../state/model.ts';
 import { affinityGroupsAskedFor } from './affinity-groups.ts';
 import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
+import { vmJob } from './events.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
+import { canEncrypt } from './hypervisors.ts';
 import { plugNic, unplugNic, type NicRequest } from './nics.ts';
 import { checkQuota, isGone } from './quotas.ts';
 import { setSecurityGroups } from './security-groups.ts';
@@ -21,7 +22,7 @@ import { diskSizeOf, sizingOf } from './sizing.ts';
 import { checkMayLaunch } from './template-listing.ts';
 import { addDisk, addRootVolume, addVm, markFailed, setAffinityGroups } from './vm-lifecycle.ts';
 import { vmResult } from './vm-listing.ts';
-import { awaitRouters, beginStart, finishStart, vmSubject } from './vm-power.ts';
+import { awaitRouters, beginStart, finishStart } from './vm-power.ts';
 
 interface DataDisk {
   deviceId: number;
@@ -112,6 +113,9 @@ function createVm(call: Call): Vm {
   const template = templateAskedFor(call, owner, zone);
   const sizing = sizingOf(offering, call.merged('details'));
   const rootOffering = call.optionalRow(cloud.diskOfferings, 'overridediskofferingid');
+  if (rootOffering?.encrypts && !canEncrypt(zone)) {
+    throw invalid(`Root volume encryption is not supported for hypervisor type ${zone.hypervisor}`);
+  }
   const rootSize = rootSizeAskedFor(call, offering, template, rootOffering);
   const dataDisks = dataDisksAskedFor(call);
   const securityGroups = groupsForNewVm(call, owner, zone);
@@ -188,7 +192,7 @@ export const deployCommands: Commands = {
     vm.deploying = true;
     return {
       id: vm.id,
-      ...startJob(call, { subject: vmSubject(vm), begin, wait: awaitRouters.bind(null, call.cloud, vm), finish, undo }),
+      ...vmJob(call, vm, { begin, wait: awaitRouters.bind(null, call.cloud, vm), finish, undo }),
     };
   },
 };

@@ -15,6 +15,7 @@ import { catalogCommands } from './catalog.ts';
 import { configurationCommands } from './configuration.ts';
 import { customerGatewayCommands } from './customer-gateways.ts';
 import { deployCommands } from './deploy.ts';
+import { eventCommands } from './events.ts';
 import { firewallCommands } from './firewall.ts';
 import { groupRuleCommands } from './group-rules.ts';
 import { keyPairCommands } from './key-pairs.ts';
@@ -32,6 +33,7 @@ import { tagCommands } from './tags.ts';
 import { templateListingCommands } from './template-listing.ts';
 import { templatePermissionCommands } from './template-permissions.ts';
 import { templateCommands } from './templates.ts';
+import { usageCommands } from './usage.ts';
 import { userCommands } from './users.ts';
 import { vmListingCommands } from './vm-listing.ts';
 import { vmPowerCommands } from './vm-power.ts';
@@ -68,7 +70,9 @@ const COMMANDS = new Map<string, Commands[string]>(
     configurationCommands,
     customerGatewayCommands,
     deployCommands,
+    eventCommands,
     firewallCommands,
+    usageCommands,
     groupRuleCommands,
     jobCommands,
     keyPairCommands,

@@ -1,11 +1,12 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
-import { created, inJob, startJob } from '../api/jobs.ts';
+import { created, inJob } from '../api/jobs.ts';
 import { filtered, listed } from '../api/listing.ts';
 import type { Fields, Vm } from '../state/model.ts';
 import type { Nic } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 import { checkMayUseNetwork } from './deploy-networks.ts';
+import { vmJob } from './events.ts';
 import {
   freeAddress,
   networkWithHostName,
@@ -18,7 +19,6 @@ import {
 } from './nics.ts';
 import { implementNetworks } from './routers.ts';
 import { vmResult } from './vm-listing.ts';
-import { vmSubject } from './vm-power.ts';
 
 const isSettled = ({ state }: Vm): boolean => state === 'Running' || state === 'Stopped';
 
@@ -67,8 +67,7 @@ export const nicCommands: Commands = {
       plugNic(call.cloud, vm, request);
       return vmResult(vm, 'nics');
     };
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       wait(proceed, fail) {
         checkMayPlug(call, vm, request);
         implementNetworks(call.cloud, vm.state === 'Running' ? [network] : [], proceed, fail);

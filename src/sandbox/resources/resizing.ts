@@ -1,6 +1,7 @@
 import type { Call, Commands } from '../api/call.ts';
 import { ApiError, invalid } from '../api/errors.ts';
 import { GIB, type DiskOffering, type Fields, type Volume } from '../state/model.ts';
+import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { diskSizeOf } from './sizing.ts';
 import { volumeJob } from './volumes.ts';
@@ -16,6 +17,11 @@ function newSize(call: Call, volume: Volume, offering?: DiskOffering): number {
   if (volume.type === 'ROOT' && volume.attachment?.vm.offering.rootGib) {
     throw invalid(
       'Failed to resize Root volume. The service offering of this Volume has been configured with a root disk size',
+    );
+  }
+  if (offering && isEncrypted({ offering }) !== isEncrypted(volume)) {
+    throw invalid(
+      `Current disk offering's encryption(${isEncrypted(volume)}) does not match target disk offering's encryption(${isEncrypted({ offering })})`,
     );
   }
   const size = offering ? diskSizeOf(call.cloud, offering, gib) : gib === undefined ? volume.size : gib * GIB;
@@ -45,6 +51,9 @@ function resize(call: Call, offering: DiskOffering | undefined, badValueCode: nu
       if (volume.state === 'Resizing') volume.state = 'Ready';
       volume.size = size;
       volume.offering = offering ?? volume.offering;
+    },
+    undo() {
+      if (volume.state === 'Resizing') volume.state = 'Ready';
     },
   });
 }

@@ -1,10 +1,11 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
-import { failed, invalid, printed } from '../api/errors.ts';
+import { failed, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Fields, Snapshot, Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
+import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { writeTags } from './tags.ts';
 
@@ -32,6 +33,9 @@ function addSnapshot(call: Call, volume: Volume): Snapshot {
     throw invalid(
       `Volume: ${printed('Volume', volume)} is not in Ready state but ${volume.state}. Cannot take snapshot.`,
     );
+  }
+  if (isEncrypted(volume) && (volume.attachment?.vm.state ?? 'Stopped') !== 'Stopped') {
+    throw new UncaughtError('Volume snapshots for encrypted volumes are not supported if VM is running');
   }
   const { owner, size } = volume;
   checkQuota(call.cloud, owner, { snapshot: 1 });
@@ -61,7 +65,14 @@ export const snapshotCommands: Commands = {
       }
       return { snapshot: { ...snapshotView(snapshot), tags: bareTags(snapshot), ...stale } };
     };
-    return { id: snapshot.id, ...startJob(call, { subject: { kind: 'Snapshot', row: snapshot }, begin, finish }) };
+    const undo = (): void => {
+      snapshot.state = 'Error';
+      if (volume.state === 'Snapshotting') volume.state = 'Ready';
+    };
+    return {
+      id: snapshot.id,
+      ...startJob(call, { subject: { kind: 'Snapshot', row: snapshot }, begin, finish, undo }),
+    };
   },
 
   listSnapshots(call) {
@@ -83,7 +94,7 @@ export const snapshotCommands: Commands = {
     const snapshot = call.checkAccess(call.row(call.cloud.snapshots));
     const finish = (): Fields => {
       if (snapshot.removed) throw invalid(`Snapshot [${printed('Snapshot', snapshot)}] is already destroyed`);
-      if (snapshot.state !== 'BackedUp')
+      if (snapshot.state !== 'BackedUp' && snapshot.state !== 'Error')
         throw invalid(`Can't delete snapshot ${snapshot.id} due to it is in ${snapshot.state} Status`);
       snapshot.state = 'Destroyed';
       call.cloud.snapshots.remove(snapshot);

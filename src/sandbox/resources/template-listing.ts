@@ -1,7 +1,7 @@
 import type { Call, Commands } from '../api/call.ts';
 import { denied, invalid, printed } from '../api/errors.ts';
 import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
-import { HYPERVISOR, ownerFields, tagViews, zoneFields } from '../api/views.ts';
+import { ownerFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Account, Fields, Template, Zone } from '../state/model.ts';
 
 type Rule = (template: Template, isMine: (owner: Account) => boolean) => boolean;
@@ -27,18 +27,21 @@ export function checkMayLaunch(call: Call, template: Template, account = call.ac
   );
 }
 
-export const templateView = (template: Template, zone = template.zones[0]): Fields => ({
+const statusOf = ({ ready, status }: Template): string | undefined => (ready ? 'Download Complete' : status);
+
+/** Only the owner and admins get the status and the URL. */
+export const templateView = (call: Call, template: Template, zone = template.zones[0]): Fields => ({
   id: template.id,
   name: template.name,
   displaytext: template.displayText,
   created: template.created,
   isready: template.ready,
-
+  ...(call.mayActFor(template.owner) && { status: statusOf(template), url: template.url }),
   ispublic: template.isPublic,
   isfeatured: template.featured,
   templatetype: template.type,
   format: template.format,
-  hypervisor: HYPERVISOR,
+  hypervisor: call.cloud.hypervisor,
   ostypeid: template.osType.id,
   ostypename: template.osType.name,
   size: template.ready && template.sizeKnown ? template.size : undefined,
@@ -72,7 +75,7 @@ export const templateListingCommands: Commands = {
     const wanted = call.optionalRow(call.cloud.zones, 'zoneid');
     const templates = filtered(call, visibleTemplates(call), {
       ...BY_NAME,
-      hypervisor: () => HYPERVISOR,
+      hypervisor: () => call.cloud.hypervisor,
       isready: (template) => template.ready,
       templatetype: (template) => template.type,
     });
@@ -82,6 +85,6 @@ export const templateListingCommands: Commands = {
         .slice(0, call.flag('showunique') ? 1 : undefined)
         .map((zone): [Template, Zone] => [template, zone]),
     );
-    return listed(call, 'template', rows, (row) => templateView(...row));
+    return listed(call, 'template', rows, (row) => templateView(call, ...row));
   },
 };

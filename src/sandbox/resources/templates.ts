@@ -3,14 +3,26 @@ import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { inJob, startJob } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
+import type { Cloud } from '../state/cloud.ts';
 import type { Fields, Template } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
+import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { checkMayLaunch, templateView } from './template-listing.ts';
 import { checkMayPublish } from './template-permissions.ts';
 
 const FLAGS = ['passwordenabled', 'sshkeyenabled', 'isdynamicallyscalable', 'requireshvm'];
-const NOT_IN_UPDATE = ['zoneid', 'zonename', 'size', 'arch', 'passwordenabled', 'sshkeyenabled', 'requireshvm'];
+const NOT_IN_UPDATE = [
+  'zoneid',
+  'zonename',
+  'size',
+  'arch',
+  'passwordenabled',
+  'sshkeyenabled',
+  'requireshvm',
+  'status',
+  'url',
+];
 /** What the simulator reports for any download: not a whole GiB. */
 const DOWNLOAD_SIZE = 5 * 2 ** 20;
 
@@ -50,6 +62,7 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown
     );
   }
   if (volume) {
+    if (isEncrypted(volume)) throw new UncaughtError('Cannot create Templates from encrypted volumes');
     if ((volume.attachment?.vm.state ?? 'Stopped') === 'Stopped')
       return { zones: [volume.zone], size: volume.size, sizeKnown: true };
     throw new UncaughtError(
@@ -57,6 +70,8 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown
     );
   }
   if (!snapshot) throw invalid('Unable to find snapshot by id=null');
+  if (isEncrypted(snapshot.volume))
+    throw new UncaughtError('Cannot create Templates from Snapshots of encrypted volumes');
   if (snapshot.state !== 'BackedUp') {
     throw invalid(
       `Snapshot ${printed('Snapshot', snapshot)} is not in BackedUp state yet and can't be used for template creation`,
@@ -76,15 +91,35 @@ function checkUrl(text: string): void {
     throw invalid(`Unable to resolve ${hostname}.`);
 }
 
+/** A test holds or fails it half-way, as a job of registerTemplate. A failure's text becomes the status. */
+function download(cloud: Cloud, template: Template): void {
+  const next = (step: () => void): void => {
+    cloud.after(cloud.jobMs / 3, step);
+  };
+  template.status = '0% Downloaded';
+  next(() => {
+    template.status = '50% Downloaded';
+    next(() => {
+      cloud.jobFaults.pass('registerTemplate', (failure) => {
+        template.status = failure?.text ?? 'Installing Template';
+        if (!failure) next(() => (template.ready = true));
+      });
+    });
+  });
+}
+
 export const templateCommands: Commands = {
   createTemplate(call) {
     const osType = call.row(call.cloud.osTypes, 'ostypeid');
     const template = addTemplate(call, { ...diskToCapture(call), osType, format: 'RAW' });
     const finish = (): Fields => {
       template.ready = true;
-      return { template: templateView(template) };
+      return { template: templateView(call, template) };
     };
-    return { id: template.id, ...startJob(call, { subject: { kind: 'Template', row: template }, finish }) };
+    const undo = (): void => {
+      call.cloud.templates.remove(template);
+    };
+    return { id: template.id, ...startJob(call, { subject: { kind: 'Template', row: template }, finish, undo }) };
   },
 
   /** Answers at once, as a list. The template is ready after the time of one job. */
@@ -97,13 +132,12 @@ export const templateCommands: Commands = {
     const zones = call.required(parameter) === '-1' ? cloud.zones.all() : call.rows(cloud.zones, parameter);
     const osType = call.row(cloud.osTypes, 'ostypeid');
     const template = addTemplate(call, { format, zones, osType, size: DOWNLOAD_SIZE, sizeKnown: true });
-    cloud.after(cloud.jobMs, () => {
-      template.ready = true;
-    });
+    template.url = call.text('url');
+    download(cloud, template);
     return listBody(
       'template',
       zones.length,
-      zones.map((zone) => templateView(template, zone)),
+      zones.map((zone) => templateView(call, template, zone)),
     );
   },
 
@@ -116,7 +150,7 @@ export const templateCommands: Commands = {
     template.name = call.filled('name') ?? template.name;
     template.displayText = call.text('displaytext') ?? template.displayText;
     Object.assign(template.properties, propertiesAskedFor(call));
-    const view = Object.entries(templateView(template)).filter(([name]) => !NOT_IN_UPDATE.includes(name));
+    const view = Object.entries(templateView(call, template)).filter(([name]) => !NOT_IN_UPDATE.includes(name));
     return { template: { ...Object.fromEntries(view), isready: false } };
   },
 
@@ -133,7 +167,7 @@ export const templateCommands: Commands = {
       }
       if (!template.sizeKnown) return { null: { ispublic: false, isready: false, isfeatured: false, tags: [] } };
       template.zones = [...new Set([...template.zones, ...targets])];
-      return { template: templateView(template, targets[0]) };
+      return { template: templateView(call, template, targets[0]) };
     });
   },
 

@@ -5,6 +5,7 @@ import { newRow, timestamp } from '../state/table.ts';
 import { dropStaticNat } from './address-pool.ts';
 import { reserveNic, unplugNic } from './nics.ts';
 import { setSecurityGroups } from './security-groups.ts';
+import { recordLoad } from './usage.ts';
 import { attach, detach, expungeVolume } from './volumes.ts';
 
 type NewVm = Pick<Vm, 'owner' | 'creator' | 'zone' | 'template' | 'offering' | 'sizing' | 'details'> & Partial<Vm>;
@@ -47,6 +48,8 @@ export function setAffinityGroups(vm: Vm, groups: AffinityGroup[]): void {
 }
 
 export function setState(vm: Vm, state: Vm['state']): void {
+  if (state === 'Running') recordLoad(vm, 0);
+  else if (vm.state === 'Running') recordLoad(vm, undefined);
   vm.state = state;
   vm.lastUpdated = timestamp();
   if (!vm.host || state === 'Starting' || state === 'Running' || state === 'Stopping') return;

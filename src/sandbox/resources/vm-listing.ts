@@ -1,7 +1,7 @@
 import type { Call, Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { checkThreeByte, filtered, inScope, listed, type Filters } from '../api/listing.ts';
-import { HYPERVISOR, ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
+import { ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Fields, Vm } from '../state/model.ts';
 import type { Nic } from '../state/network-model.ts';
 import { maySeeDestroyed } from './configuration.ts';
@@ -67,7 +67,7 @@ export function vmView(vm: Vm, parts = Object.values(PARTS)): Fields {
     lastupdated: vm.lastUpdated,
     userid: vm.creator.id,
     username: vm.creator.name,
-    hypervisor: HYPERVISOR,
+    hypervisor: vm.zone.hypervisor,
     guestosid: vm.template.osType.id,
     ostypeid: vm.template.osType.id,
     osdisplayname: vm.template.osType.name,

@@ -1,9 +1,9 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, asApiError, denied, failed, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
-import { startJob } from '../api/jobs.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Job, Vm, Volume } from '../state/model.ts';
+import type { Fields, Vm, Volume } from '../state/model.ts';
 import { mayExpunge } from './configuration.ts';
+import { vmJob } from './events.ts';
 import { issuePassword } from './guest-data.ts';
 import { isGone } from './quotas.ts';
 import { implementNetworks } from './routers.ts';
@@ -14,8 +14,6 @@ import { detach, expungeVolume } from './volumes.ts';
 const EXPUNGED = {
   virtualmachine: { securitygroup: [], nic: [], affinitygroup: [], deleteprotection: false, tags: [] },
 };
-
-export const vmSubject = (row: Vm): Job['subject'] => ({ kind: 'VirtualMachine', row });
 
 const label = (vm: Vm): string => `${vm.id} (${vm.displayName ?? vm.name})`;
 
@@ -87,8 +85,7 @@ function destroy(cloud: Cloud, vm: Vm): void {
 export const vmPowerCommands: Commands = {
   startVirtualMachine(call) {
     const vm = call.ownRow(call.cloud.vms);
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       begin: () => {
         beginStart(vm);
       },
@@ -106,8 +103,7 @@ export const vmPowerCommands: Commands = {
     const vm = call.ownRow(call.cloud.vms);
     // A stop that is accepted during the deploy job succeeds and does nothing.
     const isLost = vm.deploying;
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       // A forced stop passes a stop that hangs, unless the fault names `forcedStop`.
       faultName: call.flag('forced') ? 'forcedStop' : undefined,
       begin() {
@@ -128,8 +124,7 @@ export const vmPowerCommands: Commands = {
 
   rebootVirtualMachine(call) {
     const vm = call.ownRow(call.cloud.vms);
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       begin() {
         if (vm.state !== 'Running') throw invalid(`The Instance ${label(vm)} is not running, unable to reboot it`);
       },
@@ -141,8 +136,7 @@ export const vmPowerCommands: Commands = {
     const { cloud } = call;
     const vm = call.ownRow(cloud.vms);
     const doomed = call.rows(cloud.volumes, 'volumeids');
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       begin() {
         checkMayDestroy(call, vm, doomed);
         if (vm.state === 'Running') setState(vm, 'Stopping');
@@ -163,8 +157,7 @@ export const vmPowerCommands: Commands = {
 
   expungeVirtualMachine(call) {
     const vm = call.ownRow(call.cloud.vms);
-    return startJob(call, {
-      subject: vmSubject(vm),
+    return vmJob(call, vm, {
       finish() {
         if (!isGone(vm) && vm.state !== 'Error') throw failed('Please destroy vm with specified vmId before expunge');
         if (!mayExpunge(call))

@@ -1,13 +1,12 @@
 import type { Call, Commands } from '../api/call.ts';
 import { failed, invalid, printedVm, UncaughtError } from '../api/errors.ts';
-import { startJob } from '../api/jobs.ts';
 import type { Fields, ServiceOffering, Vm } from '../state/model.ts';
+import { vmJob } from './events.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
 import { checkQuota } from './quotas.ts';
 import { groupsAskedFor, setSecurityGroups } from './security-groups.ts';
 import { isCustom, sizingOf, withoutSizing } from './sizing.ts';
 import { vmResult } from './vm-listing.ts';
-import { vmSubject } from './vm-power.ts';
 
 function changeOffering(call: Call, vm: Vm, offering: ServiceOffering): Fields {
   if (vm.state !== 'Stopped') {
@@ -69,7 +68,7 @@ export const vmUpdateCommands: Commands = {
       if (vm.state !== 'Running') return changeOffering(call, vm, offering);
       throw failed('Dynamically scaling Instances is disabled for this zone, please contact your admin.');
     };
-    return startJob(call, { subject: vmSubject(vm), finish });
+    return vmJob(call, vm, { finish });
   },
 
   resetSSHKeyForVirtualMachine(call) {
@@ -80,7 +79,7 @@ export const vmUpdateCommands: Commands = {
       delete vm.details['Encrypted.Password'];
       return vmResult(vm);
     };
-    return startJob(call, { subject: vmSubject(vm), finish });
+    return vmJob(call, vm, { finish });
   },
 
   getVirtualMachineUserData(call) {

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
-import { denied, invalid, printed } from '../api/errors.ts';
+import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listBody, pageOf } from '../api/listing.ts';
 import { ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Cloud } from '../state/cloud.ts';
 import { GIB, type Fields, type Snapshot, type Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
+import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { diskSizeOf } from './sizing.ts';
 
@@ -44,7 +45,7 @@ function volumeView(volume: Volume): Fields {
     diskofferingname: offering?.name,
     templateid: template?.id,
     templatename: template?.name,
-
+    encryptformat: isEncrypted(volume) && volume.state !== 'Allocated' ? 'luks' : undefined,
     virtualmachineid: vm?.id,
     vmname: vm?.name,
     vmdisplayname: vm?.displayName ?? vm?.name,
@@ -59,6 +60,7 @@ function volumeView(volume: Volume): Fields {
 interface VolumeWork {
   begin?: () => void;
   finish: () => void;
+  undo?: () => void;
   /** Fields that the job's result has and no listing does. */
   extra?: Fields;
 }
@@ -68,6 +70,7 @@ export function volumeJob(call: Call, volume: Volume, work: VolumeWork): Fields 
   return startJob(call, {
     subject: { kind: 'Volume', row: volume },
     begin: work.begin,
+    undo: work.undo,
     finish() {
       work.finish();
       return { volume: { ...volumeView(volume), ...work.extra } };
@@ -94,6 +97,7 @@ function restoredContents(call: Call, snapshot: Snapshot): Contents {
       `Snapshot ${printed('Snapshot', snapshot)} is not in BackedUp state yet and can't be used for volume creation`,
     );
   }
+  if (isEncrypted(volume)) throw new UncaughtError('Cannot create new volumes from encrypted volume snapshots');
   const offering = call.optionalRow(call.cloud.diskOfferings, 'diskofferingid');
   if (offering && volume.type !== 'ROOT') {
     throw invalid(
@@ -160,6 +164,9 @@ export const volumeCommands: Commands = {
     const work = {
       begin: move('Allocated', 'Creating'),
       finish: move('Creating', 'Ready'),
+      undo: () => {
+        expungeVolume(call.cloud, volume);
+      },
       extra: { snapshotid: snapshot?.id },
     };
     return { id: volume.id, ...volumeJob(call, volume, work) };

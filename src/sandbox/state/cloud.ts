@@ -1,4 +1,4 @@
-import type { SandboxOptions } from '../options.ts';
+import type { Hypervisor, SandboxOptions } from '../options.ts';
 import { Faults } from './faults.ts';
 import type * as compute from './model.ts';
 import type * as net from './network-model.ts';
@@ -11,6 +11,7 @@ const softDelete = { softDelete: true };
 /** Everything that one sandbox knows. */
 export class Cloud {
   readonly version: string;
+  readonly hypervisor: Hypervisor;
   readonly jobMs: number;
   routerBootMs: number;
   readonly settings: Map<string, string>;
@@ -21,6 +22,7 @@ export class Cloud {
   readonly users = new Table<compute.User>('User');
   readonly projects = new Table<compute.Project>('Project');
   readonly jobs = new Table<compute.Job>('AsyncJob');
+  readonly events = new Table<compute.CloudEvent>('Event');
   readonly zones = new Table<compute.Zone>('DataCenter');
   readonly serviceOfferings = new Table<compute.ServiceOffering>('ServiceOffering');
   readonly diskOfferings = new Table<compute.DiskOffering>('DiskOffering');
@@ -54,10 +56,17 @@ export class Cloud {
 
   readonly #timers = new Set<NodeJS.Timeout>();
 
-  constructor({ version = '4.22.1.0', jobMs = 30, routerBootMs = 0, settings = {} }: SandboxOptions) {
+  constructor({
+    version = '4.22.1.0',
+    hypervisor = 'Simulator',
+    jobMs = 30,
+    routerBootMs = 0,
+    settings = {},
+  }: SandboxOptions) {
     const unknown = Object.keys(settings).filter((name) => !Object.hasOwn(STOCK_SETTINGS, name));
     if (unknown.length > 0) throw new Error(`The sandbox does not act on the setting ${unknown.join(', ')}`);
     this.version = version;
+    this.hypervisor = hypervisor;
     this.jobMs = jobMs;
     this.routerBootMs = routerBootMs;
     this.settings = new Map(Object.entries({ ...STOCK_SETTINGS, ...settings }));

@@ -1,3 +1,4 @@
+import type { Hypervisor } from '../options.ts';
 import type { Nic, PublicAddress, SecurityGroup } from './network-model.ts';
 
 export const GIB = 2 ** 30;
@@ -60,9 +61,20 @@ export interface Job extends Owned {
   outcome?: { code: number; result: Fields; completed: string };
 }
 
+export interface CloudEvent extends Owned {
+  type: string;
+  state: 'Scheduled' | 'Started' | 'Completed';
+  level: 'INFO' | 'ERROR';
+  description: string;
+  userName: string;
+  vm: Vm;
+  parent?: CloudEvent;
+}
+
 export interface Zone extends Named {
   networkType: 'Basic' | 'Advanced';
   securityGroups: boolean;
+  hypervisor: Hypervisor;
   hosts: Host[];
 }
 
@@ -88,6 +100,7 @@ export interface DiskOffering extends Named {
   displayText: string;
   /** Unset on a custom offering. */
   gib?: number;
+  encrypts?: boolean;
 }
 
 export interface OsType extends Named {
@@ -104,6 +117,9 @@ export interface Template extends Named, Owned {
   /** The simulator reports no size for the template of a snapshot. */
   sizeKnown: boolean;
   ready: boolean;
+  /** Set while a download is under way, and after it failed. */
+  status?: string;
+  url?: string;
   isPublic: boolean;
   featured: boolean;
   sharedWith: Set<Account>;
@@ -137,6 +153,8 @@ export interface Vm extends Named, Owned {
   /** True until the deploy job ends. */
   deploying: boolean;
   lastUpdated?: string;
+  /** Its CPU load, oldest period first. A period without a load is one in which it did not run. */
+  loadHistory?: { since: number; percent?: number }[];
   nics: Nic[];
   volumes: Volume[];
   securityGroups: SecurityGroup[];
@@ -157,7 +175,7 @@ export interface Volume extends Named, Owned {
 }
 
 export interface Snapshot extends Named, Owned {
-  state: 'Allocated' | 'BackingUp' | 'BackedUp' | 'Destroyed';
+  state: 'Allocated' | 'BackingUp' | 'BackedUp' | 'Error' | 'Destroyed';
   volume: Volume;
   size: number;
 }

@@ -39,6 +39,8 @@ export const STOCK_SETTINGS: Readonly<Record<string, string>> = {
   'site2site.vpn.customergateway.subnets.limit': '10',
   'site2site.vpn.vpngateway.connection.limit': '4',
   'vm.network.nic.max.secondary.ipaddresses': '10',
+  'vm.stats.interval': '60000',
+  'vm.stats.max.retention.time': '720',
   'vm.userdata.max.length': '32768',
   'vpc.max.networks': '3',
   ...Object.fromEntries(

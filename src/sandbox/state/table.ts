@@ -3,7 +3,7 @@ import type { Row } from './model.ts';
 
 let lastSerial = 0;
 
-export const timestamp = (): string => `${new Date().toISOString().slice(0, 19)}+0000`;
+export const timestamp = (time = Date.now()): string => `${new Date(time).toISOString().slice(0, 19)}+0000`;
 
 export const newRow = (): Row => ({ id: randomUUID(), serial: ++lastSerial, created: timestamp(), tags: [] });
 

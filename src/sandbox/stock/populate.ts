@@ -1,3 +1,4 @@
+import { ZONE_NAMES, type SandboxOptions, type ZoneName } from '../options.ts';
 import { plugNic } from '../resources/nics.ts';
 import { limitOf, setLimit, usageOf } from '../resources/quotas.ts';
 import { defaultGroupOf, setSecurityGroups } from '../resources/security-groups.ts';
@@ -7,7 +8,8 @@ import type { Cloud } from '../state/cloud.ts';
 import type { ServiceOffering, Template, User } from '../state/model.ts';
 import type { Network } from '../state/network-model.ts';
 import { addProject, addUser } from './accounts.ts';
-import { addImages, addOfferings, addZone, M1_SMALL } from './catalog.ts';
+import { addOfferings, addZone, M1_SMALL } from './catalog.ts';
+import { addImages } from './images.ts';
 import { addGlobalAcls, addNetworkOfferings, addPublicRange, addSharedNetwork } from './networking.ts';
 
 const MAX_INSTANCES = 100_000;
@@ -42,29 +44,46 @@ function preload(cloud: Cloud, count: number, { network, ...fleet }: Fleet): voi
   }
 }
 
+/** Returns the shared network of `advanced-sg`, if the cloud has that zone. */
+function addZones(cloud: Cloud, names: readonly ZoneName[], instances: number): Network | undefined {
+  const shared = addNetworkOfferings(cloud);
+  let fleetNetwork: Network | undefined;
+  if (names.includes('advanced')) addPublicRange(cloud, addZone(cloud, 'advanced', 'Advanced', false));
+  if (names.includes('advanced-sg')) {
+    const zone = addZone(cloud, 'advanced-sg', 'Advanced', true);
+    const range = instances > 100 ? LARGE_RANGE : SMALL_RANGE;
+    fleetNetwork = addSharedNetwork(cloud, zone, shared, ['shared-guest', ...range]);
+  }
+  if (names.includes('basic')) {
+    const zone = addZone(cloud, 'basic', 'Basic', true);
+    addSharedNetwork(cloud, zone, shared, ['basic-guest', '10.20.0.1', '255.255.240.0']);
+  }
+  return fleetNetwork;
+}
+
 /** Fills an empty cloud with its zones, catalog, accounts and, for tenant1, running VMs. */
-export function populate(cloud: Cloud, instances: number): void {
+export function populate(
+  cloud: Cloud,
+  { instances = 0, zones = ZONE_NAMES, encryption = true }: SandboxOptions = {},
+): void {
   if (!Number.isInteger(instances) || instances < 0 || instances > MAX_INSTANCES) {
     throw new RangeError(`The sandbox preloads 0 to ${MAX_INSTANCES} instances, not ${instances}`);
   }
-  const advanced = addZone(cloud, 'advanced', 'Advanced', false);
-  const withGroups = addZone(cloud, 'advanced-sg', 'Advanced', true);
-  const basic = addZone(cloud, 'basic', 'Basic', true);
-  const offering = addOfferings(cloud);
-  const template = addImages(cloud);
-
-  const shared = addNetworkOfferings(cloud);
-  const range = instances > 100 ? LARGE_RANGE : SMALL_RANGE;
-  const network = addSharedNetwork(cloud, withGroups, shared, ['shared-guest', ...range]);
-  addSharedNetwork(cloud, basic, shared, ['basic-guest', '10.20.0.1', '255.255.240.0']);
-  addPublicRange(cloud, advanced);
+  if (zones.length === 0 || !zones.every((name) => ZONE_NAMES.includes(name))) {
+    throw new RangeError(`The sandbox has one or more of the zones ${ZONE_NAMES.join(', ')}`);
+  }
+  const network = addZones(cloud, zones, instances);
+  const offering = addOfferings(cloud, encryption);
   addGlobalAcls(cloud);
 
-  addUser(cloud, 'admin', 'Root Admin');
+  const admin = addUser(cloud, 'admin', 'Root Admin');
   const tenant1 = addUser(cloud, 'tenant1', 'User');
   const tenant2 = addUser(cloud, 'tenant2', 'User');
   addUser(cloud, 'auditor', 'Read-Only User - Default');
   addProject(cloud, 'team', 'Shared by tenant1 and tenant2', [tenant1.owner, tenant2.owner]);
+  const template = addImages(cloud, admin.owner);
 
-  if (instances > 0) preload(cloud, instances, { creator: tenant1, network, template, offering });
+  if (instances === 0) return;
+  if (!network) throw new RangeError('The sandbox preloads instances in the zone advanced-sg, which it must have');
+  preload(cloud, instances, { creator: tenant1, network, template, offering });
 }

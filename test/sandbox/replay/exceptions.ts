@@ -3,7 +3,7 @@
 export const ABSENT_COMMANDS = `
   addAccountToProject copySnapshot createAccount createDomain createPrivateGateway createProject createRole
   createRolePermission createServiceOffering deleteAccount deleteAccountFromProject deleteDomain deleteProject
-  deleteRole deleteServiceOffering deleteUserKeys disableAccount enableAccount getApiLimit listEvents
+  deleteRole deleteServiceOffering deleteUserKeys disableAccount enableAccount getApiLimit
   listOsCategories listRegions recoverVirtualMachine updateUser updateVmNicIp`
   .trim()
   .split(/\s+/);
@@ -20,7 +20,7 @@ export const ABSENT_CALLERS = [
 ];
 
 export const NOT_REPLAYED = {
-  catalog: [{ lines: [23], reason: 'the sandbox has 5 OS types, not 374' }],
+  catalog: [{ lines: [23], reason: 'the sandbox has 13 OS types, not 374' }],
   credentials: [
     {
       lines: [22, 28, 29, 30, 31, 34, 35, 36, 37, 42, 51, 77, 78],
@@ -60,7 +60,7 @@ export const KNOWN_DIFFERENCES = {
   ],
   projects: [{ lines: [16, 26, 40], fields: /SSH\.PublicKey$/, reason: 'the key pair is generated' }],
   'register-template': [
-    { lines: [4], fields: /\.(isready|size)$/, reason: 'a download takes time, as on a real cloud' },
+    { lines: [4], fields: /\.(isready|size|status)$/, reason: 'a download takes time, as on a real cloud' },
   ],
   'security-groups': [
     { lines: [13], fields: /errortext$/, reason: 'the text names a Java field, not the parameter' },
@@ -72,7 +72,11 @@ export const KNOWN_DIFFERENCES = {
   ],
   templates: [
     { lines: [63, 64], fields: /\.size$/, reason: 'the simulator changes the size of a copied template' },
-    { lines: [75], fields: /\.(created|isready|zoneid|zonename)$/, reason: 'a removed template keeps its last state' },
+    {
+      lines: [75],
+      fields: /\.(created|isready|status|zoneid|zonename)$/,
+      reason: 'a removed template keeps its last state',
+    },
   ],
   volumes: [
     { lines: [58], fields: /errortext$/, reason: 'the quota text has no reservation arithmetic' },

@@ -13,7 +13,8 @@ function recordedName(calls, caller) {
 /** A cloud like the recorded one: its offerings and account names, no project, and no passwords. */
 function recordedCloud(calls, version) {
   const cloud = new Cloud({ version, jobMs: 0 });
-  populate(cloud, 0);
+  populate(cloud, { encryption: false });
+  cloud.templates.removeWhere(({ type }) => type !== 'BUILTIN');
   cloud.projects.removeWhere(() => true);
   cloud.templates.all()[0].properties.passwordenabled = false;
   const bounds = { cpuNumber: [1, 4], memory: [128, 8192] };

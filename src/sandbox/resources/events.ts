@@ -1,0 +1,93 @@
+import type { Call, Commands } from '../api/call.ts';
+import { invalid } from '../api/errors.ts';
+import { startJob, type Work } from '../api/jobs.ts';
+import { inScope, listBody, matching, pageOf } from '../api/listing.ts';
+import { ownerFields } from '../api/views.ts';
+import type { Cloud } from '../state/cloud.ts';
+import type { CloudEvent, Fields, Vm } from '../state/model.ts';
+import { newRow } from '../state/table.ts';
+
+/** By command: the event's type, its words when scheduled, and its words afterwards. */
+const VM_EVENTS: Record<string, [type: string, scheduled: string, action: string]> = {
+  deployVirtualMachine: ['VM.CREATE', 'Starting Instance. Instance Id', 'deploying'],
+  startVirtualMachine: ['VM.START', 'Starting User Instance', 'starting'],
+  stopVirtualMachine: ['VM.STOP', 'Stopping User Instance', 'stopping'],
+  rebootVirtualMachine: ['VM.REBOOT', 'Rebooting User Instance', 'rebooting'],
+  destroyVirtualMachine: ['VM.DESTROY', 'destroying Instance', 'destroying'],
+};
+
+/**
+ * Runs a job on a VM and records its events. The Scheduled one belongs to the VM's owner and the others to the
+ * caller, so an owner sees only the first of an admin's.
+ */
+export function vmJob(call: Call, vm: Vm, work: Omit<Work, 'subject' | 'onEnd'>): Fields {
+  const subject = { kind: 'VirtualMachine', row: vm };
+  const words = VM_EVENTS[call.command];
+  if (!words) return startJob(call, { ...work, subject });
+  const [type, scheduled, action] = words;
+  const record = (event: Pick<CloudEvent, 'owner' | 'state' | 'description'> & Partial<CloudEvent>): CloudEvent =>
+    call.cloud.events.add({ type, vm, level: 'INFO', userName: call.user.name, ...newRow(), ...event });
+  const parent = record({ owner: vm.owner, state: 'Scheduled', description: `${scheduled}: ${vm.id}` });
+  const owner = vm.owner.project ? vm.owner : call.account;
+  const text = `${action} Vm. Vm Id: ${vm.id}`;
+  return startJob(call, {
+    ...work,
+    subject,
+    begin() {
+      record({ owner, parent, state: 'Started', description: text.charAt(0).toUpperCase() + text.slice(1) });
+      work.begin?.();
+    },
+    onEnd(succeeded) {
+      const description = `${succeeded ? 'Successfully completed' : 'Error while'} ${text}`;
+      record({ owner, parent, state: 'Completed', level: succeeded ? 'INFO' : 'ERROR', description });
+    },
+  });
+}
+
+/** The event belongs to the system account, so the VM's owner does not see it. */
+export function recordOutOfBandStop(cloud: Cloud, vm: Vm): void {
+  cloud.events.add({
+    ...newRow(),
+    owner: cloud.system,
+    userName: 'system',
+    vm,
+    type: 'VM.STOP',
+    state: 'Completed',
+    level: 'INFO',
+    description: 'Out of band VM power off',
+  });
+}
+
+const eventView = (event: CloudEvent): Fields => ({
+  id: event.id,
+  username: event.userName,
+  type: event.type,
+  level: event.level,
+  state: event.state,
+  description: event.description,
+  created: event.created,
+  resourceid: event.vm.id,
+  resourcetype: 'VirtualMachine',
+  resourcename: event.vm.name,
+  parentid: event.parent?.id,
+  ...ownerFields(event.owner),
+});
+
+export const eventCommands: Commands = {
+  /** Only VMs have events here. Pages are cut newest first, yet each reads oldest first. */
+  listEvents(call) {
+    const [from = 0, to = Infinity] = [call.date('startdate'), call.date('enddate')];
+    if (call.has('resourceid') && !call.has('resourcetype')) {
+      throw invalid('resourceid parameter must be used with resourcetype parameter');
+    }
+    const events = matching(call, inScope(call, call.cloud.events), {
+      resourceid: (event) => event.vm,
+      resourcetype: () => 'VirtualMachine',
+      type: (event) => event.type,
+      level: (event) => event.level,
+      state: (event) => event.state,
+      keyword: (event) => [event.type, event.description, event.level],
+    }).filter(({ created }) => Date.parse(created) >= from && Date.parse(created) <= to);
+    return listBody('event', events.length, pageOf(call, events.reverse()).reverse().map(eventView));
+  },
+};
