@@ -78,11 +78,12 @@ const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not
 const isWindows = (vm: VirtualMachine, image?: LaunchFacts['image']): boolean =>
   image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
 
-function placementOf(vm: VirtualMachine, zones: Zones, zoneName = zones.nameOf(vm.zoneid)): Instance['Placement'] {
+function placementOf(vm: VirtualMachine, zones: Zones, storedZone?: string): Instance['Placement'] {
+  const zone = zones.label(storedZone, vm.zoneid);
   const [group] = vm.affinitygroup;
   return {
-    AvailabilityZone: zoneName,
-    AvailabilityZoneId: zones.all.find(({ name }) => name === zoneName)?.zoneId,
+    AvailabilityZone: zone.name,
+    AvailabilityZoneId: zone.zoneId,
     GroupName: group?.name ?? '',
     GroupId: group && idFromUuid('pg', group.id),
     Tenancy: 'default',

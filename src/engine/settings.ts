@@ -1,6 +1,9 @@
 /** The part of the configuration that decides how actions behave. */
 export interface Settings {
+  /** In a request's context, the region of that request. */
   region: string;
+  /** Whether the operator has named the region. If not, a request is answered in the one that it is signed for. */
+  isRegionNamed: boolean;
   zones: {
     /** Zone, by CloudStack name or UUID, for a launch that names neither zone nor subnet. */
     default?: string | undefined;

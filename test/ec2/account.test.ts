@@ -18,14 +18,14 @@ test('the one region is at the address that the client used', async () => {
     { RegionName: 'us-east-1', Endpoint: new URL(url).host },
   ]);
   expect((await ec2.describeRegions({ Filters: filters({ 'region-name': 'eu-*' }) })).Regions).toEqual([]);
-  await expectError(ec2.describeRegions({ RegionNames: ['eu-west-1'] }), 'InvalidParameterValue', /eu-west-1/);
+  await expectError(ec2.describeRegions({ RegionNames: ['mars'] }), 'InvalidParameterValue', /mars/);
 });
 
 test("each CloudStack zone is an availability zone, found by EC2's names or its own", async () => {
   const { ec2, cloud } = gateway;
   const zones = await cloud.list('listZones');
   const { AvailabilityZones } = await ec2.describeAvailabilityZones({ Filters: filters({ state: 'available' }) });
-  expect(AvailabilityZones).toHaveLength(zones.length);
+  expect(AvailabilityZones).toHaveLength(Math.max(3, zones.length));
   const [zone] = (await ec2.describeAvailabilityZones({ ZoneNames: [zones[0].name] })).AvailabilityZones;
   expect(zone).toMatchObject({ ZoneName: 'us-east-1a', ZoneId: 'use1-az1', RegionName: 'us-east-1' });
   expect((await ec2.describeAvailabilityZones({ ZoneIds: [zone.ZoneId] })).AvailabilityZones).toEqual([zone]);

@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import type { RegionSettings } from '../../../mappings/regions.ts';
 import { flag, httpUrl, list, matching, oneOf, section, table, text, wholeNumber } from './values.ts';
 
 const port = () => wholeNumber(0, 65535);
@@ -51,8 +52,8 @@ const auth = section({
 
 const mapping = {
   region: matching(/^[a-z][a-z0-9-]*$/i, 'a name such as us-east-1')
-    .default('us-east-1')
-    .describe("The region's name. Many tools accept only AWS's names."),
+    .optional()
+    .describe('The only region to answer in. Default: the one that a request is signed for, or else `us-east-1`.'),
   zones: section({
     default: text().optional().describe('Zone, by CloudStack name or UUID, for a launch that names none.'),
     aliases: table('us-east-1d: zone').describe('Further availability-zone names, each to a CloudStack zone.'),
@@ -96,4 +97,4 @@ export const configSchema = z.strictObject(
   { error: 'expected a mapping of keys to values, such as "port: 7080"' },
 );
 
-export type Config = z.output<typeof configSchema>;
+export type Config = Omit<z.output<typeof configSchema>, 'region'> & RegionSettings;

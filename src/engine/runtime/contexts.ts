@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
+import { regionOfRequest } from '../../../mappings/regions.ts';
 import type { Caller } from '../../auth/caller.ts';
 import { withGuardedWrites } from '../../cloudstack/guarded-writes.ts';
 import type { DamagedRecord, OnDamage } from '../../store/records.ts';
@@ -20,6 +21,8 @@ export interface Observer {
 
 export interface RequestDetails {
   endpoint: () => string;
+  /** The region that the request is signed for. */
+  region?: string | undefined;
   isOldClient?: boolean;
   onJob?: (jobId: string) => void;
 }
@@ -58,10 +61,12 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
     const { caller, onDamage, endpoint = () => '', isOldClient = false, describeList = () => '' } = options;
     const { owner } = caller;
     const cloud = withGuardedWrites(caller.cloud, () => unit.confirm());
+    const region = regionOfRequest(settings, options.region);
+    const regional = region === settings.region ? settings : { ...settings, region };
     return {
       caller,
       cloud,
-      settings,
+      settings: regional,
       log,
       endpoint,
       isOldClient,
@@ -82,8 +87,8 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
           }),
         ),
       },
-      transact: (change) => unit.transact(change),
-      commit: (change) => unit.commit(change),
+      transact: (change) => unit.transact((tx) => change({ ...tx, settings: regional })),
+      commit: (change) => unit.commit((tx) => change({ ...tx, settings: regional })),
       workflows: {
         begin: (kind, spec, change) => unit.begin(kind, spec, change),
         inFlight: (...kinds) => workflows.inFlight(owner, kinds),
@@ -101,7 +106,7 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
       revision: () => store.revision(owner),
       uuids: uuidsOf(owner),
       walks: walksOf(describeList),
-      zones: () => zonesOf(cloud),
+      zones: () => zonesOf(cloud, region),
       tags: {
         change: (...args) => unit.transact((tx) => tx.tags.change(...args)),
         onCreate: (...args) => unit.transact((tx) => tx.tags.onCreate(...args)),

@@ -106,7 +106,7 @@ export async function planLaunch(
     facts: {
       reservationId: randomId('r'),
       clientToken: ClientToken,
-      zoneName: network.zone.name,
+      zoneName: network.zone.storedName,
       keyName: key?.view.KeyName,
       cloudKeyName: key?.pair.name,
       image: { Architecture: image.view.Architecture, Platform: image.view.Platform },

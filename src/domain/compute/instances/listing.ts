@@ -61,7 +61,5 @@ export async function listVms(ctx: Context, { ids, filters }: Query): Promise<Vm
     const rows = await byTag(ctx, tag);
     return { rows: Promise.resolve(rows), uuids: rows.map(({ id }) => id), isExhaustive: false };
   }
-  const zoneName = soleValue(filters, 'availability-zone');
-  const zoneid = (await ctx.zones()).all.find(({ name }) => name === zoneName)?.cloud.id;
-  return { rows: ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS, zoneid }), isExhaustive: !zoneid };
+  return { rows: ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS }), isExhaustive: true };
 }

@@ -53,7 +53,7 @@ function planRoot({ view, templateGib }: LaunchImage, asked: EbsBlockDevice, zon
     traits: {
       performance: refuseProvisioned(performanceOf(asked, gib)),
       snapshotId,
-      zoneAlias: zone.isAlias ? zone.name : undefined,
+      zoneAlias: zone.isAlias ? zone.storedName : undefined,
     },
   };
 }

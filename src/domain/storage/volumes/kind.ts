@@ -3,7 +3,7 @@ import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { parseDate } from '../../../../mappings/text.ts';
 import { DEFAULT_VOLUME_TYPE, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
 import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../../../../mappings/volumes.ts';
-import type { Zone } from '../../../../mappings/zones.ts';
+import type { Zones } from '../../../../mappings/zones.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
@@ -31,22 +31,21 @@ export const performanceIn = ({ VolumeType = DEFAULT_VOLUME_TYPE, Iops, Throughp
 
 function toVolume(
   ctx: Context,
-  zones: readonly Zone[],
+  zones: Zones,
   row: CloudVolume,
   record: VolumeRecord | undefined,
   appearance: Appearance = {},
 ): VolumeResource {
   const id = volumeIdOf(row.id);
   const current = currentAttachment(row, record, appearance);
-  const names = zones.filter(({ cloud }) => cloud.id === row.zoneid);
-  const zone = names.find(({ name }) => name === record?.zoneAlias) ?? names[0];
+  const zone = zones.label(record?.zoneAlias, row.zoneid);
   const view: Volume = {
     VolumeId: id,
     Size: appearance.gib ?? toGib(row.size),
     ...(appearance.performance ?? record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) }),
     SnapshotId: record?.snapshotId ?? '',
-    AvailabilityZone: zone?.name,
-    AvailabilityZoneId: zone?.zoneId,
+    AvailabilityZone: zone.name,
+    AvailabilityZoneId: zone.zoneId,
     State: appearance.state ?? (record?.isDoomed && !current ? 'deleting' : volumeState(row, current !== undefined)),
     CreateTime: parseDate(row.created),
     Attachments: current ? [current.view] : [],
@@ -85,7 +84,7 @@ export const volumes: ResourceKind<VolumeResource> = {
     const byUuid = new Map(records.map((record) => [record.uuid, record]));
     const shown = rows.filter((row) => isShown(row) && !byUuid.get(row.id)?.failed);
     return [
-      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones.all, row, byUuid.get(row.id), appearances.get(row.id)))),
+      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones, row, byUuid.get(row.id), appearances.get(row.id)))),
       ...records.flatMap((record) =>
         record.failed ? { id: record.id, uuid: record.uuid, view: record.failed, record } : [],
       ),

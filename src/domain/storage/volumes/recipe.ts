@@ -54,7 +54,7 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
     offering: isOfDataDisk && (offering.iscustomized || offering.disksize === gib) ? sizing : undefined,
     traits: {
       performance,
-      zoneAlias: zone.isAlias ? zone.name : undefined,
+      zoneAlias: zone.isAlias ? zone.storedName : undefined,
       snapshotId: snapshot?.id,
       encrypted: offering.encrypt,
     },

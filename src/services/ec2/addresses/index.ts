@@ -3,6 +3,7 @@ import { isAddress } from '../../../../mappings/cidr.ts';
 import { Ec2Error, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
+import { servesRegion } from '../../../../mappings/regions.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import {
   acquiringAddress,
@@ -22,7 +23,7 @@ import { associateAddress, disassociateAddress } from './associate.ts';
 /** CloudStack's addresses belong to a zone, so a zone's name is accepted as a border group. */
 async function zoneFor(ctx: Context, borderGroup: string | undefined): Promise<Zone> {
   const zones = await ctx.zones();
-  const isZone = borderGroup && borderGroup !== ctx.settings.region;
+  const isZone = borderGroup && !servesRegion(ctx.settings, borderGroup);
   const zone = (isZone ? [zones.named(borderGroup, 'NetworkBorderGroup')] : zones.all).find(({ cloud }) =>
     hasRouters(cloud),
   );

@@ -1,5 +1,6 @@
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { servesRegion } from '../../../../mappings/regions.ts';
 import { NO_VOLUME } from '../../../../mappings/snapshots.ts';
 import { SCRATCH_PREFIX } from '../../../../mappings/volumes.ts';
 import {
@@ -49,7 +50,7 @@ export const snapshotCopying: Workflow<Copying> = {
 };
 
 export function checkRegion(ctx: Context, parameter: string, region: string | undefined): void {
-  if (!region || region === ctx.settings.region) return;
+  if (!region || servesRegion(ctx.settings, region)) return;
   throw unsupported(`This gateway serves one region, so ${parameter} must be ${ctx.settings.region}.`);
 }
 
