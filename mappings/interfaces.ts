@@ -1,15 +1,11 @@
 import type { GroupIdentifier, Instance, InstanceNetworkInterface, NetworkInterface } from '@aws-sdk/client-ec2';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { Nic } from '../src/cloudstack/commands/network.ts';
-import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import { isPublic } from './addressing.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import type { Interface, PrivateAddress } from './network-model.ts';
 import { parseDate } from './text.ts';
-
-/** Discloses the one place where more is open than was asked. Tools ignore `aws:` tags, so it causes no drift. */
-export const UNFILTERED_TAG: CloudTag = { key: 'aws:cloudstack:subnet-filtering', value: 'none' };
 
 export type Place = Pick<Interface, 'vpcId' | 'subnetId' | 'groups'>;
 

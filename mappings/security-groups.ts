@@ -1,5 +1,4 @@
 import type { IpPermission, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
-import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import type { Filters } from './filters.ts';
 import { groupBy } from './group-by.ts';
 import { arnOf } from './ids.ts';
@@ -7,9 +6,6 @@ import { EVERYWHERE } from './network-defaults.ts';
 import type { Direction } from './network-intent.ts';
 import type { Group, Rule } from './network-model.ts';
 import { ALL, ec2Protocol, hasPorts, hasTypes } from './protocols.ts';
-
-/** CloudStack's hosts let DNS out whatever a native group says. A rule saying so would be drift to Terraform. */
-export const OPEN_DNS_TAG: CloudTag = { key: 'aws:cloudstack:egress-port-53', value: 'open' };
 
 export const restrictsEgress = ({ rules }: Group): boolean =>
   !rules.some((rule) => rule.direction === 'egress' && rule.protocol === ALL && peerOf(rule).v4 === EVERYWHERE);

@@ -1,44 +1,68 @@
-import { format } from 'prettier';
-import { catalogue } from '../src/services/ec2/index.ts';
+import type { Service } from '../src/engine/service.ts';
 import type { Action } from '../src/engine/action.ts';
+import { services } from '../src/services/index.ts';
+import { byName, code, markdownTable } from './markdown.ts';
 
 const STAND_INS = { fixed: 'Gives a fixed answer.', refuses: 'Refuses any change.' };
 
-const code = (text: string): string => `\`${text}\``;
+const GROUPS = {
+  implemented: { title: 'Implemented', meaning: 'They take effect in CloudStack, or report what is there' },
+  weaker: { title: 'Weaker', meaning: 'They give less than on AWS: see [Differences](differences.md#weaker)' },
+  recorded: { title: 'Recorded', meaning: 'They store and read back what means nothing on CloudStack' },
+  standIn: { title: 'Stand-ins', meaning: 'CloudStack has nothing behind them, but tools fail on an error' },
+  empty: { title: 'Always empty', meaning: 'They list what cannot exist here: an empty list, or not found for an id' },
+};
 
-function table(actions: readonly Action[]): string {
-  const rows = actions
-    .toSorted((a, b) => a.name.localeCompare(b.name, 'en'))
-    .map(({ name, commands, limits = '', standIn }) => {
-      const notes = standIn ? `**${STAND_INS[standIn]}** ${limits}` : limits;
-      return `| ${name} | ${commands.map(code).join(', ')} | ${notes} |`;
-    });
-  return ['| Action | CloudStack commands | Limits |', '|-|-|-|', ...rows].join('\n');
+type Group = keyof typeof GROUPS;
+const groups = Object.keys(GROUPS) as Group[];
+
+function groupOf({ standIn, difference }: Action): Group {
+  if (standIn) return standIn === 'empty' ? 'empty' : 'standIn';
+  return difference?.class ?? 'implemented';
 }
 
-export function actionsPage(): Promise<string> {
-  const implemented = catalogue.actions.filter(({ standIn }) => !standIn);
-  const standIns = catalogue.actions.filter(({ standIn }) => standIn);
-  const page = `# Actions
+const inGroup = ({ actions }: Service, group: Group): Action[] => byName(actions.filter((a) => groupOf(a) === group));
 
-<!-- Written by \`npm run docs\` from the dispatch table, src/services/ec2/index.ts. -->
+function rowOf({ name, commands, limits = '', standIn }: Action): string[] {
+  const notes = standIn && standIn !== 'empty' ? `**${STAND_INS[standIn]}** ${limits}` : limits;
+  return [name, code(commands[0]), commands.slice(1).map(code).join(', '), notes];
+}
 
-The gateway implements ${implemented.length} actions, and has stand-ins for ${standIns.length} more. Any
-other action is refused with \`UnsupportedOperation\`. So is any parameter that an action cannot honour, unless it is empty
-or has its default value; the message names it.
+function section(service: Service, group: Group): string[] {
+  const actions = inGroup(service, group);
+  if (actions.length === 0) return [];
+  const list =
+    group === 'empty'
+      ? actions.map(({ name }) => name).join(',\n') + '.'
+      : markdownTable(['Action', 'Permission', 'Other commands', 'Limits'], actions.map(rowOf));
+  return [`## ${service.title}: ${GROUPS[group].title.toLowerCase()}`, list];
+}
 
-Before a write or a \`DryRun\`, the caller's CloudStack role must allow the first command in the row. An action that only
-changes the gateway's store names the command that is nearest in meaning.
+export function actionsPage(): string {
+  const counts = markdownTable(
+    ['Actions', ...services.map(({ title }) => title), 'Meaning'],
+    groups.map((group) => [
+      GROUPS[group].title,
+      ...services.map((service) => String(inGroup(service, group).length)),
+      GROUPS[group].meaning,
+    ]),
+  );
+  return `# Actions
 
-## Implemented
+<!-- Written by \`npm run docs\` from the dispatch table, src/services/index.ts. -->
+<!-- prettier-ignore-start -->
 
-${table(implemented)}
+${counts}
 
-## Stand-ins
+Any other action is refused with \`UnsupportedOperation\`. [Differences](differences.md) lists those, and the parameters
+that these actions refuse.
 
-CloudStack has nothing behind these. Tools call them in passing and fail on an error, so they say what is true.
+Before a write or a \`DryRun\`, the caller's CloudStack role must allow the command under Permission. The action need not
+call it: one that only changes the gateway's store names the command that is nearest in meaning. CloudStack checks the
+other commands itself, when the action calls them.
 
-${table(standIns)}
+${services.flatMap((service) => groups.flatMap((group) => section(service, group))).join('\n\n')}
+
+<!-- prettier-ignore-end -->
 `;
-  return format(page, { parser: 'markdown', printWidth: 120 });
 }

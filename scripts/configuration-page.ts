@@ -27,7 +27,7 @@ instanceTypes:
 const SECTIONS: Record<string, RegExp> = {
   CloudStack: /^cloudstack\./,
   Authentication: /^auth\./,
-  'What EC2 users see': /^(region|zones|instanceTypes|volumeTypes|securityGroups)\b/,
+  'What EC2 users see': /^(compatibility|region|zones|instanceTypes|volumeTypes|securityGroups)\b/,
   Limits: /^limits\./,
   'Operations in flight': /^operations\./,
 };

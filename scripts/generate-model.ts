@@ -1,41 +1,54 @@
 import { renameSync, writeFileSync } from 'node:fs';
+import * as autoscaling from '@aws-sdk/client-auto-scaling';
 import * as ec2 from '@aws-sdk/client-ec2';
-import { GetCallerIdentity$ } from '@aws-sdk/client-sts';
-import { NormalizedSchema } from '@smithy/core/schema';
-import type { $SchemaRef, StaticOperationSchema, StaticStructureSchema } from '@smithy/types';
+import * as iam from '@aws-sdk/client-iam';
+import * as ssm from '@aws-sdk/client-ssm';
+import * as sts from '@aws-sdk/client-sts';
+import { NormalizedSchema, translateTraits } from '@smithy/core/schema';
+import type { $SchemaRef, StaticErrorSchema, StaticOperationSchema, StaticStructureSchema } from '@smithy/types';
 import type { Member, Model, Scalar } from '../src/protocol/model.ts';
+import type { ServiceName } from '../src/protocol/shapes.ts';
 
 type Direction = 'inputs' | 'outputs';
 
+interface ErrorTraits {
+  awsQueryError?: [code: string, status: number];
+  httpError?: number;
+  error?: string;
+}
+
 const OPERATION: StaticOperationSchema[0] = 9;
+const ERROR: StaticErrorSchema[0] = -3;
 
 /** The SDK's schemas have one numeric type. These are the request members that may have a fraction. */
-const FRACTIONAL =
-  /^(MemoryGiBPerVCpu|TotalLocalStorageGB|NetworkBandwidthGbps)(Request)?\.|\.(WeightedCapacity|Priority|Price|Amount)$/;
-
-const model: Model = { operations: {}, inputs: {}, outputs: {} };
+const FRACTIONAL = [
+  /^(MemoryGiBPerVCpu|TotalLocalStorageGB|NetworkBandwidthGbps)(Request)?\./,
+  /\.(WeightedCapacity|Priority|Price|Amount)$/,
+  /\.(TargetValue|MetricValue|BreachThreshold|MetricInterval(Lower|Upper)Bound)$/,
+];
 
 const capitalize = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
 function scalarOf(schema: NormalizedSchema, path: string): Scalar {
   if (schema.isStringSchema()) return 'string';
   if (schema.isBooleanSchema()) return 'boolean';
-  if (schema.isNumericSchema()) return FRACTIONAL.test(path) ? 'float' : 'integer';
+  if (schema.isNumericSchema()) return FRACTIONAL.some((pattern) => pattern.test(path)) ? 'float' : 'integer';
   if (schema.isTimestampSchema()) return 'timestamp';
   if (schema.isBlobSchema()) return 'blob';
-  throw new Error(`${path} has a type that the Query protocol code does not know`);
+  if (schema.isMapSchema()) return 'map';
+  throw new Error(`${path} has a type that the protocol code does not know`);
 }
 
-function wireNames(name: string, schema: NormalizedSchema, direction: Direction): Pick<Member, 'wire' | 'alias'> {
+function wireNames(name: string, schema: NormalizedSchema, isEc2Input: boolean): Pick<Member, 'wire' | 'alias'> {
   const { xmlName = name, ec2QueryName } = schema.getMemberTraits();
-  if (direction === 'outputs') return { wire: xmlName };
+  if (!isEc2Input) return { wire: xmlName };
   const fromXml = capitalize(xmlName);
   return typeof ec2QueryName === 'string' && ec2QueryName !== fromXml
     ? { wire: ec2QueryName, alias: fromXml }
     : { wire: fromXml };
 }
 
-function addShape(schema: NormalizedSchema, direction: Direction): string {
+function addShape(model: Model, schema: NormalizedSchema, direction: Direction, isEc2: boolean): string {
   const shape = schema.getName() ?? 'Unit';
   if (shape in model[direction]) return shape;
   const members: Member[] = (model[direction][shape] = []);
@@ -46,8 +59,10 @@ function addShape(schema: NormalizedSchema, direction: Direction): string {
     const value = member.isListSchema() ? member.getValueSchema() : member;
     members.push({
       name,
-      ...wireNames(name, member, direction),
-      type: value.isStructSchema() ? { shape: addShape(value, direction) } : scalarOf(value, `${shape}.${name}`),
+      ...wireNames(name, member, isEc2 && direction === 'inputs'),
+      type: value.isStructSchema()
+        ? { shape: addShape(model, value, direction, isEc2) }
+        : scalarOf(value, `${shape}.${name}`),
       ...(member.isListSchema() && { item: value.getMergedTraits().xmlName ?? 'member' }),
       ...(direction === 'inputs' && members.length < requiredCount && { required: true }),
     });
@@ -56,13 +71,32 @@ function addShape(schema: NormalizedSchema, direction: Direction): string {
 }
 
 const isOperation = (value: unknown): value is StaticOperationSchema => Array.isArray(value) && value[0] === OPERATION;
-const add = (ref: $SchemaRef, direction: Direction): string => addShape(NormalizedSchema.of(ref), direction);
+const isError = (value: unknown): value is StaticErrorSchema => Array.isArray(value) && value[0] === ERROR;
 
-for (const [, , name, , input, output] of [...Object.values<unknown>(ec2).filter(isOperation), GetCallerIdentity$]) {
-  model.operations[name] = { input: add(input, 'inputs'), output: add(output, 'outputs') };
+function statusOf([, , name, traits]: StaticErrorSchema, isQuery: boolean): [code: string, status: number] {
+  const { awsQueryError, httpError, error } = translateTraits(traits) as ErrorTraits;
+  if (isQuery && awsQueryError) return awsQueryError;
+  return [name, httpError ?? (error === 'server' ? 500 : 400)];
 }
 
-// Renamed into place, so that a process starting meanwhile never reads half a file.
-const draft = new URL(`../src/protocol/${process.pid}.generated.json`, import.meta.url);
-writeFileSync(draft, JSON.stringify(model));
-renameSync(draft, new URL('model.generated.json', draft));
+function modelFrom(service: ServiceName, sdk: object): Model {
+  const schemas = Object.values(sdk);
+  const statuses = schemas.filter(isError).map((error) => statusOf(error, service !== 'ssm'));
+  const errors = Object.fromEntries(statuses.filter(([, status]) => status !== 400));
+  const model: Model = { operations: {}, inputs: {}, outputs: {}, errors };
+  const add = (ref: $SchemaRef, direction: Direction): string =>
+    addShape(model, NormalizedSchema.of(ref), direction, service === 'ec2');
+  for (const [, , name, , input, output] of schemas.filter(isOperation)) {
+    model.operations[name] = { input: add(input, 'inputs'), output: add(output, 'outputs') };
+  }
+  return model;
+}
+
+const sdks: Record<ServiceName, object> = { sts, iam, ssm, autoscaling, ec2 };
+
+for (const [service, sdk] of Object.entries(sdks)) {
+  // Renamed into place, so that a process starting meanwhile never reads half a file.
+  const draft = new URL(`../src/protocol/${process.pid}.generated.json`, import.meta.url);
+  writeFileSync(draft, JSON.stringify(modelFrom(service as ServiceName, sdk)));
+  renameSync(draft, new URL(`${service}.generated.json`, draft));
+}

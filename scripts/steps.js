@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const MODEL = 'src/protocol/model.generated.json';
-const BUILT_MODEL = 'dist/model.generated.json';
+const SERVICES = ['sts', 'iam', 'ssm', 'autoscaling', 'ec2'];
+const SDKS = ['sts', 'iam', 'ssm', 'auto-scaling', 'ec2'].map((name) => `node_modules/@aws-sdk/client-${name}`);
+const modelIn = (folder, service) => `${folder}/${service}.generated.json`;
 const options = { cwd: root, stdio: ['ignore', process.stderr, process.stderr] };
 
 const runNode = (...args) => execFileSync(process.execPath, args, options);
@@ -24,16 +25,19 @@ export function install() {
 }
 
 export function model() {
-  if (isStale(MODEL, ['scripts/generate-model.ts', 'node_modules/@aws-sdk/client-ec2/package.json'])) {
+  const sources = ['scripts/generate-model.ts', ...SDKS.map((sdk) => `${sdk}/package.json`)];
+  if (SERVICES.some((service) => isStale(modelIn('src/protocol', service), sources))) {
     runNode('--import', 'tsx', 'scripts/generate-model.ts');
   }
 }
 
 export function build() {
   model();
-  if (!isStale(BUILT_MODEL, ['src', 'mappings', 'tsconfig.json', 'scripts/bundle.js'])) return;
+  if (!isStale(modelIn('dist', SERVICES.at(-1)), ['src', 'mappings', 'tsconfig.json', 'scripts/bundle.js'])) return;
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   runNode('scripts/bundle.js');
-  // Copied last, so that its time marks a finished build.
-  copyFileSync(join(root, MODEL), join(root, BUILT_MODEL));
+  // Copied last, so that the time of the last one marks a finished build.
+  for (const service of SERVICES) {
+    copyFileSync(join(root, modelIn('src/protocol', service)), join(root, modelIn('dist', service)));
+  }
 }

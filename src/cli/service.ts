@@ -1,12 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { required } from '../../mappings/errors/ec2-error.ts';
 import { createAuthenticator } from '../auth/authenticator.ts';
 import { createGateway } from '../engine/runtime/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
-import type { QueryEndpointOptions } from '../http/query-endpoint.ts';
-import { catalogue } from '../services/ec2/index.ts';
+import { catalogue, services } from '../services/index.ts';
 import { connectToCloud } from './cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
 import { explainListenFailure } from './config/error.ts';
@@ -64,12 +62,7 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   }
 
   const checks = { store: () => store.ping(), cloudstack: () => cloud.ping() };
-  const actions = new Map(catalogue.actions.map((action) => [action.name as string, action]));
-  const byName: QueryEndpointOptions['gateway'] = {
-    serves: (name) => actions.has(name),
-    dispatch: (name, ...rest) => gateway.dispatch(required(actions.get(name), 'Action'), ...rest),
-  };
-  const app = createApp({ ...config, authenticator, gateway: byName, log, metrics, checks });
+  const app = createApp({ ...config, authenticator, gateway, services, log, metrics, checks });
   const listener = await listen(app, { ...config, tls }).catch(explainListenFailure('--host and --port'));
   closers.push(async () => {
     // An operation that is cut short is in the store, and is taken up again once its lease runs out.

@@ -1,11 +1,12 @@
 import type { ResourceType } from '@aws-sdk/client-ec2';
-import type { Honoured } from '../../mappings/paths.ts';
-import type { ActionName, Input, Output } from '../protocol/shapes.ts';
+import type { Recorded, Weaker } from '../../mappings/differences/difference.ts';
+import type { Honoured, ParameterRules } from '../../mappings/paths.ts';
+import type { ActionName, Input, Output, ServiceName } from '../protocol/shapes.ts';
 import type { Context } from './context.ts';
 import type { ResourceKind } from './resource.ts';
 import type { Reconciler, Workflow } from './workers.ts';
 
-interface Definition<In, Out> extends Honoured<In> {
+interface Behaviour<In, Out> {
   /**
    * The CloudStack commands behind the action. The caller's role must allow the first before a write begins,
    * so an action that only writes to the store names the command that is nearest in meaning.
@@ -15,25 +16,44 @@ interface Definition<In, Out> extends Honoured<In> {
   tags?: readonly ResourceType[];
   /** For the manual: where the action differs from EC2's. */
   limits?: string;
-  /** For the manual: the action gives a fixed answer, or refuses every change, and is not counted as implemented. */
-  standIn?: 'fixed' | 'refuses';
+  /** The action gives a fixed answer, refuses every change, or lists nothing. It is not counted as implemented. */
+  standIn?: 'fixed' | 'refuses' | 'empty';
+  /**
+   * All that the action does is recorded, or weaker. It is not counted as implemented. Strict compatibility refuses
+   * a weaker one, unless it only reads or removes.
+   */
+  difference?: Recorded | Weaker;
   run(input: In, ctx: Context): Promise<Out>;
   /** Brings the first answer up to date when a `ClientToken` is used again. */
   replay?(first: Out, ctx: Context): Promise<Out>;
 }
 
-export interface Action extends Omit<Definition<object, object>, keyof Honoured<object>> {
-  name: ActionName;
-  accepts?: readonly string[];
-  only?: Record<string, readonly unknown[] | undefined>;
+export interface Action extends Behaviour<object, object>, ParameterRules {
+  service: ServiceName;
+  name: string;
 }
 
-export const defineAction = <A extends ActionName>(name: A, definition: Definition<Input<A>, Output<A>>): Action => ({
-  name,
-  ...definition,
-});
+/** Gives the function that defines a service's actions, with the types of that service's SDK. */
+export const actionsOf =
+  <S extends ServiceName>(service: S) =>
+  <A extends ActionName<S>>(
+    name: A,
+    definition: Behaviour<Input<A, S>, Output<A, S>> & Honoured<Input<A, S>>,
+  ): Action => ({
+    service,
+    name,
+    ...(definition as Behaviour<object, object>),
+  });
 
-export const isWrite = (action: Action): boolean => !/^(Describe|Get)/.test(action.name);
+export const defineAction = actionsOf('ec2');
+
+export const isWrite = (action: Action): boolean => !/^(Describe|Get|List)/.test(action.name);
+
+/** An action's own rules, and the parameters that the engine handles for all. */
+export function rulesOf(action: Action): ParameterRules {
+  const common = ['DryRun', 'ClientToken', ...(action.tags ? ['TagSpecifications'] : [])];
+  return { ...action, accepts: [...common, ...(action.accepts ?? [])] };
+}
 
 /** What a folder of actions gives to the engine, and what the engine is given in all. */
 export interface Catalogue {

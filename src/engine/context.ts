@@ -53,6 +53,8 @@ export interface Context {
   walks: WalkCache;
   settings: Settings;
   log: Logger;
+  /** The name of the request's action. Empty for work in the background. */
+  action: string;
   /** The URL that the client used. Empty for work in the background. */
   endpoint(): string;
   /** Whether the client speaks an earlier API version, as scripts for CloudStack's former EC2 fronts do. */

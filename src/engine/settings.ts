@@ -14,6 +14,8 @@ export interface Settings {
   instanceTypes: Record<string, string>;
   /** EC2 volume type to disk offering, by name or UUID. */
   volumeTypes: Record<string, string>;
+  /** Whether what is weaker than on AWS is accepted and disclosed, or refused. */
+  compatibility: 'lenient' | 'strict';
   securityGroups: { enforcement: 'perimeter' | 'strict' };
   limits: { maxCount: number; filters: number; filterValues: number };
   operations: {

@@ -1,13 +1,11 @@
 import express, { type Express } from 'express';
 import type { Logger } from 'pino';
-import { toEc2Error } from '../engine/errors.ts';
-import { Exchange } from './exchange.ts';
+import { createEndpoint, type EndpointOptions } from './endpoint.ts';
 import { liveness, readiness, type Checks } from './health.ts';
 import type { Metrics } from './metrics.ts';
-import { createQueryEndpoint, type QueryEndpointOptions } from './query-endpoint.ts';
 import { logExchange } from './request-log.ts';
 
-export interface AppOptions extends QueryEndpointOptions {
+export interface AppOptions extends EndpointOptions {
   log: Logger;
   checks: Checks;
   metrics?: Metrics | undefined;
@@ -16,7 +14,7 @@ export interface AppOptions extends QueryEndpointOptions {
 }
 
 export function createApp(options: AppOptions): Express {
-  const answer = createQueryEndpoint(options);
+  const answer = createEndpoint(options);
   return express()
     .disable('x-powered-by')
     .disable('etag')
@@ -24,12 +22,7 @@ export function createApp(options: AppOptions): Express {
     .get('/healthz', liveness)
     .get('/readyz', readiness(options.checks))
     .use(async (request, response) => {
-      const exchange = new Exchange(request, response);
-      try {
-        exchange.send(await answer(exchange));
-      } catch (error) {
-        exchange.fail(toEc2Error(error));
-      }
+      const exchange = await answer(request, response);
       const ms = performance.now() - exchange.began;
       logExchange(options.log, exchange, ms);
       options.metrics?.request({ action: exchange.action ?? 'unknown', code: exchange.error?.code ?? 'OK', ms });

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
-import { renderError } from '../protocol/response.ts';
-import { XML_TYPE } from './exchange.ts';
+import { ec2ErrorDocument } from '../protocol/errors.ts';
+import { XML_TYPE } from '../protocol/reply.ts';
 
 function refusalFor(code: string | undefined): Ec2Error {
   if (code === 'HPE_HEADER_OVERFLOW') {
@@ -18,7 +18,9 @@ function refusalFor(code: string | undefined): Ec2Error {
 /** Answers in EC2's form what Node's HTTP parser refuses before Express sees it. */
 export function answerClientError(error: NodeJS.ErrnoException, socket: Duplex): void {
   if (socket.writable) {
-    const { status, xml } = renderError(refusalFor(error.code), 'ec2', randomUUID());
+    const refusal = refusalFor(error.code);
+    const { status } = refusal;
+    const xml = ec2ErrorDocument(refusal, randomUUID());
     const head = [
       `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
       `Content-Type: ${XML_TYPE}`,

@@ -3,7 +3,7 @@ import type { Exchange } from './exchange.ts';
 
 /** Leaves out the URL, the parameters and a refusal's message: each can hold a secret or user data. */
 export function logExchange(log: Logger, exchange: Exchange, ms: number): void {
-  const { id, address, action, caller, error, jobs, response } = exchange;
+  const { id, address, api, action, caller, error, jobs, response } = exchange;
   const isOurFault = error?.code === 'InternalError' || error?.code === 'Unavailable';
   log[isOurFault ? 'error' : 'info'](
     {
@@ -13,6 +13,7 @@ export function logExchange(log: Logger, exchange: Exchange, ms: number): void {
       accountName: caller?.accountName,
       user: caller?.userName,
       project: caller?.projectId,
+      service: api.name,
       action,
       status: response.statusCode,
       code: error?.code,

@@ -18,6 +18,12 @@ interface Branch {
   children: Map<string, Branch>;
 }
 
+interface Grammar {
+  shapes: Shapes;
+  /** awsQuery writes `Names.member.1` where EC2 writes `Name.1`. */
+  protocol: 'ec2Query' | 'awsQuery';
+}
+
 const unknownParameter = (name: string, hint = ''): Ec2Error =>
   new Ec2Error('UnknownParameter', `The parameter ${excerpt(name)} is not recognized${hint}`);
 
@@ -53,24 +59,30 @@ function listItems(branch: Branch): Branch[] {
   return branch.text ? [{ ...branch, children: new Map() }, ...items] : items;
 }
 
-function readValue(shapes: Shapes, { type }: Member, branch: Branch): unknown {
-  if (typeof type !== 'string') return readStructure(shapes, type.shape, branch);
+function unwrapList(branch: Branch, wrapper: string): Branch {
+  const stray = [...branch.children].find(([step]) => step !== wrapper)?.[1] ?? (branch.text ? branch : undefined);
+  if (stray) throw unknownParameter(stray.path, `. Write the first item as ${branch.path}.${wrapper}.1.`);
+  return branch.children.get(wrapper) ?? branch;
+}
+
+function readValue(grammar: Grammar, { type }: Member, branch: Branch): unknown {
+  if (typeof type !== 'string') return readStructure(grammar, type.shape, branch);
   const [extra] = branch.children.values();
-  if (extra) throw unknownParameter(extra.path);
+  if (extra || type === 'map') throw unknownParameter((extra ?? branch).path);
   return readScalar(type, branch.text ?? '', branch.path);
 }
 
-function readMember(shapes: Shapes, member: Member, branch: Branch): unknown {
-  if (member.item === undefined) return readValue(shapes, member, branch);
-  return listItems(branch)
-    .map((item) => readValue(shapes, member, item))
+function readMember(grammar: Grammar, member: Member, branch: Branch): unknown {
+  if (member.item === undefined) return readValue(grammar, member, branch);
+  return listItems(grammar.protocol === 'awsQuery' ? unwrapList(branch, member.item) : branch)
+    .map((item) => readValue(grammar, member, item))
     .filter((value) => value !== undefined);
 }
 
 const isEmpty = (value: unknown): boolean => value === '' || (Array.isArray(value) && value.length === 0);
 
-function readStructure(shapes: Shapes, shape: string, branch: Branch): Record<string, unknown> {
-  const members = shapes[shape] ?? [];
+function readStructure(grammar: Grammar, shape: string, branch: Branch): Record<string, unknown> {
+  const members = grammar.shapes[shape] ?? [];
   const children = [...branch.children];
   if (branch.text) {
     // Older versions took `Description=x` where the model now has `Description.Value=x`.
@@ -83,13 +95,14 @@ function readStructure(shapes: Shapes, shape: string, branch: Branch): Record<st
     const member = members.find(({ wire }) => wire === step) ?? members.find(({ alias }) => alias === step);
     if (!member) throw unknownParameter(child.path);
     if (member.name in structure) throw invalidCombination(`The parameter ${child.path} is given in two spellings.`);
-    const value = readMember(shapes, member, child);
+    const value = readMember(grammar, member, child);
     if (value !== undefined) structure[member.name] = value;
   }
 
   const isRoot = branch.path === '';
+  const needsValue = isRoot && grammar.protocol === 'ec2Query';
   for (const { name, wire, required } of members) {
-    if (required && (!(name in structure) || (isRoot && isEmpty(structure[name])))) {
+    if (required && (!(name in structure) || (needsValue && isEmpty(structure[name])))) {
       throw missingParameter(isRoot ? wire : `${branch.path}.${wire}`);
     }
   }
@@ -97,5 +110,9 @@ function readStructure(shapes: Shapes, shape: string, branch: Branch): Record<st
 }
 
 /** Turns Query parameters into the SDK's input shape for the operation. */
-export const decodeInput = (operation: Operation, parameters: Parameters): Record<string, unknown> =>
-  readStructure(operation.model.inputs, operation.input, growTree(operation, parameters));
+export const decodeQuery = (
+  operation: Operation,
+  parameters: Parameters,
+  protocol: Grammar['protocol'],
+): Record<string, unknown> =>
+  readStructure({ shapes: operation.model.inputs, protocol }, operation.input, growTree(operation, parameters));

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
+import type { ServiceName } from './shapes.ts';
 
-export type Scalar = 'string' | 'boolean' | 'integer' | 'float' | 'timestamp' | 'blob';
+/** No action that the gateway offers reads or writes a map, so the model does not look inside one. */
+export type Scalar = 'string' | 'boolean' | 'integer' | 'float' | 'timestamp' | 'blob' | 'map';
 
 export interface Member {
   /** As the SDK's types spell it. */
@@ -18,11 +20,13 @@ export interface Member {
 
 export type Shapes = Record<string, Member[]>;
 
-/** The part of the AWS model that the wire needs, as scripts/generate-model.ts writes it. */
+/** The part of one service's AWS model that the wire needs, as scripts/generate-model.ts writes it. */
 export interface Model {
   operations: Record<string, { input: string; output: string }>;
   inputs: Shapes;
   outputs: Shapes;
+  /** The HTTP status of each of the service's own error codes, where it is not 400. */
+  errors: Record<string, number>;
 }
 
 export interface Operation {
@@ -32,9 +36,19 @@ export interface Operation {
   model: Model;
 }
 
-const model = JSON.parse(readFileSync(new URL('model.generated.json', import.meta.url), 'utf8')) as Model;
+const loaded = new Map<ServiceName, Model>();
 
-export function findOperation(name: string): Operation | undefined {
+/** Read on first use, so that a service which nobody calls costs no memory. */
+export function modelOf(service: ServiceName): Model {
+  const known = loaded.get(service);
+  if (known) return known;
+  const model = JSON.parse(readFileSync(new URL(`${service}.generated.json`, import.meta.url), 'utf8')) as Model;
+  loaded.set(service, model);
+  return model;
+}
+
+export function findOperation(service: ServiceName, name: string): Operation | undefined {
+  const model = modelOf(service);
   const shapes = Object.hasOwn(model.operations, name) ? model.operations[name] : undefined;
   return shapes && { name, ...shapes, model };
 }

@@ -17,7 +17,7 @@ export function parseTimestamp(text: string): Date | undefined {
 /** Python clients send `True`; the API's XML schema allowed `1` and `0`. */
 const BOOLEANS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
 
-const readers: Record<Exclude<Scalar, 'string' | 'blob'>, { expected: string; read(text: string): unknown }> = {
+const readers: Record<Exclude<Scalar, 'string' | 'blob' | 'map'>, { expected: string; read(text: string): unknown }> = {
   boolean: { expected: 'true or false', read: (text) => BOOLEANS.get(text.toLowerCase()) },
   integer: { expected: 'a whole number', read: (text) => (/^[+-]?\d{1,15}$/.test(text) ? Number(text) : undefined) },
   float: {
@@ -40,7 +40,7 @@ function readBlob(text: string, name: string): Uint8Array {
 }
 
 /** The model decides the type, never the text. An empty number, flag or time counts as left out. */
-export function readScalar(type: Scalar, text: string, name: string): unknown {
+export function readScalar(type: Exclude<Scalar, 'map'>, text: string, name: string): unknown {
   if (type === 'string') return readText(text, name);
   if (type === 'blob') return readBlob(text, name);
   if (text === '') return undefined;

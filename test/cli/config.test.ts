@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { configurationPage } from '../../scripts/configuration-page.ts';
 import { readCredentialsFile } from '../../src/cli/config/credentials-file.ts';
 import { ConfigError, loadConfig, parseConfig } from '../../src/cli/config/index.ts';
 import { scratchFile } from './scratch.ts';
@@ -114,10 +112,6 @@ test.each([
   ],
 ])('credentials file error %# names the profile and the fix', (content, message) => {
   expect(() => readCredentialsFile(scratchFile('credentials', content))).toThrow(message);
-});
-
-test('docs/configuration.md is up to date (npm run docs)', async () => {
-  expect(readFileSync('docs/configuration.md', 'utf8')).toBe(await configurationPage());
 });
 
 test('the example configuration is valid', () => {

@@ -8,6 +8,7 @@ import { createLog } from '../../src/cli/log.ts';
 import { createApp } from '../../src/http/app.ts';
 import { listen } from '../../src/http/listener.ts';
 import { sandboxUsers, startSandbox } from '../../src/sandbox/index.ts';
+import { services } from '../../src/services/index.ts';
 import { signV4 } from '../auth/signing.ts';
 
 export const parseXml = (xml) => new XMLParser({ parseTagValue: false, ignoreDeclaration: true }).parse(xml);
@@ -43,15 +44,27 @@ export async function startEdge({ config: values = {}, sandbox: sandboxOptions, 
     ...cloud,
     cloudAs: cloud.cloudStack.as,
   });
+  // Every action in a service's model is offered, but for one that stands for those that are not.
+  const everyAction = services.map((service) => ({
+    ...service,
+    findAction: (name) =>
+      name === 'CreateTransitGateway' ? service.findAction(name) : { service: service.name, name },
+  }));
   const gateway = {
-    serves: (action) => action !== 'CreateTransitGateway',
-    async dispatch(action, input, caller, context) {
-      dispatched.push({ action, input, caller, endpoint: context.endpoint() });
+    async dispatch({ service, name: action }, input, caller, context) {
+      dispatched.push({ service, action, input, caller, endpoint: context.endpoint(), region: context.region });
       return act({ action, input, caller, ...context });
     },
   };
   const log = createLog('debug', { write: (line) => logLines.push(line) });
-  const app = createApp({ ...config, authenticator, gateway, log, checks: { cloudstack: cloud.ping } });
+  const app = createApp({
+    ...config,
+    authenticator,
+    gateway,
+    services: everyAction,
+    log,
+    checks: { cloudstack: cloud.ping },
+  });
   const listener = await listen(app, { ...config, tls: undefined });
 
   let stopped;

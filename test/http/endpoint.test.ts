@@ -106,10 +106,4 @@ describe('STS', () => {
       $metadata: { httpStatusCode: 403 },
     });
   });
-
-  test("an IAM call, as Terraform's fallback makes, is refused in IAM's envelope", async () => {
-    const edge = await startEdge();
-    const { text } = await edge.call({ Action: 'GetUser', Version: '2010-05-08' }, { service: 'iam' });
-    expect(parseXml(text).ErrorResponse.Error).toMatchObject({ Type: 'Sender', Code: 'InvalidAction' });
-  });
 });

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { catalogue } from '../../src/services/ec2/index.ts';
+import { catalogue } from '../../src/services/index.ts';
 import { eventually, filters, tagsOf } from '../support/expect.ts';
 import { baseImage, describeInstance, launchAll, launchRequest, untilState } from '../support/instances.ts';
 import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp } from '../support/networks.ts';

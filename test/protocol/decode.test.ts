@@ -2,10 +2,16 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { parseForm, toParameters } from '../../src/protocol/form.ts';
-import { readRequest } from '../../src/protocol/request.ts';
+import { readCall, readInput } from '../../src/protocol/request.ts';
+import { autoScalingService } from '../../src/services/autoscaling/index.ts';
+import { ec2Service } from '../../src/services/ec2/index.ts';
 import { toForm } from '../auth/signing.ts';
 
-const decode = (form) => readRequest(toParameters(parseForm(form, 100)), () => true).input;
+function decode(form, api = ec2Service) {
+  const message = { parameters: toParameters(parseForm(form, 100)) };
+  return readInput(readCall(api, message), message, 100);
+}
+
 const launch = 'RunInstances&MinCount=1&MaxCount=1';
 const counts = { MinCount: 1, MaxCount: 1 };
 
@@ -112,5 +118,18 @@ test('any parameters are read or refused briefly, never crashed on', () => {
       }
     }),
     { seed: 3, numRuns: 3000 },
+  );
+});
+
+test.each([
+  ['AutoScalingGroupNames.member.2=b&AutoScalingGroupNames.member.1=a', ['a', 'b']],
+  ['AutoScalingGroupNames=', []],
+])('reads the awsQuery list %s', (form, AutoScalingGroupNames) => {
+  expect(decode(`Action=DescribeAutoScalingGroups&${form}`, autoScalingService)).toEqual({ AutoScalingGroupNames });
+});
+
+test.each(['AutoScalingGroupNames.1=a', 'AutoScalingGroupNames=a'])('refuses the awsQuery list %s', (form) => {
+  expect(() => decode(`Action=DescribeAutoScalingGroups&${form}`, autoScalingService)).toThrow(
+    'AutoScalingGroupNames.member.1',
   );
 });

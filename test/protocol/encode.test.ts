@@ -3,11 +3,16 @@ import { XMLValidator } from 'fast-xml-parser';
 import { expect, test } from 'vitest';
 import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { encodeOutput } from '../../src/protocol/encode.ts';
+import { renderError } from '../../src/protocol/errors.ts';
 import { findOperation } from '../../src/protocol/model.ts';
-import { renderError, renderResult } from '../../src/protocol/response.ts';
+import { renderResult } from '../../src/protocol/response.ts';
+import { ec2Service } from '../../src/services/ec2/index.ts';
+import { stsService } from '../../src/services/sts/index.ts';
 
 const render = async (action, output, version = '2016-11-15') =>
-  (await renderResult({ operation: findOperation(action), version, dialect: 'ec2' }, output, 'id')).join('');
+  (await renderResult({ api: ec2Service, operation: findOperation('ec2', action), version }, output, 'id')).body.join(
+    '',
+  );
 
 const fleet = (size) => ({
   Reservations: Array.from({ length: size }, (_, index) => ({
@@ -52,7 +57,9 @@ test('an old version gets its own namespace, and only the nested members that it
 test('no piece of a long answer grows with its length', () => {
   const largestPiece = (size) =>
     Math.max(
-      ...[...encodeOutput(findOperation('DescribeInstances'), fleet(size), '2016-11-15')].map(({ length }) => length),
+      ...[...encodeOutput(findOperation('ec2', 'DescribeInstances'), fleet(size), '2016-11-15')].map(
+        ({ length }) => length,
+      ),
     );
   expect(largestPiece(20_000)).toBeLessThan(largestPiece(1000) * 1.1);
 });
@@ -72,7 +79,9 @@ test('any text from CloudStack, in an answer or an error, gives well-formed XML'
   return fc.assert(
     fc.asyncProperty(fc.string({ unit }), async (text) => {
       const Tags = Array.from({ length: 20 }, () => ({ Value: text }));
-      const errors = ['ec2', 'sts'].map((dialect) => renderError(new Ec2Error('Code', text), dialect, 'id').xml);
+      const errors = [ec2Service, stsService].map((api) =>
+        renderError(new Ec2Error('Code', text), api, 'id').body.join(''),
+      );
       for (const xml of [await render('DescribeTags', { NextToken: text, Tags }), ...errors]) {
         expect(XMLValidator.validate(xml)).toBe(true);
         expect(xml).not.toMatch(/[^\t\n -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u);

@@ -1,31 +1,26 @@
-import * as ec2 from '@aws-sdk/client-ec2';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseForm, toParameters } from '../../src/protocol/form.ts';
-import { findOperation } from '../../src/protocol/model.ts';
-import { readRequest } from '../../src/protocol/request.ts';
+import { modelOf } from '../../src/protocol/model.ts';
+import { readCall, readInput } from '../../src/protocol/request.ts';
 import { renderResult } from '../../src/protocol/response.ts';
-
-const { model } = findOperation('RunInstances');
-const actions = Object.keys(ec2).flatMap((name) => /^(\w+)Command$/.exec(name)?.[1] ?? []);
+import { ec2Service } from '../../src/services/ec2/index.ts';
+import { services } from '../../src/services/index.ts';
+import { clientOf } from '../support/gateway.ts';
 
 /** Passes a call through the real SDK, with the gateway's decoder and encoder in the network's place. */
-async function throughSdk(action, input, output) {
+async function throughSdk(action, input, output, api = ec2Service) {
   let received;
-  async function handle({ body }) {
-    const request = readRequest(toParameters(parseForm(body, 100_000)), () => true);
-    received = request.input;
-    return {
-      response: { statusCode: 200, headers: {}, body: Buffer.concat(await renderResult(request, output, 'id')) },
-    };
-  }
-  const client = new ec2.EC2Client({
-    region: 'us-east-1',
-    endpoint: 'http://127.0.0.1',
-    credentials: { accessKeyId: 'key', secretAccessKey: 'secret' },
-    requestHandler: { handle },
-  });
-  const { $metadata, ...answered } = await client.send(new ec2[`${action}Command`](input));
+  const client = clientOf(api.name, 'http://127.0.0.1', { key: 'key', secret: 'secret' });
+  client.config.requestHandler.handle = async ({ body, headers }) => {
+    const parameters = toParameters(api.protocol === 'awsJson' ? [] : parseForm(body, 100_000));
+    const message = { parameters, target: headers['x-amz-target'], body: Buffer.from(body) };
+    const call = readCall(api, message);
+    received = readInput(call, message, 100_000);
+    const reply = await renderResult(call, output, 'id');
+    return { response: { statusCode: 200, headers: {}, body: Buffer.concat(reply.body) } };
+  };
+  const { $metadata, ...answered } = await client[action[0].toLowerCase() + action.slice(1)](input);
   return { received, answered };
 }
 
@@ -39,7 +34,7 @@ const SAMPLES = {
 };
 
 function everyMember(shapes, shape, within = []) {
-  const members = shapes[shape].filter(({ type }) => !within.includes(type.shape));
+  const members = shapes[shape].filter(({ type }) => type !== 'map' && !within.includes(type.shape));
   const valueOf = (type) => SAMPLES[type] ?? everyMember(shapes, type.shape, [...within, shape]);
   return Object.fromEntries(members.map(({ name, type, item }) => [name, item ? [valueOf(type)] : valueOf(type)]));
 }
@@ -52,14 +47,22 @@ const comparable = (value) =>
       : json;
   });
 
-test('every member of every EC2 action passes both ways', async () => {
-  expect(actions.length).toBeGreaterThan(700);
+test.each(services)('every member of every action of $title passes both ways', async (api) => {
+  const model = modelOf(api.name);
+  // The SDK rewrites the input of CopySnapshot, and no action that the gateway offers needs a map.
+  const needsMap = (shape, within = []) =>
+    !within.includes(shape) &&
+    model.inputs[shape].some(({ type, required }) =>
+      type.shape ? needsMap(type.shape, [...within, shape]) : type === 'map' && required,
+    );
+  const operations = Object.entries(model.operations).filter(
+    ([name, { input }]) => name !== 'CopySnapshot' && !needsMap(input),
+  );
+  expect(operations.length).toBeGreaterThan(api === ec2Service ? 700 : 10);
   const differing = [];
-  // The SDK rewrites the input of CopySnapshot.
-  for (const action of actions.filter((name) => name !== 'CopySnapshot')) {
-    const operation = findOperation(action);
-    const [input, output] = [everyMember(model.inputs, operation.input), everyMember(model.outputs, operation.output)];
-    const { received, answered } = await throughSdk(action, input, output);
+  for (const [action, shapes] of operations) {
+    const [input, output] = [everyMember(model.inputs, shapes.input), everyMember(model.outputs, shapes.output)];
+    const { received, answered } = await throughSdk(action, input, output, api);
     if (comparable([received, answered]) !== comparable([input, output])) differing.push(action);
   }
   expect(differing).toEqual([]);

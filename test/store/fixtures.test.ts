@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { put } from '../../src/engine/legacy.ts';
 import { tagSync } from '../../src/engine/tags/writer.ts';
-import { catalogue } from '../../src/services/ec2/index.ts';
+import { catalogue } from '../../src/services/index.ts';
 import { eventually, expectError, filters } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
 import { instancesIn } from '../support/instances.ts';

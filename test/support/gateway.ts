@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { EC2 } from '@aws-sdk/client-ec2';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/cli/config/index.ts';
@@ -17,6 +18,19 @@ export const clientOptions = (endpoint, { key, secret }) => ({
   credentials: { accessKeyId: key, secretAccessKey: secret },
   maxAttempts: 1,
 });
+
+const require = createRequire(import.meta.url);
+
+const CLIENTS = {
+  ec2: () => EC2,
+  sts: () => require('@aws-sdk/client-sts').STS,
+  iam: () => require('@aws-sdk/client-iam').IAM,
+  ssm: () => require('@aws-sdk/client-ssm').SSM,
+  autoscaling: () => require('@aws-sdk/client-auto-scaling').AutoScaling,
+};
+
+/** The SDK's client for a service. Only those that a test file uses are loaded. */
+export const clientOf = (service, endpoint, keys) => new (CLIENTS[service]())(clientOptions(endpoint, keys));
 
 function liveCloud() {
   const { CLOUDSTACK_ENDPOINT: endpoint, CLOUDSTACK_KEY: key, CLOUDSTACK_SECRET: secret } = process.env;
@@ -47,6 +61,7 @@ export async function startGateway({ config = {}, sandbox } = {}) {
     /** CloudStack itself, as the same user. */
     cloud: direct.as(backEnd.keys),
     ec2As: (keys) => new EC2(clientOptions(service.url, keys)),
+    client: (name, keys = backEnd.keys) => clientOf(name, service.url, keys),
     cloudAs: (keys, projectId) => direct.as(keys, projectId),
     async close() {
       await service.close();

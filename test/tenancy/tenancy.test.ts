@@ -1,24 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { STS } from '@aws-sdk/client-sts';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { isWrite } from '../../src/engine/action.ts';
 import { sandboxUsers } from '../../src/sandbox/index.ts';
-import { catalogue } from '../../src/services/ec2/index.ts';
+import { services } from '../../src/services/index.ts';
 import { eventually, expectError } from '../support/expect.ts';
-import { clientOptions, useGateway } from '../support/gateway.ts';
-import { requestsAgainst } from './requests.ts';
+import { useGateway } from '../support/gateway.ts';
+import { buildServices, requestsAgainst } from './requests/index.ts';
 import { buildWorld, everything, send } from './world.ts';
 
 const MARK = 'confidential';
-const DOES_NOT_EXIST = /NotFound|\.Unknown$/;
+const DOES_NOT_EXIST = /NotFound|NoSuchEntity|\.Unknown$/;
 
 const gateway = useGateway({ sandbox: { jobMs: 1 } });
-const names = catalogue.actions.map(({ name }) => name);
+const actions = services.flatMap((service) => service.actions);
+const nameOf = ({ service, name }) => `${service}:${name}`;
+const names = actions.map(nameOf);
 let other, theirs, mine, before, secrets, requests;
 
 function call(keys, action, request) {
-  const client = action === 'GetCallerIdentity' ? new STS(clientOptions(gateway.url, keys)) : gateway.ec2As(keys);
-  return send(client, action, request);
+  const [service, name] = action.split(':');
+  return send(gateway.client(service, keys), name, request);
 }
 
 const casesOf = (action) => [requests[action]].flat().map((entry) => (entry.request ? entry : { request: entry }));
@@ -30,10 +31,15 @@ function expectNoLeak(answer, request = {}) {
 }
 
 beforeAll(async () => {
-  other = { ec2: gateway.ec2As(sandboxUsers.tenant2) };
-  [theirs, mine] = await Promise.all([buildWorld(gateway, MARK), buildWorld(other, 'harmless')]);
+  other = { ec2: gateway.ec2As(sandboxUsers.tenant2), client: (name) => gateway.client(name, sandboxUsers.tenant2) };
+  const build = async (account, mark) => buildServices(account, mark, await buildWorld(account, mark));
+  [theirs, mine] = await Promise.all([build(gateway, MARK), build(other, 'harmless')]);
   theirs.publicIp = (await gateway.ec2.describeAddresses({ AllocationIds: [theirs.address] })).Addresses[0].PublicIp;
-  requests = requestsAgainst(theirs, mine);
+  requests = Object.fromEntries(
+    Object.entries(requestsAgainst(theirs, mine)).flatMap(([service, byAction]) =>
+      Object.entries(byAction).map(([name, cases]) => [nameOf({ service, name }), cases]),
+    ),
+  );
   secrets = [
     MARK,
     Buffer.from(MARK).toString('base64'),
@@ -92,8 +98,9 @@ describe('a second account', () => {
 });
 
 describe('a read-only role', () => {
-  it.each(catalogue.actions.filter(isWrite).map(({ name }) => name))('may not %s', async (action) => {
-    await expectError(call(sandboxUsers.auditor, action, casesOf(action)[0].request), 'UnauthorizedOperation');
+  it.each(actions.filter(isWrite).map(nameOf))('may not %s', async (action) => {
+    const code = { ec2: 'UnauthorizedOperation', ssm: 'AccessDeniedException' }[action.split(':')[0]] ?? 'AccessDenied';
+    await expectError(call(sandboxUsers.auditor, action, casesOf(action)[0].request), code);
   });
 
   it('may describe', async () => {

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
-import { catalogue } from '../../src/services/ec2/index.ts';
+import { findOperation } from '../../src/protocol/model.ts';
+import { services } from '../../src/services/index.ts';
 import { eventually, filters } from '../support/expect.ts';
 import { baseImage, INSTANCE_TYPE, launch } from '../support/instances.ts';
 import { makeGroup, makePublicSubnet, makeSubnet, tcp } from '../support/networks.ts';
@@ -7,7 +8,7 @@ import { untilAttachments, untilCompleted, untilImageReady } from '../support/st
 
 const never = () => {};
 
-export const send = (ec2, action, request) => ec2[action[0].toLowerCase() + action.slice(1)](request);
+export const send = (client, action, request) => client[action[0].toLowerCase() + action.slice(1)](request);
 
 /** One of everything. Every name, description and tag holds `mark`. */
 export async function buildWorld(account, mark) {
@@ -105,16 +106,19 @@ export const fleetOf = (LaunchTemplateId) => ({
 });
 
 /** All that an account can list, with each list in a fixed order. */
-export async function everything({ ec2 }) {
-  const lists = catalogue.actions.filter(
-    ({ name, accepts }) => name.startsWith('Describe') && accepts?.includes('Filters'),
-  );
+export async function everything(account) {
+  const isListing = ({ service, name, accepts = [] }) => {
+    const { model, input } = findOperation(service, name);
+    const isPaged = ['Filters', 'MaxRecords', 'MaxItems'].some((parameter) => accepts.includes(parameter));
+    return /^(Describe|List)/.test(name) && isPaged && !model.inputs[input].some(({ required }) => required);
+  };
   const answers = {};
-  for (const { name } of lists) {
-    const answer = await send(ec2, name, name.endsWith('TemplateVersions') ? { Versions: ['$Latest'] } : {});
+  for (const { service, name } of services.flatMap(({ actions }) => actions).filter(isListing)) {
+    const request = name.endsWith('TemplateVersions') ? { Versions: ['$Latest'] } : {};
+    const answer = await send(account.client(service), name, request);
     const sorted = (_key, value) =>
       Array.isArray(value) ? value.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b))) : value;
-    answers[name] = JSON.parse(JSON.stringify({ ...answer, $metadata: undefined }), sorted);
+    answers[`${service}:${name}`] = JSON.parse(JSON.stringify({ ...answer, $metadata: undefined }), sorted);
   }
   return answers;
 }

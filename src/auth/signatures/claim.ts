@@ -18,6 +18,8 @@ export interface SignedRequest {
   /** By lower-case name, with every value of a repeated header. */
   headers: Readonly<Partial<Record<string, readonly string[]>>>;
   body: Buffer;
+  /** A header that says what the request does, and so has to be signed. */
+  actionHeader?: string | undefined;
 }
 
 /** Who a well-formed, timely request says it comes from, and the test of that. */

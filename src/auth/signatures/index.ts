@@ -16,6 +16,7 @@ export function readClaim(request: SignedRequest, now = Date.now()): Claim {
 
   if (authorization !== undefined) return claimV4(request, headerFields(request, authorization), now);
   if (isPresigned) return claimV4(request, presignedFields(request), now);
+  if (isV2 && request.actionHeader) throw incomplete('This service takes only Signature Version 4.');
   if (isV2) return claimV2(request, now);
   throw new Ec2Error(
     'MissingAuthenticationToken',

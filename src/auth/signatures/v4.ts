@@ -19,7 +19,8 @@ function readScope(credential: string, time: string): { accessKey: string; regio
 
 function readSignedHeaders(request: SignedRequest, list: string): Record<string, string> {
   const names = list.split(';');
-  if (!names.includes('host')) throw incomplete('SignedHeaders must include host.');
+  const unsigned = ['host', request.actionHeader].find((name) => name !== undefined && !names.includes(name));
+  if (unsigned) throw incomplete(`SignedHeaders must include ${unsigned}.`);
   if ([...new Set(names)].sort().join(';') !== list) throw incomplete('SignedHeaders must be sorted, without repeats.');
   return Object.fromEntries(
     names.map((name) => {

@@ -1,8 +1,7 @@
 import type { z } from 'zod';
-import { DEFAULT_REGION } from '../../../mappings/regions.ts';
 import { ConfigError } from './error.ts';
 import { configKeys } from './keys.ts';
-import { configSchema, type Config } from './schema.ts';
+import { completeConfig, configSchema, type Config, type ConfigValues } from './schema.ts';
 import { CONFIG_VARIABLE, environmentEntries, fileEntries, flagEntries, isMapping, type Entry } from './sources.ts';
 import { unquote } from './text-file.ts';
 
@@ -21,7 +20,7 @@ const problemsIn = (issue: z.core.$ZodIssue): Problem[] =>
     ? issue.keys.map((key) => [[...issue.path, key], `no such key. The keys here are ${keysBeside(issue.path)}`])
     : [[issue.path, issue.message]];
 
-function unpaired({ cloudstack, tls }: Pick<Config, 'cloudstack' | 'tls'>): Problem[] {
+function unpaired({ cloudstack, tls }: ConfigValues): Problem[] {
   const problems: Problem[] = [];
   if (cloudstack.key && !cloudstack.secret) problems.push([['cloudstack', 'key'], 'set CLOUDSTACK_SECRET as well']);
   if (cloudstack.secret && !cloudstack.key) problems.push([['cloudstack', 'secret'], 'set CLOUDSTACK_KEY as well']);
@@ -34,10 +33,7 @@ function unpaired({ cloudstack, tls }: Pick<Config, 'cloudstack' | 'tls'>): Prob
 export function parseConfig(values: unknown, entries: readonly Entry[] = []): Config {
   const result = configSchema.safeParse(values);
   const problems = result.success ? unpaired(result.data) : result.error.issues.flatMap(problemsIn);
-  if (result.success && problems.length === 0) {
-    const { region } = result.data;
-    return { ...result.data, region: region ?? DEFAULT_REGION, isRegionNamed: region !== undefined };
-  }
+  if (result.success && problems.length === 0) return completeConfig(result.data);
 
   const lines = problems.map(([path, fix]) => {
     const entry = entries.findLast((candidate) => candidate.path.every((step, index) => step === path[index]));

@@ -1,6 +1,7 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import type { RegionSettings } from '../../../mappings/regions.ts';
+import { DEFAULT_REGION, type RegionSettings } from '../../../mappings/regions.ts';
+import type { Settings } from '../../engine/settings.ts';
 import { flag, httpUrl, list, matching, oneOf, section, table, text, wholeNumber } from './values.ts';
 
 const port = () => wholeNumber(0, 65535);
@@ -51,6 +52,9 @@ const auth = section({
 });
 
 const mapping = {
+  compatibility: oneOf(['lenient', 'strict'])
+    .default('lenient')
+    .describe('`lenient` accepts and discloses what is [weaker than on AWS](differences.md), and `strict` refuses it.'),
   region: matching(/^[a-z][a-z0-9-]*$/i, 'a name such as us-east-1')
     .optional()
     .describe('The only region to answer in. Default: the one that a request is signed for, or else `us-east-1`.'),
@@ -62,9 +66,9 @@ const mapping = {
   volumeTypes: table('gp3: Custom').describe('EC2 volume type to disk offering, by name or UUID.'),
   securityGroups: section({
     enforcement: oneOf(['perimeter', 'strict'])
-      .default('perimeter')
+      .optional()
       .describe(
-        'Where CloudStack cannot filter inside a subnet, `perimeter` accepts a launch and `strict` refuses it.',
+        'Where CloudStack cannot filter inside a subnet, `perimeter` accepts a launch and `strict` refuses it. Default: as `compatibility`.',
       ),
   }),
 };
@@ -97,4 +101,17 @@ export const configSchema = z.strictObject(
   { error: 'expected a mapping of keys to values, such as "port: 7080"' },
 );
 
-export type Config = Omit<z.output<typeof configSchema>, 'region'> & RegionSettings;
+export type ConfigValues = z.output<typeof configSchema>;
+
+export type Config = ConfigValues & RegionSettings & Pick<Settings, 'securityGroups'>;
+
+/** Fills in the defaults that depend on what else is set. */
+export function completeConfig(values: ConfigValues): Config {
+  const { enforcement = values.compatibility === 'strict' ? 'strict' : 'perimeter' } = values.securityGroups;
+  return {
+    ...values,
+    region: values.region ?? DEFAULT_REGION,
+    isRegionNamed: values.region !== undefined,
+    securityGroups: { ...values.securityGroups, enforcement },
+  };
+}

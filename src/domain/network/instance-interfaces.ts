@@ -1,7 +1,8 @@
 import type { Instance } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import { idFromUuid } from '../../../mappings/ids.ts';
-import { fromNic, toInstanceNetwork, UNFILTERED_TAG, type Place } from '../../../mappings/interfaces.ts';
+import { fromNic, toInstanceNetwork, type Place } from '../../../mappings/interfaces.ts';
 import { defaultGroupIdOf, defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
 import type { Interface } from '../../../mappings/network-model.ts';
@@ -68,7 +69,7 @@ export async function loadInstanceNetworks(
   const interfacesOf = await loadInterfaces(ctx, vms);
   return (vm) => {
     const nics = interfacesOf(vm);
-    const tags = nics.some(({ isUnfiltered }) => isUnfiltered) ? [UNFILTERED_TAG] : [];
+    const tags = nics.some(({ isUnfiltered }) => isUnfiltered) ? [networkDifferences.subnetFiltering.tag] : [];
     return { view: toInstanceNetwork(nics, ctx.caller.accountId), tags };
   };
 }

@@ -1,10 +1,10 @@
 import type { SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import type { Group } from '../../../mappings/network-model.ts';
 import {
   groupFilters,
-  OPEN_DNS_TAG,
   restrictsEgress,
   ruleFilters,
   toGroupView,
@@ -32,7 +32,10 @@ async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
     ...{ id: group.id, uuid: group.uuid, group },
     isInDefaultVpc: group.vpcId === defaultVpcId,
     view: toGroupView(group, ctx.caller.accountId, ctx.settings.region),
-    tags: [...(row?.tags ?? []), ...(row && hasNativeSubnets && restrictsEgress(group) ? [OPEN_DNS_TAG] : [])],
+    tags: [
+      ...(row?.tags ?? []),
+      ...(row && hasNativeSubnets && restrictsEgress(group) ? [networkDifferences.openDns.tag] : []),
+    ],
   }));
 }
 

@@ -28,6 +28,7 @@ export interface RequestDetails {
 }
 
 export interface ContextOptions extends Partial<RequestDetails> {
+  action?: string;
   caller: Caller;
   onDamage: OnDamage;
   /** Tells apart the lists that must not share a walk through their pages. */
@@ -70,6 +71,7 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
       log,
       endpoint,
       isOldClient,
+      action: options.action ?? '',
       isRetry: false,
       records: {
         ...store.records(owner, onDamage),

@@ -2,9 +2,9 @@ import type { TagSpecification } from '@aws-sdk/client-ec2';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../../auth/caller.ts';
 import { withGuardedWrites } from '../../cloudstack/guarded-writes.ts';
-import { isWrite, type Action } from '../action.ts';
+import { isWrite, rulesOf, type Action } from '../action.ts';
 import type { Context } from '../context.ts';
-import { refuseUnhonoured } from '../honoured.ts';
+import { acceptWeaker, checkParameters, type Judge } from '../honoured.ts';
 import { legacyWrites } from '../legacy.ts';
 import { checkTagSpecifications } from '../tags/validate.ts';
 import type { Change } from '../transaction.ts';
@@ -16,18 +16,21 @@ export interface CommonInput {
   TagSpecifications?: TagSpecification[];
 }
 
+const REMOVES = /^(Delete|Detach|Disassociate|Remove|Untag)/;
+
 async function authorize(caller: Caller, command: string): Promise<void> {
   if (await caller.may(command)) return;
   throw new Ec2Error('UnauthorizedOperation', `This needs ${command}, which your CloudStack role does not allow.`);
 }
 
 /** The checks that come before any action runs. */
-export async function admitRequest(action: Action, input: CommonInput, caller: Caller): Promise<void> {
-  const common = ['DryRun', 'ClientToken', ...(action.tags ? ['TagSpecifications'] : [])];
-  refuseUnhonoured(input, { ...action, accepts: [...common, ...(action.accepts ?? [])] });
+export async function admitRequest(action: Action, input: CommonInput, judge: Judge): Promise<void> {
+  const { difference, name } = action;
+  checkParameters(judge, input, rulesOf(action));
+  if (difference?.class === 'weaker' && isWrite(action) && !REMOVES.test(name)) acceptWeaker(judge, difference);
   checkTagSpecifications(input.TagSpecifications ?? [], action.tags ?? []);
   // CloudStack never sees a write that goes to the store, or sees it only after we have answered.
-  if (isWrite(action) || input.DryRun) await authorize(caller, action.commands[0]);
+  if (isWrite(action) || input.DryRun) await authorize(judge.caller, action.commands[0]);
 }
 
 /** A context in which every way to change something ends in `refuse`, once the change's own checks have passed. */

@@ -102,7 +102,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     const caller = details.onJob ? { ...known, cloud: known.cloud.traced(details.onJob) } : known;
     const isChange = isWrite(action) && !input.DryRun;
     callers.seen(caller);
-    await admitRequest(action, input, caller);
+    await admitRequest(action, input, { caller, settings, log });
     await Promise.all([register(caller), noteActivity(caller, isChange)]);
 
     const { answerMs } = settings.operations;
@@ -111,8 +111,13 @@ export function createGateway(options: GatewayOptions): Gateway {
     const onDamage = reportDamage;
     const unit = new Unit(runtime, { caller, onDamage, attempt, deadline, tagSpecifications: input.TagSpecifications });
     const describeList = (): string =>
-      JSON.stringify([caller.accessKey, action.name, { ...input, MaxResults: undefined, NextToken: undefined }]);
-    const ctx = contexts.open(unit, { ...details, caller, onDamage, describeList });
+      JSON.stringify([
+        caller.accessKey,
+        action.service,
+        action.name,
+        { ...input, MaxResults: undefined, NextToken: undefined },
+      ]);
+    const ctx = contexts.open(unit, { ...details, action: action.name, caller, onDamage, describeList });
     if (input.DryRun) return dryRun(action, input, ctx);
     if (!attempt) return action.run(input, readOnly(ctx));
     return runWrite({ action, input, attempt, unit, ctx, deadline }, arrivedAt + answerMs);

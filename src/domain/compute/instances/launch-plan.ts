@@ -10,7 +10,7 @@ import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
-import { refuseUnhonoured } from '../../../engine/honoured.ts';
+import { checkParameters } from '../../../engine/honoured.ts';
 import { findNamed } from '../../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
 import { loadMenu, requireType } from '../../catalog/index.ts';
@@ -69,7 +69,7 @@ export async function planLaunch(
   { count, originTags }: { count: number; originTags: CloudTag[] },
 ): Promise<LaunchPlan> {
   const { TagSpecifications = [], ClientToken, ...options } = request;
-  refuseUnhonoured(options, launchParameters);
+  checkParameters(ctx, options, launchParameters);
   checkTagSpecifications(TagSpecifications, TAGGED_AT_LAUNCH);
   const userdata = toUserData(request.UserData);
   const [image, menu, zone, [key], group, topology] = await Promise.all([

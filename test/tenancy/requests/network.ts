@@ -1,133 +1,18 @@
-import { tcp } from '../support/networks.ts';
-import { fleetOf } from './world.ts';
-
-/** Marks an action that names no resource, or that filters: it must succeed, and show nothing of the other account. */
-export const answered = (request = {}) => ({ isAnswered: true, request });
+import { tcp } from '../../support/networks.ts';
+import { also, answered, mixing } from './cases.ts';
 
 const ANYWHERE = '0.0.0.0/0';
 const aclEntry = { RuleNumber: 7, Egress: false, Protocol: '-1', RuleAction: 'allow', CidrBlock: ANYWHERE };
-const PUBLIC_KEY = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAABAgMEBQYHCAkKCwwNDg8QERITFBUWFxgZGhscHR4f';
 
-/** For every action, requests by the owner of `mine` that reach for what is `theirs`. */
-export function requestsAgainst(theirs, mine) {
-  const instance = { InstanceId: theirs.instance };
-  const instances = { InstanceIds: [theirs.instance] };
+export function networkRequests(theirs, mine) {
+  const pairs = mixing(theirs, mine);
   const nic = { NetworkInterfaceId: theirs.nic };
-  const template = { LaunchTemplateId: theirs.template };
-  const launch = { ImageId: mine.base, InstanceType: 'm1.small', MinCount: 1, MaxCount: 1 };
   const groups = (rest) => [theirs.group, theirs.nativeGroup].map((GroupId) => ({ GroupId, ...rest }));
   const rules = groups({ IpPermissions: [tcp(22)] });
   const route = { RouteTableId: theirs.routeTable, DestinationCidrBlock: ANYWHERE };
   const vpnRoute = { VpnConnectionId: theirs.vpn, DestinationCidrBlock: '192.168.0.0/24' };
-  const pairs = (first, second) => [
-    { [first[0]]: theirs[first[1]], [second[0]]: mine[second[1]] },
-    { [first[0]]: mine[first[1]], [second[0]]: theirs[second[1]] },
-  ];
-  const also = (requests, rest) => requests.map((request) => ({ ...request, ...rest }));
-  const tagged = ['instance', 'volume', 'snapshot', 'image', 'vpc', 'group', 'address', 'keyId', 'template'].map(
-    (name) => ({
-      Resources: [theirs[name]],
-      Tags: [{ Key: 'owner' }],
-    }),
-  );
 
   return {
-    GetCallerIdentity: answered(),
-    DescribeRegions: answered(),
-    DescribeAvailabilityZones: answered(),
-    DescribeAccountAttributes: answered(),
-    DescribeIdFormat: answered(),
-    DescribeIdentityIdFormat: answered({ PrincipalArn: 'arn:aws:iam::123456789012:root' }),
-    DescribeAggregateIdFormat: answered(),
-    GetEbsEncryptionByDefault: answered(),
-    GetSerialConsoleAccessStatus: answered(),
-    GetInstanceMetadataDefaults: answered(),
-    DescribeInstanceTypes: answered(),
-    DescribeInstanceTypeOfferings: answered(),
-    DescribeIamInstanceProfileAssociations: answered(),
-
-    RunInstances: [
-      { ImageId: theirs.image },
-      { KeyName: theirs.key },
-      { SubnetId: theirs.subnet },
-      { SecurityGroupIds: [theirs.nativeGroup] },
-      { Placement: { GroupName: theirs.placement } },
-      { LaunchTemplate: template },
-      { NetworkInterfaces: [{ DeviceIndex: 0, NetworkInterfaceId: theirs.freeNic }] },
-      { BlockDeviceMappings: [{ DeviceName: '/dev/sdf', Ebs: { SnapshotId: theirs.snapshot } }] },
-    ].map((request) => ({ ...launch, ...request })),
-    DescribeInstances: instances,
-    DescribeInstanceStatus: instances,
-    StartInstances: instances,
-    StopInstances: instances,
-    RebootInstances: instances,
-    TerminateInstances: instances,
-    MonitorInstances: instances,
-    UnmonitorInstances: instances,
-    DescribeInstanceAttribute: { ...instance, Attribute: 'userData' },
-    ModifyInstanceAttribute: { ...instance, DisableApiTermination: { Value: true } },
-    ResetInstanceAttribute: { ...instance, Attribute: 'sourceDestCheck' },
-    ModifyInstancePlacement: { ...instance, GroupName: mine.placement },
-    ModifyInstanceMetadataOptions: { ...instance, HttpTokens: 'optional' },
-    GetPasswordData: instance,
-    GetConsoleOutput: instance,
-    DescribeInstanceCreditSpecifications: instances,
-    ModifyInstanceCreditSpecification: {
-      InstanceCreditSpecifications: [{ ...instance, CpuCredits: 'unlimited' }],
-    },
-
-    CreateKeyPair: answered({ KeyName: 'created', KeyType: 'ed25519' }),
-    ImportKeyPair: answered({ KeyName: 'imported', PublicKeyMaterial: Buffer.from(PUBLIC_KEY) }),
-    DescribeKeyPairs: [{ KeyNames: [theirs.key] }, { KeyPairIds: [theirs.keyId] }],
-    DeleteKeyPair: answered({ KeyName: theirs.key }),
-    CreatePlacementGroup: answered({ GroupName: 'created', Strategy: 'spread' }),
-    DescribePlacementGroups: [{ GroupNames: [theirs.placement] }, { GroupIds: [theirs.placementId] }],
-    DeletePlacementGroup: { GroupName: theirs.placement },
-
-    CreateLaunchTemplate: answered({ LaunchTemplateName: 'created', LaunchTemplateData: { ImageId: mine.base } }),
-    DescribeLaunchTemplates: { LaunchTemplateIds: [theirs.template] },
-    ModifyLaunchTemplate: { ...template, DefaultVersion: '1' },
-    DeleteLaunchTemplate: template,
-    GetLaunchTemplateData: instance,
-    CreateLaunchTemplateVersion: { ...template, LaunchTemplateData: { ImageId: mine.base } },
-    DescribeLaunchTemplateVersions: template,
-    DeleteLaunchTemplateVersions: { ...template, Versions: ['1'] },
-    CreateFleet: fleetOf(theirs.template),
-    DescribeFleets: { FleetIds: [theirs.fleet] },
-    DeleteFleets: answered({ FleetIds: [theirs.fleet], TerminateInstances: true }),
-
-    CreateVolume: { AvailabilityZone: mine.zone, SnapshotId: theirs.snapshot },
-    DescribeVolumes: { VolumeIds: [theirs.volume] },
-    DescribeVolumeStatus: { VolumeIds: [theirs.volume] },
-    DescribeVolumesModifications: { VolumeIds: [theirs.volume] },
-    DescribeVolumeAttribute: { VolumeId: theirs.volume, Attribute: 'autoEnableIO' },
-    AttachVolume: also(pairs(['VolumeId', 'freeVolume'], ['InstanceId', 'instance']), { Device: '/dev/sdg' }),
-    DetachVolume: { VolumeId: theirs.volume },
-    ModifyVolume: { VolumeId: theirs.volume, Size: 2 },
-    DeleteVolume: { VolumeId: theirs.freeVolume },
-    CreateSnapshot: { VolumeId: theirs.volume },
-    CreateSnapshots: { InstanceSpecification: instance },
-    CopySnapshot: { SourceRegion: 'us-east-1', SourceSnapshotId: theirs.snapshot },
-    DescribeSnapshots: { SnapshotIds: [theirs.snapshot] },
-    DescribeSnapshotAttribute: { SnapshotId: theirs.snapshot, Attribute: 'createVolumePermission' },
-    DeleteSnapshot: { SnapshotId: theirs.snapshot },
-
-    DescribeImages: { ImageIds: [theirs.image] },
-    CreateImage: { ...instance, Name: 'taken' },
-    RegisterImage: {
-      ...{ Name: 'taken', RootDeviceName: '/dev/sda1' },
-      BlockDeviceMappings: [{ DeviceName: '/dev/sda1', Ebs: { SnapshotId: theirs.snapshot } }],
-    },
-    CopyImage: { Name: 'taken', SourceRegion: 'us-east-1', SourceImageId: theirs.image },
-    DeregisterImage: { ImageId: theirs.image },
-    DescribeImageAttribute: { ImageId: theirs.image, Attribute: 'description' },
-    ModifyImageAttribute: { ImageId: theirs.image, LaunchPermission: { Add: [{ Group: 'all' }] } },
-    ResetImageAttribute: { ImageId: theirs.image, Attribute: 'launchPermission' },
-
-    CreateTags: tagged,
-    DeleteTags: tagged,
-    DescribeTags: answered({ Filters: [{ Name: 'resource-id', Values: [theirs.instance, theirs.vpc] }] }),
-
     CreateVpc: answered({ CidrBlock: '10.0.0.0/16' }),
     CreateDefaultVpc: { code: 'DefaultVpcAlreadyExists', request: {} },
     DescribeVpcs: { VpcIds: [theirs.vpc] },

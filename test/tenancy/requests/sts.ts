@@ -1,0 +1,3 @@
+import { answered } from './cases.ts';
+
+export const stsRequests = () => ({ GetCallerIdentity: answered() });
