@@ -1,5 +1,6 @@
 import { failedWith, ROLE_DENIES, UNAUTHENTICATED } from '../auth/refusals.ts';
 import { createCloudStack, type CloudStack } from '../cloudstack/client.ts';
+import { mayUseProxy, PROXY_VARIABLES } from '../cloudstack/exchange.ts';
 import type { Keys } from '../cloudstack/params.ts';
 import type { TransportOptions } from '../cloudstack/transport.ts';
 import { readCloudStackCa } from './config/certificates.ts';
@@ -38,6 +39,16 @@ function configuredCloud({ cloudstack: { endpoint, key, secret } }: Config): Des
   return { endpoint, serviceKeys: key !== undefined && secret !== undefined ? { key, secret } : undefined };
 }
 
+/** The value is not shown, as it may hold a password. */
+function checkProxyVariables(): void {
+  for (const name of PROXY_VARIABLES) {
+    const value = process.env[name];
+    if (value && !(/^(https?|socks5?):\/\//i.test(value) && URL.canParse(value))) {
+      throw new ConfigError(`${name}: expected a URL such as http://proxy.example.com:3128`);
+    }
+  }
+}
+
 export async function connectToCloud(config: Config, onCall?: TransportOptions['onCall']): Promise<Connection> {
   const { credentialsFile } = config.auth;
   const listedKeys = credentialsFile === undefined ? [] : readCredentialsFile(credentialsFile);
@@ -50,6 +61,7 @@ export async function connectToCloud(config: Config, onCall?: TransportOptions['
   }
 
   const { timeoutMs, maxInFlight } = config.cloudstack;
+  if (mayUseProxy(new URL(endpoint))) checkProxyVariables();
   const cloudStack = createCloudStack({ endpoint, ca, timeoutMs, maxInFlight, onCall });
   return {
     endpoint,

@@ -27,7 +27,3 @@ export interface Cloud {
   /** The same view, reporting each job that it starts. */
   traced(onJob: (jobId: string) => void): Cloud;
 }
-
-/** Whether a version such as `4.22.1.0` is a release such as `4.20` or later. Older servers ignore newer parameters. */
-export const isAtLeast = (version: string, release: string): boolean =>
-  version.localeCompare(release, 'en', { numeric: true }) >= 0;

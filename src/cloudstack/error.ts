@@ -40,3 +40,10 @@ export const isTransient = (error: unknown): error is CloudStackError =>
 /** CloudStack has no not-found code: an unknown or deleted UUID is a bad parameter, in one of these wordings. */
 export const isUnknownId = (error: unknown): error is CloudStackError =>
   isRefusal(error, /entity does not exist|Unable to find UUID for id/i);
+
+/** The gateway's own refusal of what this CloudStack release cannot do. Its text is fit for callers. */
+export class ReleaseTooOld extends CloudStackError {
+  constructor(subject: string, text: string) {
+    super(subject, 0, text);
+  }
+}

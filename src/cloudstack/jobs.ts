@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Params } from './commands/params.ts';
+import { DRAINING_TEXT } from './draining.ts';
 import { CloudStackError, isTransient, isUnknownId } from './error.ts';
 import { isObject, rowsOf, unwrap, type Reply } from './reply.ts';
 
@@ -15,8 +16,8 @@ const MAX_POLL_MS = 3000;
 // Waiting a fixed share of a job's age backs off, yet bounds how late its end is noticed.
 const POLL_SHARE_OF_AGE = 1 / 8;
 /** From this many jobs on, one listing of the unfinished ones stands in for a poll of each. */
-const CROWD = 4;
-const CROWD_POLL_MS = 200;
+const MANY_JOBS = 4;
+const LISTING_POLL_MS = 200;
 const OUTAGE_PATIENCE_MS = 10_000;
 
 function resultOf(command: string, job: Reply): unknown {
@@ -24,26 +25,28 @@ function resultOf(command: string, job: Reply): unknown {
   if (job.jobstatus === SUCCEEDED && result.success !== false) return unwrap(result);
   if (job.jobstatus === SUCCEEDED) throw new CloudStackError(command, 530, 'the job reported no success');
   // A server that restarts fails its running jobs without a structured result, whatever they had achieved.
-  if (typeof result.errorcode !== 'number' || /management server restart/i.test(String(result.errortext))) {
+  const text = String(result.errortext);
+  if (typeof result.errorcode !== 'number' || /management server restart/i.test(text) || DRAINING_TEXT.test(text)) {
     throw new CloudStackError(command, 0, 'the job was interrupted', 'interrupted');
   }
-  throw new CloudStackError(command, result.errorcode, String(result.errortext));
+  throw new CloudStackError(command, result.errorcode, text);
 }
 
 /** Watches the jobs of one caller. */
 export function createJobWatcher(read: (command: string, params: Params) => Promise<Reply>): JobWatcher {
   const waits = new Map<string, Promise<unknown>>();
-  let census: Promise<Set<unknown>> | undefined;
+  /** The listing that all waits are about to share. */
+  let unfinished: Promise<Set<unknown>> | undefined;
 
-  async function takeCensus(): Promise<Set<unknown>> {
-    await sleep(CROWD_POLL_MS);
+  async function listUnfinished(): Promise<Set<unknown>> {
+    await sleep(LISTING_POLL_MS);
     try {
       return new Set(rowsOf(await read('listAsyncJobs', { pagesize: -1 })).map((job) => (job as Reply).jobid));
     } catch {
       // Each job is then asked about by itself, which reports any trouble.
       return new Set();
     } finally {
-      census = undefined;
+      unfinished = undefined;
     }
   }
 
@@ -54,7 +57,7 @@ export function createJobWatcher(read: (command: string, params: Params) => Prom
       Math.min(Math.max((Date.now() - started) * POLL_SHARE_OF_AGE, MIN_POLL_MS), MAX_POLL_MS);
     for (let ms = isNew ? pause() : 0; ; ms = pause()) {
       await sleep(ms);
-      if (waits.size >= CROWD && (await (census ??= takeCensus())).has(jobId)) {
+      if (waits.size >= MANY_JOBS && (await (unfinished ??= listUnfinished())).has(jobId)) {
         answered = Date.now();
         continue;
       }

@@ -1,31 +1,59 @@
 import pLimit from 'p-limit';
 import type { Params } from './commands/params.ts';
-import { isRefusal } from './error.ts';
+import { CloudStackError, isRefusal } from './error.ts';
 import { rowsOf, type Reply } from './reply.ts';
 
 type Send = (params: Params) => Promise<Reply>;
 
 const PAGE_SIZE = 250;
 const PAGES_AT_ONCE = 4;
+const MAX_WALKS = 3;
+
+/** The reply, or nothing if the size is above the cloud's `default.page.size`. */
+const firstPage = (send: Send, pagesize: number): Promise<Reply | undefined> =>
+  send({ page: 1, pagesize }).catch((error: unknown) => {
+    if (!isRefusal(error, /page size/i)) throw error;
+    return undefined;
+  });
+
+/** Goes on from the first page, in pages of its size. Gives nothing if rows moved between pages meanwhile. */
+async function walk(send: Send, first: Reply, limit = Infinity): Promise<unknown[] | undefined> {
+  const pagesize = rowsOf(first).length;
+  const wanted = Math.min(Number(first.count ?? 0), limit);
+  if (pagesize === 0 || wanted <= pagesize) return rowsOf(first);
+  const later = Array.from({ length: Math.ceil(wanted / pagesize) - 1 }, (_, index) => index + 2);
+  const pages = await pLimit(PAGES_AT_ONCE).map(later, (page) => send({ page, pagesize }));
+  return pages.every(({ count }) => count === first.count) ? [first, ...pages].flatMap(rowsOf) : undefined;
+}
 
 /** Most listings have no stable order, so offsets would skip rows. One unlimited page is the only whole answer. */
-export const listAtOnce = async (send: Send): Promise<unknown[]> => rowsOf(await send({ pagesize: -1 }));
+const listAtOnce = async (send: Send): Promise<unknown[]> => rowsOf(await send({ pagesize: -1 }));
 
-/** For listings in a stable order, which CloudStack renders much faster as several pages side by side. */
-export async function listInPages(send: Send): Promise<unknown[]> {
-  const page = (number: number): Promise<Reply> => send({ page: number, pagesize: PAGE_SIZE });
-  let first: Reply;
-  try {
-    first = await page(1);
-  } catch (error) {
-    if (isRefusal(error, /page size/i)) return listAtOnce(send);
-    throw error;
+/** For a listing in a stable order, which CloudStack renders much faster as several large pages side by side. */
+async function listInLargePages(send: Send): Promise<unknown[]> {
+  const first = await firstPage(send, PAGE_SIZE);
+  const isShort = first !== undefined && rowsOf(first).length < Math.min(Number(first.count ?? 0), PAGE_SIZE);
+  return (first && !isShort ? await walk(send, first) : undefined) ?? listAtOnce(send);
+}
+
+/** For a listing that fails on an unlimited page. With no size given, CloudStack uses the largest that it allows. */
+async function listInAllowedPages(command: string, send: Send): Promise<unknown[]> {
+  for (let walks = 0; walks < MAX_WALKS; walks++) {
+    const rows = await walk(send, (await firstPage(send, PAGE_SIZE)) ?? (await send({})));
+    if (rows) return rows;
   }
-  const total = Number(first.count ?? 0);
-  if (total <= PAGE_SIZE) return rowsOf(first);
+  throw new CloudStackError(command, 0, 'the listing kept changing while it was read', 'unknown');
+}
 
-  const later = Array.from({ length: Math.ceil(total / PAGE_SIZE) - 1 }, (_, index) => index + 2);
-  const pages = [first, ...(await pLimit(PAGES_AT_ONCE).map(later, page))];
-  // A changed count means that rows moved between pages while we read them.
-  return pages.every(({ count }) => count === total) ? pages.flatMap(rowsOf) : listAtOnce(send);
+/** Every row, whatever the cloud's `default.page.size`. */
+export function listAll(command: string, send: Send): Promise<unknown[]> {
+  if (command === 'listVirtualMachines') return listInLargePages(send);
+  return command.startsWith('listVpn') ? listInAllowedPages(command, send) : listAtOnce(send);
+}
+
+/** The first `count` rows, whatever the cloud's `default.page.size`. */
+export async function listFirstRows(send: Send, count: number): Promise<unknown[]> {
+  const page = await firstPage(send, count);
+  if (page) return rowsOf(page);
+  return ((await walk(send, await send({}), count)) ?? (await listAtOnce(send))).slice(0, count);
 }

@@ -1,3 +1,4 @@
+import { DRAINING_TEXT } from './draining.ts';
 import { CloudStackError } from './error.ts';
 import { parseJson } from './json.ts';
 
@@ -13,8 +14,10 @@ export async function parseReply(command: string, status: number, body: Buffer):
   const envelope = await parseJson(body);
   const reply = isObject(envelope) ? Object.values(envelope)[0] : undefined;
   if (isObject(reply) && typeof reply.errorcode === 'number') {
-    const outcome = NEVER_RAN.has(reply.errorcode) ? 'not-run' : 'refused';
-    throw new CloudStackError(command, reply.errorcode, String(reply.errortext), outcome);
+    const text = String(reply.errortext);
+    const outcome =
+      NEVER_RAN.has(reply.errorcode) || (reply.errorcode === 530 && DRAINING_TEXT.test(text)) ? 'not-run' : 'refused';
+    throw new CloudStackError(command, reply.errorcode, text, outcome);
   }
   if (isObject(reply) && status === 200) return reply;
   const problem = `HTTP ${status} without a CloudStack reply`;

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import { Pool } from 'undici';
 import type { Params } from './commands/params.ts';
 import { CloudStackError } from './error.ts';
-import { postForm } from './exchange.ts';
+import { ExchangeError, openConnections, postForm } from './exchange.ts';
 import { flatten, signedBody, type Keys } from './params.ts';
 import { parseReply, type Reply } from './reply.ts';
 
@@ -11,7 +10,7 @@ export interface TransportOptions {
   endpoint: string;
   /** PEM certificates to trust instead of the system's. */
   ca?: string | undefined;
-  /** For one call, from joining the queue to the last byte of its answer. */
+  /** For one call, from joining the queue to the last byte of its answer. Slow commands get longer. */
   timeoutMs: number;
   maxInFlight: number;
   onCall?: (call: { command: string; outcome: string; ms: number }) => void;
@@ -26,8 +25,9 @@ const RETRY_DELAYS_MS = [50, 200];
 // CloudStack counts calls per second, so these span more than one window.
 const RATE_LIMIT_DELAYS_MS = [250, 500, 1000, 2000];
 const WAITING_CALLS_PER_SLOT = 64;
-const CONNECT_FAILURE =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT|SIGNATURE/;
+/** These do their work on a router or a storage system before they answer, and have no job to poll. */
+const SLOW_COMMANDS = new Set(['createNetwork', 'deleteVolume', 'enableStaticNat', 'updateVirtualMachine']);
+const SLOW_TIMEOUT_FACTOR = 10;
 /** One stored value with this in it makes every listing that holds it invalid JSON. */
 const UNICODE_ESCAPE = /\\u[0-9a-fA-F]{4}/;
 const SECRET_PARAMS = /^(userdata|ipsecpsk|password|url|userapikey|apikeyfilter)$/;
@@ -51,18 +51,20 @@ export function withoutSecrets(error: CloudStackError, params: Params): CloudSta
 
 export function createTransport({ endpoint, ca, timeoutMs, maxInFlight, onCall }: TransportOptions): Transport {
   const url = new URL(endpoint);
-  const pool = new Pool(url.origin, { connections: maxInFlight, connect: { ca, timeout: timeoutMs } });
+  const connections = openConnections(url, maxInFlight, { ca, timeout: timeoutMs });
   const limit = pLimit(maxInFlight);
+  // Slow commands must leave connections for everything else.
+  const slowLimit = pLimit(Math.ceil(maxInFlight / 2));
 
   async function post(command: string, body: string, deadline: number): Promise<Reply> {
     if (Date.now() >= deadline) throw new CloudStackError(command, 0, 'timed out waiting for a connection', 'not-run');
+    const allowedMs = SLOW_COMMANDS.has(command) ? timeoutMs * SLOW_TIMEOUT_FACTOR : deadline - Date.now();
     try {
-      const answer = await postForm(pool, url.pathname, body, deadline - Date.now());
+      const answer = await postForm(connections, url, body, allowedMs);
       return await parseReply(command, answer.status, answer.body);
     } catch (error) {
-      if (error instanceof CloudStackError) throw error;
-      const { code = '', message } = error as NodeJS.ErrnoException;
-      throw new CloudStackError(command, 0, message || code, CONNECT_FAILURE.test(code) ? 'not-run' : 'unknown');
+      if (!(error instanceof ExchangeError)) throw error;
+      throw new CloudStackError(command, 0, error.message, error.wasSent ? 'unknown' : 'not-run');
     }
   }
 
@@ -82,14 +84,16 @@ export function createTransport({ endpoint, ca, timeoutMs, maxInFlight, onCall }
   async function send(command: string, params: Params, keys: Keys): Promise<Reply> {
     const harmful = isRead(command) ? undefined : flatten(params).find(([, value]) => UNICODE_ESCAPE.test(value));
     if (harmful) throw new CloudStackError(command, 431, `unicode escape in parameter ${harmful[0]}`);
-    if (limit.pendingCount >= maxInFlight * WAITING_CALLS_PER_SLOT) {
+    const isSlow = SLOW_COMMANDS.has(command);
+    if ((isSlow ? slowLimit : limit).pendingCount >= maxInFlight * WAITING_CALLS_PER_SLOT) {
       throw new CloudStackError(command, 429, 'too many calls are waiting for CloudStack', 'not-run');
     }
     const body = signedBody(command, params, keys);
     const deadline = Date.now() + timeoutMs;
+    const takeTurn = (): Promise<Reply> => limit(measuredPost, command, body, deadline);
     for (let attempt = 0; ; attempt++) {
       try {
-        return await limit(measuredPost, command, body, deadline);
+        return await (isSlow ? slowLimit(takeTurn) : takeTurn());
       } catch (error) {
         if (!(error instanceof CloudStackError)) throw error;
         const delay = retryDelay(error, attempt);
@@ -99,5 +103,5 @@ export function createTransport({ endpoint, ca, timeoutMs, maxInFlight, onCall }
     }
   }
 
-  return { send, close: () => pool.destroy() };
+  return { send, close: () => connections.destroy() };
 }

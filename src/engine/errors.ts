@@ -1,9 +1,10 @@
 import { Ec2Error, type Failure } from '../../mappings/errors/ec2-error.ts';
 import { explainRefusal } from '../../mappings/errors/index.ts';
-import { CloudStackError, isRefusal } from '../cloudstack/error.ts';
+import { CloudStackError, isRefusal, ReleaseTooOld } from '../cloudstack/error.ts';
 import { StoreError } from '../store/error.ts';
 
 function fromCloudStack(cause: CloudStackError): Ec2Error {
+  if (cause instanceof ReleaseTooOld) return new Ec2Error('UnsupportedOperation', cause.text, { cause });
   if (cause.code === 429) return new Ec2Error('RequestLimitExceeded', 'Request limit exceeded.', { cause });
   if (cause.transient) return new Ec2Error('Unavailable', 'CloudStack is not answering. Try again.', { cause });
   return explainRefusal(cause);

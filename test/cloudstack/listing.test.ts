@@ -82,3 +82,28 @@ test('a listing that fails because a row was deleted under it is made again, and
   await expect(cloud.call('createNetwork')).rejects.toMatchObject({ code: 530 });
   expect(calls.map(({ command }) => command)).toEqual(['listNetworks', 'listNetworks', 'createNetwork']);
 });
+
+/** Pages as CloudStack does, for a command that fails on an unlimited page. */
+function pagedBy(maxSize, rowsAt) {
+  return scripted(({ page = 1, pagesize = maxSize }, nth) => {
+    if (pagesize > maxSize) return failure(431, `Page size can't exceed max allowed page size value: ${maxSize}`);
+    const rows = rowsAt(nth);
+    return pagesize < 0
+      ? failure(530)
+      : { count: rows.length, row: rows.slice((page - 1) * pagesize, page * pagesize) };
+  });
+}
+
+const numbers = (length) => Array.from({ length }, (_, index) => index);
+
+test.for([1, 10, 249, 500])('VPN listings and first rows are whole when default.page.size is %i', async (size) => {
+  const all = numbers(size === 1 ? 30 : 260);
+  const { cloud } = await pagedBy(size, () => all);
+  expect(await cloud.list('listVpnConnections')).toEqual(all);
+  expect(await cloud.listFirst('listPublicIpAddresses', 25)).toEqual(numbers(25));
+});
+
+test('a VPN listing that changes between small pages is read again', async () => {
+  const { cloud } = await pagedBy(10, (nth) => numbers(25).slice(nth <= 2 ? 0 : 1));
+  expect(await cloud.list('listVpnGateways')).toEqual(numbers(25).slice(1));
+});

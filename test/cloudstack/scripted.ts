@@ -21,7 +21,7 @@ export async function scripted(script, options) {
   const calls = [];
   const server = createServer(async (request, response) => {
     const params = Object.fromEntries(new URLSearchParams(await text(request)));
-    const reply = await script(params, calls.push({ ...params, at: performance.now() }));
+    const reply = await script(params, calls.push({ ...params, at: performance.now(), headers: request.headers }));
     if (reply === DROP) response.destroy();
     else if (reply instanceof Response) response.writeHead(reply.status).end(await reply.text());
     else response.end(JSON.stringify({ anyresponse: reply }));

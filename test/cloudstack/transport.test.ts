@@ -54,17 +54,17 @@ test('after a 429 even a write is sent again, at growing intervals, and not for 
 test('a call that hangs ends at its time-out, and frees its connection', async () => {
   const script = ({ command }) => (command === 'listZones' ? {} : never());
   const { cloud } = await scripted(script, { timeoutMs: 1500, maxInFlight: 1 });
-  await expect(cloud.call('createNetwork')).rejects.toMatchObject({ outcome: 'unknown', text: 'timed out' });
+  await expect(cloud.call('createVPC')).rejects.toMatchObject({ outcome: 'unknown', text: 'timed out' });
   expect(await cloud.list('listZones')).toEqual([]);
 });
 
 test('a write that timed out waiting for a connection is not sent afterwards', async () => {
   const script = ({ command }) => (command === 'listZones' ? {} : never());
   const { cloud, calls } = await scripted(script, { timeoutMs: 1500, maxInFlight: 1 });
-  const outcomes = await Promise.allSettled([cloud.call('createNetwork'), cloud.call('deleteVolume')]);
+  const outcomes = await Promise.allSettled([cloud.call('createVPC'), cloud.call('deleteVPC')]);
   expect(outcomes.map(({ reason }) => reason.outcome)).toEqual(['unknown', 'not-run']);
   await cloud.list('listZones');
-  expect(calls.map(({ command }) => command)).toEqual(['createNetwork', 'listZones']);
+  expect(calls.map(({ command }) => command)).toEqual(['createVPC', 'listZones']);
 });
 
 test('a write that found nobody listening is known not to have run', async () => {
@@ -75,7 +75,25 @@ test('a write that found nobody listening is known not to have run', async () =>
 
 test('the queue for a connection is bounded', async () => {
   const { cloud } = await scripted(() => ({ success: true }), { maxInFlight: 1 });
-  const outcomes = await Promise.allSettled(Array.from({ length: 100 }, () => cloud.call('deleteVolume')));
+  const outcomes = await Promise.allSettled(Array.from({ length: 100 }, () => cloud.call('deleteVPC')));
   const refusals = outcomes.flatMap(({ reason }) => reason ?? []);
   expect(refusals.map(({ code, outcome }) => `${code} ${outcome}`)).toEqual(Array(35).fill('429 not-run'));
+});
+
+test('a command that works before it answers may outlast the time-out, and leaves connections for others', async () => {
+  let finish;
+  const done = new Promise((resolve) => (finish = resolve));
+  const script = ({ command }) => (command === 'deleteVolume' ? done : command === 'listZones' ? {} : never());
+  const { cloud } = await scripted(script, { timeoutMs: 1000, maxInFlight: 2 });
+  const deletions = Promise.allSettled([cloud.call('deleteVolume', { id: 1 }), cloud.call('deleteVolume', { id: 2 })]);
+  expect(await cloud.list('listZones')).toEqual([]);
+  await expect(cloud.call('createVPC')).rejects.toMatchObject({ text: 'timed out' });
+  finish({ success: true });
+  expect(await deletions).toMatchObject([{ value: { success: true } }, { reason: { outcome: 'not-run' } }]);
+});
+
+test('each call names the gateway and its version', async () => {
+  const { cloud, calls } = await scripted(() => ({}));
+  await cloud.list('listZones');
+  expect(calls[0].headers['user-agent']).toMatch(/^cloudstack-ec2-gateway\/\d+\.\d+\.\d+$/);
 });

@@ -1,10 +1,9 @@
 import { lookUpSecret } from '../../auth/keys/look-up.ts';
 import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
-import { isAtLeast } from '../../cloudstack/cloud.ts';
+import { OLDEST_RELEASE } from '../../cloudstack/features.ts';
+import { isSupportedRelease, releaseHas } from '../../cloudstack/releases.ts';
 import type { Connection } from '../cloud.ts';
 import { broken, ok, type Finding } from './report.ts';
-
-const OLDEST_RELEASE = '4.18';
 
 const LEAST_ROLES = {
   before423: 'Up to 4.22, the least role for look-ups is of type Admin: allow getUser and getUserKeys, then deny *.',
@@ -15,7 +14,7 @@ const LEAST_ROLES = {
 
 function leastRoles(version: string | undefined): string[] {
   if (version === undefined) return Object.values(LEAST_ROLES);
-  return [isAtLeast(version, '4.23') ? LEAST_ROLES.from423 : LEAST_ROLES.before423];
+  return [releaseHas(version, 'manyKeysPerUser') ? LEAST_ROLES.from423 : LEAST_ROLES.before423];
 }
 
 /** Any user may read their own keys, so only `getUser` tells a service account from an ordinary one. */
@@ -28,7 +27,7 @@ async function mayLookUp({ cloudStack, serviceKeys }: Connection): Promise<boole
 
 export async function checkAccess(connection: Connection, version: string | undefined): Promise<Finding[]> {
   const listed = connection.listedKeys.length + (connection.serviceKeys ? 1 : 0);
-  const isTooOld = version !== undefined && !isAtLeast(version, OLDEST_RELEASE);
+  const isTooOld = version !== undefined && !isSupportedRelease(version);
   return [
     isTooOld
       ? broken(`CloudStack ${version} is too old: the gateway needs ${OLDEST_RELEASE} or later.`)

@@ -6,9 +6,9 @@ import type { GroupRule } from '../../../mappings/network-intent.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
 import type { Group } from '../../../mappings/network-model.ts';
 import { ICMPV6, toCloudTraffic } from '../../../mappings/protocols.ts';
-import { isAtLeast } from '../../cloudstack/cloud.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
+import { supports } from '../../cloudstack/releases.ts';
 import type { Context } from '../../engine/context.ts';
 
 const commands = {
@@ -30,8 +30,7 @@ async function refuseWidened(ctx: Context, added: readonly GroupRule[]): Promise
     throw unsupported("CloudStack's groups cannot select an ICMPv6 type. Set FromPort and ToPort to -1.");
   }
   if (added.every(({ peer }) => 'cidr' in peer)) return;
-  const { cloudstackversion: version } = await ctx.cloud.capabilities();
-  const addsWholePrefix = isAtLeast(version, '4.22') || (isAtLeast(version, '4.20.2') && !isAtLeast(version, '4.21'));
+  const addsWholePrefix = await supports(ctx.cloud, 'groupReferenceAdmitsPrefix');
   const networks = await ctx.cloud.catalog('listNetworks');
   if (addsWholePrefix && networks.some((network) => hasNativeGroups(network) && network.ip6cidr)) {
     throw unsupported(

@@ -1,5 +1,5 @@
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
-import { isAtLeast } from '../../../cloudstack/cloud.ts';
+import { supports } from '../../../cloudstack/releases.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { InstanceResource } from './kind.ts';
 import { updateRecord } from './records.ts';
@@ -21,8 +21,8 @@ export const protectedError = (id: string, change: 'stopped' | 'terminated', att
  */
 export function setTerminationProtection(ctx: Context, uuid: string, value?: boolean): Promise<void> {
   return updateRecord(ctx, uuid, async ({ terminationProtected }) => {
-    const { cloudstackversion } = await ctx.cloud.capabilities();
-    if (!isAtLeast(cloudstackversion, '4.20')) return { terminationProtected: value ?? terminationProtected };
+    if (!(await supports(ctx.cloud, 'deleteProtection')))
+      return { terminationProtected: value ?? terminationProtected };
     const deleteprotection = value ?? terminationProtected;
     if (deleteprotection !== undefined) await ctx.cloud.call('updateVirtualMachine', { id: uuid, deleteprotection });
     return { terminationProtected: undefined };

@@ -3,7 +3,7 @@ import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2
 import { randomId } from '../../../../mappings/ids.ts';
 import { toNatGatewayView, type NatGatewayRecord } from '../../../../mappings/nat-gateways.ts';
 import type { Vpc } from '../../../../mappings/network-model.ts';
-import { isAtLeast } from '../../../cloudstack/cloud.ts';
+import { requireSupport } from '../../../cloudstack/releases.ts';
 import {
   addresses,
   bindAddress,
@@ -75,14 +75,11 @@ const createNatGateway = defineAction('CreateNatGateway', {
   limits:
     "One public gateway per VPC, from CloudStack 4.19. It restarts the VPC's router, and has no network interface.",
   async run({ SubnetId, AllocationId, ClientToken }, ctx) {
-    const [subnet, address, { cloudstackversion }] = await Promise.all([
+    const [subnet, address] = await Promise.all([
       find(ctx, subnets, required(SubnetId, 'SubnetId')),
       find(ctx, addresses, required(AllocationId, 'AllocationId')),
-      ctx.cloud.capabilities(),
     ]);
-    if (!isAtLeast(cloudstackversion, '4.19')) {
-      throw unsupported("CloudStack can make AllocationId a VPC's source NAT only from release 4.19.");
-    }
+    await requireSupport(ctx.cloud, 'sourceNatAddress', "Making AllocationId a VPC's source NAT");
     const record = await withAddressLock(ctx, address, async () => {
       const current = await find(ctx, addresses, address.id);
       return changeVpc(ctx, subnet.vpc.id, (draft) => addGateway(ctx, draft, subnet.id, current));
