@@ -52,7 +52,7 @@ export const COMMON_IMAGE_FIELDS = {
   Public: false,
 } as const satisfies Image;
 
-const WINDOWS = { Platform: 'windows', PlatformDetails: 'Windows', UsageOperation: 'RunInstances:0002' };
+export const WINDOWS = { Platform: 'windows', PlatformDetails: 'Windows', UsageOperation: 'RunInstances:0002' };
 
 /** `given` is what the image was given through EC2. Its name and description hold until CloudStack's are changed. */
 export function toImage(template: Template, given: Image = {}): Image {

@@ -32,6 +32,8 @@ export interface ResourceKind<R extends Resource = Resource> {
   /** As in "The instance ID 'i-1' does not exist". */
   noun: string;
   notFound: string;
+  /** A sentence for the end of that message. */
+  notFoundAdvice?: string;
   malformed: string;
   /** CloudStack's resource type, if it can tag this kind. */
   cloudTagType?: string;
@@ -50,11 +52,12 @@ export interface ResourceKind<R extends Resource = Resource> {
 /** Checks a kind against its own view, and lets it stand in a list with the others. */
 export const anyKind = <R extends Resource>(kind: ResourceKind<R>): ResourceKind => kind;
 
-type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'notFound' | 'malformed'>;
+type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'notFound' | 'notFoundAdvice' | 'malformed'>;
 
 export function notFound(kind: Identity, ...ids: string[]): Ec2Error {
   const [plural, verb] = ids.length > 1 ? ['s', 'do'] : ['', 'does'];
-  return new Ec2Error(kind.notFound, `The ${kind.noun}${plural} '${ids.join(', ')}' ${verb} not exist`);
+  const fact = `The ${kind.noun}${plural} '${ids.join(', ')}' ${verb} not exist`;
+  return new Ec2Error(kind.notFound, kind.notFoundAdvice ? `${fact}. ${kind.notFoundAdvice}` : fact);
 }
 
 /** An id as the gateway writes it. A CloudStack UUID is accepted in its place. */

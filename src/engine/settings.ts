@@ -1,3 +1,5 @@
+import type { ImageSettings } from '../../mappings/published/catalog.ts';
+
 /** The part of the configuration that decides how actions behave. */
 export interface Settings {
   /** In a request's context, the region of that request. */
@@ -10,6 +12,7 @@ export interface Settings {
     /** Further availability-zone names for a CloudStack zone, such as `us-east-1d: advanced`. */
     aliases: Record<string, string>;
   };
+  images: ImageSettings;
   /** EC2 instance type to service offering, by name or UUID. */
   instanceTypes: Record<string, string>;
   /** EC2 volume type to disk offering, by name or UUID. */

@@ -1,5 +1,8 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { isWellFormed } from '../../../mappings/ids.ts';
+import { systemNamed } from '../../../mappings/published/systems.ts';
+import { DEFAULT_IMAGE_OWNERS } from '../../../mappings/published/trust.ts';
 import { DEFAULT_REGION, type RegionSettings } from '../../../mappings/regions.ts';
 import type { Settings } from '../../engine/settings.ts';
 import { flag, httpUrl, list, matching, oneOf, section, table, text, wholeNumber } from './values.ts';
@@ -61,6 +64,18 @@ const mapping = {
   zones: section({
     default: text().optional().describe('Zone, by CloudStack name or UUID, for a launch that names none.'),
     aliases: table('us-east-1d: zone').describe('Further availability-zone names, each to a CloudStack zone.'),
+  }),
+  images: section({
+    aliases: table('ami-0abcdef1234567890: ubuntu-24.04')
+      .superRefine((aliases, context) => {
+        for (const key of Object.keys(aliases).filter((each) => !isWellFormed('ami', each) && !systemNamed(each))) {
+          const message = 'expected an AMI id, or a name that "ec2-gateway images --all" lists, as the key';
+          context.addIssue({ code: 'custom', path: [key], message });
+        }
+      })
+      .describe('AMI id or [well-known name](images.md), to a template or such a name.'),
+    fallback: text().optional().describe('Template or well-known name that stands in for any image the cloud lacks.'),
+    owners: list(text(), DEFAULT_IMAGE_OWNERS).describe('Accounts whose templates may stand for published images.'),
   }),
   instanceTypes: table('t3.micro: Small Instance').describe('EC2 instance type to service offering, by name or UUID.'),
   volumeTypes: table('gp3: Custom').describe('EC2 volume type to disk offering, by name or UUID.'),

@@ -38,13 +38,13 @@ export function httpUrl(example: string) {
 export const table = (example: string) =>
   z.record(text(), text(), { error: `expected a mapping such as {${example}}` }).default({});
 
-export const list = (item: z.ZodType<string>) =>
+export const list = (item: z.ZodType<string>, preset: string[] = []) =>
   z
     .preprocess(
       (value) => (typeof value === 'string' ? value.split(',') : value),
       z.array(item, { error: 'expected a list' }),
     )
-    .default([]);
+    .default(preset);
 
 export const section = <Shape extends z.ZodRawShape>(shape: Shape) => {
   const object = z.strictObject(shape, { error: `expected a mapping with the keys ${Object.keys(shape).join(', ')}` });

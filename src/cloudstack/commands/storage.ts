@@ -50,6 +50,9 @@ export interface Template {
   ispublic: boolean;
   account?: string;
   domainid?: string;
+  domain?: string;
+  /** From 4.19.2. */
+  domainpath?: string;
   projectid?: string;
   zoneid?: string;
   /** In bytes. */

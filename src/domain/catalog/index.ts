@@ -12,5 +12,17 @@ export {
   type IamRole,
   type PolicyAttachment,
 } from './iam/records.ts';
+export { isOwnedBy, lookedUpBy } from './images/look-up.ts';
+export {
+  loadImageParameters,
+  PARAMETER_VERSION,
+  resolveImageId,
+  selectsCurrent,
+  splitReference,
+  whyNoParameter,
+  type ImageParameter,
+} from './images/parameters.ts';
+export type { CloudImage } from './images/published.ts';
+export { fetchWithStandIns, retireImageId } from './images/stand-ins.ts';
 export { loadMenu, requireType } from './instance-types.ts';
 export { ensureRunning, ensureStopped, hostNameOf, idleVm, readVm } from './vms.ts';

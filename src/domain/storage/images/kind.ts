@@ -1,17 +1,21 @@
 import type { Image, StateReason } from '@aws-sdk/client-ec2';
+import { imageDifferences } from '../../../../mappings/differences/images.ts';
 import { Ec2Error, type Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { COMMON_IMAGE_FIELDS, imageFilters, imageState, toImage } from '../../../../mappings/images.ts';
+import type { StandIn } from '../../../../mappings/published/catalog.ts';
 import { toGib } from '../../../../mappings/volumes.ts';
 import type { Template } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
-import { find, type Resource, type ResourceKind } from '../../../engine/resource.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
+import { find, type Query, type ResourceKind } from '../../../engine/resource.ts';
 import { withResource } from '../../../engine/with-resource.ts';
+import { fetchWithStandIns, resolveImageId, type CloudImage } from '../../catalog/index.ts';
 import { loadAccountIds } from './owners.ts';
 import { DEREGISTER_IMAGE, loadImageRecords, type ImageRecord } from './records.ts';
 import { byTemplate, listAllTemplates, listTemplatesById, type TemplateRows } from './templates.ts';
 
-export interface ImageResource extends Resource<Image> {
+export interface ImageResource extends CloudImage {
   /** Empty while the template has yet to be made. */
   rows: readonly Template[];
   record: ImageRecord | undefined;
@@ -24,6 +28,8 @@ export interface LaunchImage {
   /** The CloudStack zones in which it is ready. */
   zoneIds: string[];
   view: Image;
+  /** Set if `id` is not the template's own. An instance has to keep it. */
+  standIn?: StandIn | undefined;
   /** Absent where CloudStack does not know the template's size. */
   templateGib?: number | undefined;
 }
@@ -64,36 +70,39 @@ async function listRows(ctx: Context, ids: readonly string[], records: readonly 
   return listTemplatesById(ctx, [...new Set([...derived, ...records.flatMap(({ uuid }) => uuid ?? [])])]);
 }
 
+async function fetchImages(ctx: Context, { ids }: Query): Promise<ImageResource[]> {
+  const deregistrations = await ctx.workflows.inFlight({ name: DEREGISTER_IMAGE });
+  const { own, all } = await loadImageRecords(ctx);
+  const wanted = ids && new Set(ids);
+  const asked = all.filter(({ id }) => wanted?.has(id));
+  const rows = await (ids ? listRows(ctx, ids, asked) : listAllTemplates(ctx));
+  const ownerOf = await loadAccountIds(ctx, rows);
+  const byUuid = new Map(all.map((record) => [record.uuid, record]));
+  // Until its UUID has been recorded, a new template is known by its display text.
+  const awaited = new Map(own.filter(({ uuid }) => !uuid).map((record) => [record.id, record]));
+  const listed = byTemplate(rows).map((group) => {
+    const owner = ownerOf(group[0]);
+    const isOwn = owner === ctx.caller.accountId;
+    const record = byUuid.get(group[0].id) ?? (isOwn ? awaited.get(group[0].displaytext ?? '') : undefined);
+    return fromTemplate(ctx, group, record, owner);
+  });
+  const shown = new Set(listed.map(({ id }) => id));
+  const unlisted = own.filter(({ id, isPending, failure }) => !shown.has(id) && (isPending || failure));
+  const gone = new Set(deregistrations.map(({ resource }) => resource));
+  return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))].filter(({ id }) => !gone.has(id));
+}
+
 export const images: ResourceKind<ImageResource> = {
   type: 'image',
   prefix: 'ami',
   noun: 'image id',
   notFound: 'InvalidAMIID.NotFound',
+  notFoundAdvice: "For an id of AWS's, the gateway's operator can set images.aliases or images.fallback.",
   malformed: 'InvalidAMIID.Malformed',
   cloudTagType: 'Template',
   idFilter: 'image-id',
   filters: imageFilters,
-  async fetch(ctx, { ids }) {
-    const deregistrations = await ctx.workflows.inFlight({ name: DEREGISTER_IMAGE });
-    const { own, all } = await loadImageRecords(ctx);
-    const wanted = ids && new Set(ids);
-    const asked = all.filter(({ id }) => wanted?.has(id));
-    const rows = await (ids ? listRows(ctx, ids, asked) : listAllTemplates(ctx));
-    const ownerOf = await loadAccountIds(ctx, rows);
-    const byUuid = new Map(all.map((record) => [record.uuid, record]));
-    // Until its UUID has been recorded, a new template is known by its display text.
-    const awaited = new Map(own.filter(({ uuid }) => !uuid).map((record) => [record.id, record]));
-    const listed = byTemplate(rows).map((group) => {
-      const owner = ownerOf(group[0]);
-      const isOwn = owner === ctx.caller.accountId;
-      const record = byUuid.get(group[0].id) ?? (isOwn ? awaited.get(group[0].displaytext ?? '') : undefined);
-      return fromTemplate(ctx, group, record, owner);
-    });
-    const shown = new Set(listed.map(({ id }) => id));
-    const unlisted = own.filter(({ id, isPending, failure }) => !shown.has(id) && (isPending || failure));
-    const gone = new Set(deregistrations.map(({ resource }) => resource));
-    return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))].filter(({ id }) => !gone.has(id));
-  },
+  fetch: (ctx, query) => fetchWithStandIns(ctx, query, fetchImages),
 };
 
 export const unavailable = ({ id, view }: ImageResource): Ec2Error =>
@@ -111,8 +120,8 @@ export const withOwnImage = <T>(ctx: Context, id: string, work: (image: ImageRes
   withResource(ctx, images, id, (image) => work(ownOnly(image)));
 
 export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
-  const image = await find(ctx, images, imageId);
-  const { id, uuid, view, rows } = image;
+  const image = await find(ctx, images, await resolveImageId(ctx, images, imageId));
+  const { id, uuid, view, rows, standsInThrough } = image;
   if (uuid === undefined || view.State !== 'available') throw unavailable(image);
   const ready = rows.filter(({ isready }) => isready);
   // A template on a region-wide store is listed without a zone.
@@ -120,7 +129,9 @@ export async function findLaunchImage(ctx: Context, imageId: string): Promise<La
     ? (await ctx.zones()).all.map(({ cloud }) => cloud.id)
     : ready.flatMap(({ zoneid }) => zoneid ?? []);
   const size = ready[0]?.size;
-  return { id, uuid, view, zoneIds: [...new Set(zoneIds)], templateGib: size ? toGib(size) : undefined };
+  const disclosures = standsInThrough === 'fallback' ? [acceptWeaker(ctx, imageDifferences.fallback)] : [];
+  const standIn = standsInThrough && { id, templateUuid: uuid, disclosures };
+  return { id, uuid, view, standIn, zoneIds: [...new Set(zoneIds)], templateGib: size ? toGib(size) : undefined };
 }
 
 /** An image that was answered for before its template existed keeps an id that the UUID does not lead to. */

@@ -1,6 +1,7 @@
 import type { DeleteSnapshotReturnCode } from '@aws-sdk/client-ec2';
 import { snapshotIdsOf } from '../../../../mappings/images.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
+import { retireImageId } from '../../../domain/catalog/index.ts';
 import {
   DEREGISTER_IMAGE,
   forgetImage,
@@ -63,6 +64,9 @@ export const deregisterImage = defineAction('DeregisterImage', {
   accepts: ['ImageId', 'DeleteAssociatedSnapshots'],
   run: ({ ImageId, DeleteAssociatedSnapshots }, ctx) =>
     withOwnImage(ctx, ImageId, async ({ id, uuid, view, record }) => {
+      await ctx.transact((tx) => {
+        retireImageId(tx, id);
+      });
       const spec = { state: { id, uuid }, resource: id };
       // A pending image is hidden now, and deleted once it has been made.
       if (record?.isPending) await ctx.workflows.begin(imageDeregistration, spec);

@@ -1,3 +1,4 @@
+import { isOwnedBy, lookedUpBy } from '../../../domain/catalog/index.ts';
 import {
   accountsNamed,
   images,
@@ -30,14 +31,14 @@ export const describeImages = defineAction('DescribeImages', {
   // No image is ever deprecated or disabled, so there are none to include.
   accepts: [...LISTING, 'ImageIds', 'Owners', 'ExecutableUsers', 'IncludeDeprecated', 'IncludeDisabled'],
   limits:
-    "No image has an owner alias such as `amazon`. `ExecutableBy` with another account's id costs a call for each of your images.",
+    "Finds [published images](images.md) by their publishers' owners and names. `ExecutableBy` with another account's id costs a call for each of your images.",
   async run(input, ctx) {
     const owners = accountsNamed(ctx, input.Owners ?? []);
     const users = accountsNamed(ctx, input.ExecutableUsers ?? [], ['all']);
     const isExecutable = users.size > 0 ? await executableBy(ctx, users) : () => true;
-    const { views, NextToken } = await describe(ctx, images, input, {
+    const { views, NextToken } = await describe(ctx, lookedUpBy(images, owners, input.Filters), input, {
       ids: input.ImageIds,
-      where: (image) => (owners.size === 0 || owners.has(image.view.OwnerId ?? '')) && isExecutable(image),
+      where: (image) => isOwnedBy(owners, image.view) && isExecutable(image),
     });
     return { Images: views, NextToken };
   },
