@@ -23,7 +23,7 @@ export const stateOfVm = ({ state }: VirtualMachine): InstanceStateName => VM_ST
 /** Only some callers see such VMs, so all callers are served as if none did. */
 export const isDestroyed = ({ state }: VirtualMachine): boolean => state === 'Destroyed' || state === 'Expunging';
 
-/** The operations on an instance that show in its state, by their stored names. */
+/** The workflows on an instance that show in its state, by their stored names. */
 export const TRANSITIONS = {
   launch: 'launch-instance',
   start: 'start-instance',
@@ -83,8 +83,8 @@ export function reasonsFor({ at, failure }: Halt): { StateReason: StateReason; S
 export function statusChecks(state?: InstanceState, vm?: VirtualMachine): InstanceStatus {
   const summary = (): InstanceStatus['SystemStatus'] => {
     if (state?.Name !== 'running') return { Status: 'not-applicable' };
-    const doubt = vm?.state === 'Unknown' ? 'insufficient-data' : undefined;
-    return { Status: doubt ?? 'ok', Details: [{ Name: 'reachability', Status: doubt ?? 'passed' }] };
+    const unknown = vm?.state === 'Unknown' ? 'insufficient-data' : undefined;
+    return { Status: unknown ?? 'ok', Details: [{ Name: 'reachability', Status: unknown ?? 'passed' }] };
   };
   return { InstanceState: state, InstanceStatus: summary(), SystemStatus: summary() };
 }

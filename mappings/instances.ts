@@ -12,7 +12,7 @@ import { idFromUuid } from './ids.ts';
 import { FIXED_FIELDS } from './instance-options.ts';
 import { reasonsFor, toState, type Halt } from './instance-states.ts';
 import { asInstanceType } from './instance-types.ts';
-import { typeOfVm, type ChosenType, type Menu } from './offerings.ts';
+import { typeOfVm, type ChosenType, type TypeCatalog } from './offerings.ts';
 import { parseDate } from './text.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
 import type { Zones } from './zones.ts';
@@ -47,6 +47,8 @@ export interface InstanceRecord {
   types?: ChosenType[];
   startedAt?: Date;
   halt?: Halt | undefined;
+  /** Why the latest stop, reboot or termination did not happen. */
+  refusal?: Halt | undefined;
   /** CloudStack cannot take user data away, so a blank line stands in for none. */
   isUserDataCleared?: boolean;
   stopProtected?: boolean | undefined;
@@ -57,7 +59,7 @@ export interface InstanceRecord {
 export interface Surroundings {
   ownerId: string;
   zones: Zones;
-  menu: Menu;
+  catalog: TypeCatalog;
   imageIdOf(templateUuid: string): string;
 }
 
@@ -100,7 +102,8 @@ export function toInstance(
   const launch = record?.launch;
   const LaunchTime = record?.startedAt ?? parseDate(vm.created);
   const halt = state === 'terminated' ? { at: LaunchTime, failure: FAILED_ELSEWHERE } : record?.halt;
-  const reasons = halt && state !== 'pending' && state !== 'running' ? reasonsFor(halt) : undefined;
+  const cause = record?.refusal ?? (state === 'pending' || state === 'running' ? undefined : halt);
+  const reasons = cause && reasonsFor(cause);
   const windows = isWindows(vm, launch?.image);
   return {
     InstanceId: idFromUuid('i', vm.id),
@@ -114,7 +117,7 @@ export function toInstance(
     // The SDK spells the value with a capital, and EC2 does not.
     Platform: windows ? ('windows' as Instance['Platform']) : undefined,
     PlatformDetails: windows ? 'Windows' : 'Linux/UNIX',
-    InstanceType: asInstanceType(typeOfVm(around.menu, vm, record?.types)),
+    InstanceType: asInstanceType(typeOfVm(around.catalog, vm, record?.types)),
     CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1 },
     KeyName: vm.keypairs === launch?.cloudKeyName ? launch?.keyName : vm.keypairs?.split(',')[0],
     AmiLaunchIndex: launch?.index ?? 0,

@@ -4,7 +4,7 @@ import type { Params } from '../src/cloudstack/commands/params.ts';
 import { AWS_TYPE_NAMES, sizeOfType, spelledType, type Size } from './instance-sizes.ts';
 
 /** What instance types are made from: the cloud's service offerings, and the operator's table of types. */
-export interface Menu {
+export interface TypeCatalog {
   offerings: readonly ServiceOffering[];
   table: Record<string, string>;
 }
@@ -52,7 +52,11 @@ const bestFirst = (a: OfferedType, b: OfferedType): number =>
   a.offering.id.localeCompare(b.offering.id);
 
 /** The operator's table; else an offering of that name; else the smallest way to give the type's vCPUs and memory. */
-export function offeredType({ offerings, table }: Menu, name: string, zoneUuid?: string): OfferedType | undefined {
+export function offeredType(
+  { offerings, table }: TypeCatalog,
+  name: string,
+  zoneUuid?: string,
+): OfferedType | undefined {
   const wanted = sizeOfType(name);
   const sized = (offering: ServiceOffering): OfferedType[] => {
     const size = sizeOn(offering, wanted);
@@ -66,16 +70,21 @@ export function offeredType({ offerings, table }: Menu, name: string, zoneUuid?:
   return inZone.filter(isPlain).flatMap(sized).filter(fits).sort(bestFirst)[0];
 }
 
-export function offeredTypes(menu: Menu, zoneUuid?: string): OfferedType[] {
-  const names = new Set([...Object.keys(menu.table), ...menu.offerings.map(({ name }) => name), ...AWS_TYPE_NAMES]);
-  return [...names].flatMap((name) => offeredType(menu, name, zoneUuid) ?? []);
+export function offeredTypes(catalog: TypeCatalog, zoneUuid?: string): OfferedType[] {
+  const names = new Set([
+    ...Object.keys(catalog.table),
+    ...catalog.offerings.map(({ name }) => name),
+    ...AWS_TYPE_NAMES,
+  ]);
+  return [...names].flatMap((name) => offeredType(catalog, name, zoneUuid) ?? []);
 }
 
 /** The size behind a type's name, even if the cloud no longer offers it: instances may still have it. */
-export const knownSize = (menu: Menu, name: string): Size | undefined => offeredType(menu, name) ?? sizeOfType(name);
+export const knownSize = (catalog: TypeCatalog, name: string): Size | undefined =>
+  offeredType(catalog, name) ?? sizeOfType(name);
 
 /** The parameters that give a VM this type. A custom offering takes exactly the dimensions that it leaves open. */
-export function sizingParams({ offerings }: Menu, { offering, vcpus, memory }: OfferedType): Params {
+export function sizingParams({ offerings }: TypeCatalog, { offering, vcpus, memory }: OfferedType): Params {
   // Hosts are hidden from users, but a speed that the operator offers is one that they have.
   const fastest = Math.max(0, ...offerings.map(({ cpuspeed = 0 }) => cpuspeed)) || FALLBACK_MHZ;
   const open = {
@@ -97,15 +106,15 @@ export const hasType = (vm: VirtualMachine, { offeringId, vcpus, memory }: Chose
   vm.serviceofferingid === offeringId && vm.cpunumber === vcpus && vm.memory === memory;
 
 /** The type of any VM, and always one that `knownSize` answers for. */
-export function typeOfVm(menu: Menu, vm: VirtualMachine, chosen: readonly ChosenType[] = []): string {
-  const offering = menu.offerings.find(({ id }) => id === vm.serviceofferingid);
+export function typeOfVm(catalog: TypeCatalog, vm: VirtualMachine, chosen: readonly ChosenType[] = []): string {
+  const offering = catalog.offerings.find(({ id }) => id === vm.serviceofferingid);
   const given = chosen.find((type) => hasType(vm, type))?.name;
-  if (given !== undefined && (sizeOfType(given) ?? knownSize(menu, given))) return given;
+  if (given !== undefined && (sizeOfType(given) ?? knownSize(catalog, given))) return given;
   const leadsHere = (name: string): boolean => {
-    const type = offeredType(menu, name, vm.zoneid);
+    const type = offeredType(catalog, name, vm.zoneid);
     return type !== undefined && hasType(vm, toChosenType(type));
   };
-  const assigned = Object.entries(menu.table).filter(([, target]) => offering && isCalled(offering, target));
+  const assigned = Object.entries(catalog.table).filter(([, target]) => offering && isCalled(offering, target));
   const names = [...assigned.map(([name]) => name), ...(offering ? [offering.name] : [])];
   return names.find(leadsHere) ?? spelledType({ vcpus: vm.cpunumber, memory: vm.memory });
 }

@@ -14,9 +14,9 @@ function summary([{ offering }, ...rest]: [OfferedType, ...OfferedType[]], names
 }
 
 export async function checkTypes(cloud: Cloud, { instanceTypes, volumeTypes }: Settings): Promise<Finding[]> {
-  const menu = { offerings: await cloud.catalog('listServiceOfferings'), table: instanceTypes };
+  const catalog = { offerings: await cloud.catalog('listServiceOfferings'), table: instanceTypes };
   const disks = await cloud.catalog('listDiskOfferings');
-  const byOffering = groupBy(offeredTypes(menu), ({ offering }) => offering.id);
+  const byOffering = groupBy(offeredTypes(catalog), ({ offering }) => offering.id);
   const missing =
     (key: string) =>
     ([type, target]: [string, string]) =>
@@ -29,13 +29,13 @@ export async function checkTypes(cloud: Cloud, { instanceTypes, volumeTypes }: S
       ),
     ),
     ...Object.entries(instanceTypes)
-      .filter(([type]) => !offeredType(menu, type))
+      .filter(([type]) => !offeredType(catalog, type))
       .map(missing('instanceTypes')),
     ...Object.entries(volumeTypes)
       .filter(([, target]) => !disks.some(({ id, name }) => id === target || name === target))
       .map(missing('volumeTypes')),
   ];
-  if (menu.offerings.every(({ memory }) => memory !== undefined)) {
+  if (catalog.offerings.every(({ memory }) => memory !== undefined)) {
     findings.push(
       change('Add a custom service offering, or AWS types get the next larger fixed one, if there is any.'),
     );

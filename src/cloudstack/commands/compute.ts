@@ -43,7 +43,18 @@ export interface AffinityGroup {
   description?: string;
 }
 
+/** A job leaves one when it is scheduled, one when it starts and one when it completes. */
+export interface CloudEvent {
+  id: string;
+  type: string;
+  state: string;
+  level: string;
+  description: string;
+  created: string;
+}
+
 export interface ComputeListings {
+  listEvents: CloudEvent;
   listVirtualMachines: VirtualMachine;
   listSSHKeyPairs: SshKeyPair;
   listAffinityGroups: AffinityGroup;

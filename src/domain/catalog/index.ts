@@ -24,5 +24,5 @@ export {
 } from './images/parameters.ts';
 export type { CloudImage } from './images/published.ts';
 export { fetchWithStandIns, retireImageId } from './images/stand-ins.ts';
-export { loadMenu, requireType } from './instance-types.ts';
-export { ensureRunning, ensureStopped, hostNameOf, idleVm, readVm } from './vms.ts';
+export { loadTypeCatalog, requireType } from './instance-types.ts';
+export { ensureRunning, ensureStopped, hostNameOf, idleVm, isVmBusy, readVm } from './vms.ts';

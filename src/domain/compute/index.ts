@@ -1,34 +1,43 @@
-export { fill, poolsOf } from './fleets/fill.ts';
-export { deletion, fleetRecords, fleets, forgetSpentFleets } from './fleets/kind.ts';
+export { fillFleet, poolsOf } from './fleets/fill.ts';
+export { fleetDeletion, fleetRecords, fleets, forgetFleet, forgetSpentFleets } from './fleets/kind.ts';
+export { changingPlacement, readUserData, setInstanceType, setUserData } from './instances/attributes.ts';
+export { deployInstances, describeLaunch, recordLaunch } from './instances/deploy.ts';
 export { interfacesOfInstance, setInstanceGroups } from './instances/interfaces.ts';
-export { instances, isIn, liveVm, newInstances, stoppedVm, type InstanceResource } from './instances/kind.ts';
+export { instances } from './instances/kind.ts';
 export { launchParameters, planLaunch, TAGGED_AT_LAUNCH } from './instances/launch-plan.ts';
-export { launching, launchInstances } from './instances/launch.ts';
+export { launching } from './instances/launch.ts';
 export { rebooting, starting, stopping } from './instances/power.ts';
-export {
-  isStopProtected,
-  isTerminationProtected,
-  protectedError,
-  setTerminationProtection,
-} from './instances/protection.ts';
-export { updateRecord } from './instances/records.ts';
+export { isStopProtected, isTerminationProtected, setTerminationProtection } from './instances/protection.ts';
+export { updateInstance } from './instances/records.ts';
+export { isIn, liveVm, stoppedVm, type InstanceResource } from './instances/resource.ts';
+export { rebootInstances, startInstances, stopInstances, terminateInstances } from './instances/state-changes.ts';
 export { findSteadyInstance, volumesOf, type SteadyInstance } from './instances/steady.ts';
+export { forgettingVanished, instanceSweeper } from './instances/sweeper.ts';
 export { terminating } from './instances/teardown.ts';
-export { sweeping } from './instances/vanished.ts';
+export { keyDeletion, removeKeyPair } from './key-pairs/deletion.ts';
 export { keyPairs } from './key-pairs/kind.ts';
-export { addKeyPair, registration, removeKeyPair } from './key-pairs/registration.ts';
+export { addKeyPair, keyRegistration } from './key-pairs/registration.ts';
 export { applyTemplate } from './launch-templates/apply.ts';
+export { addTemplate, addVersion, removeTemplate, templateCreation } from './launch-templates/changes.ts';
 export {
   findTemplate,
   findVersion,
   launchTemplates,
+  noSuchVersion,
+  numberOfVersion,
   templateRecords,
   toLaunchTemplate,
   versionId,
   versionNumber,
   versionRecords,
-  withTemplateLock,
   type TemplateRecord,
   type VersionRecord,
 } from './launch-templates/kind.ts';
 export { findPlacementGroup, placementGroups } from './placement-groups/kind.ts';
+export {
+  beginPlacementGroup,
+  placementGroupCreation,
+  placementGroupDeletion,
+  refuseIfInUse,
+  removePlacementGroup,
+} from './placement-groups/workflows.ts';

@@ -47,4 +47,11 @@ export {
   type Recipe,
 } from './volumes/recipe.ts';
 export { noteSetback, updateVolume, volumeIdOf } from './volumes/records.ts';
-export { deleteFromCloud, ensureAttached, ensureDeleted, ensureDetached, type Made } from './volumes/rows.ts';
+export {
+  deleteFromCloud,
+  ensureAttached,
+  ensureDeleted,
+  ensureDetached,
+  listVolumesOf,
+  type Made,
+} from './volumes/rows.ts';

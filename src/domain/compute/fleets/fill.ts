@@ -8,9 +8,9 @@ import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { toEc2Error } from '../../../engine/errors.ts';
 import type { Input } from '../../../protocol/shapes.ts';
-import { loadMenu } from '../../catalog/index.ts';
+import { loadTypeCatalog } from '../../catalog/index.ts';
+import { deployInstances, isShortage, type Deployment } from '../instances/deploy.ts';
 import { planLaunch } from '../instances/launch-plan.ts';
-import { isShortage, launchInstances } from '../instances/launch.ts';
 import { applyTemplate } from '../launch-templates/apply.ts';
 
 /** One way of getting a fleet's capacity: a template with one of its overrides. */
@@ -22,15 +22,17 @@ interface Pool {
   rank: number;
 }
 
-export interface Filling {
+export interface FleetLaunch {
   Instances: CreateFleetInstance[];
   Errors: CreateFleetError[];
   capacity: number;
+  /** For `recordLaunch`. */
+  launches: Deployment[];
 }
 
 /** In the order of trying. CloudStack has no prices, so the least memory for a unit of capacity counts as cheapest. */
 export async function poolsOf(ctx: Context, input: Input<'CreateFleet'>, fleetId: string): Promise<Pool[]> {
-  const menu = await loadMenu(ctx);
+  const catalog = await loadTypeCatalog(ctx);
   const TagSpecifications = input.TagSpecifications?.filter(({ ResourceType }) => ResourceType !== 'fleet');
   const pools: Pool[] = [];
   for (const { LaunchTemplateSpecification, Overrides = [] } of input.LaunchTemplateConfigs) {
@@ -45,17 +47,18 @@ export async function poolsOf(ctx: Context, input: Input<'CreateFleet'>, fleetId
       const { WeightedCapacity: weight = 1, Priority = Number.MAX_VALUE } = override;
       if (weight <= 0) throw invalidValue('WeightedCapacity', weight, 'It must be above 0.');
       const request = withOverride(template.request, override);
-      const cost = (knownSize(menu, request.InstanceType ?? '')?.memory ?? Number.MAX_VALUE) / weight;
+      const cost = (knownSize(catalog, request.InstanceType ?? '')?.memory ?? Number.MAX_VALUE) / weight;
       const rank = input.OnDemandOptions?.AllocationStrategy === 'prioritized' ? Priority : cost;
-      pools.push({ source: { LaunchTemplateSpecification, Overrides: override }, request, originTags, weight, rank });
+      const source = { LaunchTemplateSpecification: template.resolved, Overrides: override };
+      pools.push({ source, request, originTags, weight, rank });
     }
   }
   return pools.sort((a, b) => a.rank - b.rank);
 }
 
 /** Draws on each pool in turn until the target is met. A pool that fails is reported, as EC2 does, and passed over. */
-export async function fill(ctx: Context, pools: Pool[], target: number): Promise<Filling> {
-  const filling: Filling = { Instances: [], Errors: [], capacity: 0 };
+export async function fillFleet(ctx: Context, pools: Pool[], target: number): Promise<FleetLaunch> {
+  const filling: FleetLaunch = { Instances: [], Errors: [], capacity: 0, launches: [] };
   let allowance = ctx.settings.limits.maxCount;
   for (const { source, request, originTags, weight } of pools) {
     const count = Math.min(Math.ceil((target - filling.capacity) / weight), allowance);
@@ -63,7 +66,9 @@ export async function fill(ctx: Context, pools: Pool[], target: number): Promise
     const origin = { LaunchTemplateAndOverrides: source, Lifecycle: 'on-demand' } as const;
     try {
       const plan = await planLaunch(ctx, request, { count, originTags });
-      const { ids, shortage } = await launchInstances(ctx, plan, 1, count);
+      const launch = await deployInstances(ctx, plan, 1, count);
+      const ids = launch.records.map(({ id }) => id);
+      filling.launches.push(launch);
       filling.Instances.push({
         ...origin,
         InstanceIds: ids,
@@ -72,7 +77,7 @@ export async function fill(ctx: Context, pools: Pool[], target: number): Promise
       });
       filling.capacity += ids.length * weight;
       allowance -= ids.length;
-      if (shortage) throw shortage;
+      if (launch.shortage) throw launch.shortage;
     } catch (error) {
       const { code, message, status } = toEc2Error(error);
       if (status >= 500 && !isShortage(error)) throw error;

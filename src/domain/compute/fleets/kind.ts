@@ -1,8 +1,10 @@
 import type { FleetData } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { fleetFilters } from '../../../../mappings/fleets.ts';
-import type { Context } from '../../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';
+import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { instanceRecords } from '../instances/records.ts';
 
@@ -13,7 +15,15 @@ export interface Fleet extends Resource<FleetData> {
 
 const SPENT_FLEET_SHOWN_MS = 3_600_000;
 
-export const fleetRecords: RecordKind<Fleet> = { name: 'fleet' };
+export const fleetRecords: RecordKind<Fleet> = {
+  name: 'fleet',
+  schema: z.object({
+    id: z.string(),
+    view: storedObject<FleetData>(),
+    instanceIds: z.array(z.string()),
+    createdAt: z.date(),
+  }),
+};
 
 export const fleets: ResourceKind<Fleet> = {
   type: 'fleet',
@@ -22,30 +32,28 @@ export const fleets: ResourceKind<Fleet> = {
   notFound: 'InvalidFleetId.NotFound',
   malformed: 'InvalidFleetId.Malformed',
   filters: fleetFilters,
-  async fetch({ records, workflows }, { ids }) {
-    const deleted = (await workflows.inFlight(deletion)).filter(({ phase }) => phase === 'accepted');
-    return (await records.list(fleetRecords, { ids })).filter(
-      ({ id }) => !deleted.some(({ state }) => state.id === id),
-    );
-  },
+  fetch: ({ records }, { ids }) => records.list(fleetRecords, { ids }),
 };
 
-async function forgetFleet(ctx: Context, id: string): Promise<void> {
-  await ctx.tags.forget(id);
-  await ctx.records.remove(fleetRecords, id);
+export function forgetFleet(tx: Transaction, id: string): void {
+  tx.tags.forget(id);
+  tx.records.remove(fleetRecords, id);
 }
 
-/** An operation, so that a fleet goes only together with the terminations of its instances. */
-export const deletion: Workflow<{ id: string }> = {
+/** Only stores of an earlier release hold these runs. */
+export const fleetDeletion: Workflow<{ id: string }> = {
   name: 'delete-fleet',
-  finish: ({ state }, ctx) => forgetFleet(ctx, state.id),
+  schema: z.object({ id: z.string() }),
+  finish: ({ state }, ctx) =>
+    ctx.transact((tx) => {
+      forgetFleet(tx, state.id);
+    }),
 };
 
 /** Autoscalers make a fleet for each launch and never delete it, so it goes once its instances have. */
-export async function forgetSpentFleets(ctx: Context): Promise<void> {
-  const all = await ctx.records.list(fleetRecords);
+export async function forgetSpentFleets(tx: Transaction): Promise<void> {
+  const all = await tx.records.list(fleetRecords);
   const old = all.filter(({ createdAt }) => Date.now() - createdAt.getTime() > SPENT_FLEET_SHOWN_MS);
-  const living = await ctx.records.list(instanceRecords, { ids: old.flatMap(({ instanceIds }) => instanceIds) });
-  const alive = new Set(living.map(({ id }) => id));
-  for (const { id, instanceIds } of old) if (!instanceIds.some((each) => alive.has(each))) await forgetFleet(ctx, id);
+  const alive = new Set(await tx.records.ids(instanceRecords, { ids: old.flatMap(({ instanceIds }) => instanceIds) }));
+  for (const { id, instanceIds } of old) if (!instanceIds.some((each) => alive.has(each))) forgetFleet(tx, id);
 }

@@ -13,7 +13,7 @@ import type { Context } from '../../../engine/context.ts';
 import { checkParameters } from '../../../engine/honoured.ts';
 import { findNamed } from '../../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
-import { loadMenu, requireType } from '../../catalog/index.ts';
+import { loadTypeCatalog, requireType } from '../../catalog/index.ts';
 import { loadTopology, networkParameters, planNetwork, type NetworkPlan } from '../../network/index.ts';
 import { diskParameters, findLaunchImage, planDisks, type DiskPlan } from '../../storage/index.ts';
 import { keyPairs } from '../key-pairs/kind.ts';
@@ -37,12 +37,19 @@ export const TAGGED_AT_LAUNCH = ['instance', 'volume', 'network-interface'] as c
 
 export const launchParameters = {
   accepts: [
-    ...(['ImageId', 'InstanceType', 'KeyName', 'UserData', 'DisableApiStop', 'DisableApiTermination'] as const),
-    ...(['Placement.AvailabilityZone', 'Placement.AvailabilityZoneId'] as const),
-    ...(['Placement.GroupName', 'Placement.GroupId'] as const),
+    'ImageId',
+    'InstanceType',
+    'KeyName',
+    'UserData',
+    'DisableApiStop',
+    'DisableApiTermination',
+    'Placement.AvailabilityZone',
+    'Placement.AvailabilityZoneId',
+    'Placement.GroupName',
+    'Placement.GroupId',
     ...networkParameters.accepts,
     ...diskParameters.accepts,
-  ],
+  ] as const,
   only: { ...FIXED_LAUNCH_OPTIONS, ...networkParameters.only, ...diskParameters.only },
 };
 
@@ -72,18 +79,18 @@ export async function planLaunch(
   checkParameters(ctx, options, launchParameters);
   checkTagSpecifications(TagSpecifications, TAGGED_AT_LAUNCH);
   const userdata = toUserData(request.UserData);
-  const [image, menu, zone, [key], group, topology] = await Promise.all([
+  const [image, catalog, zone, [key], group, topology] = await Promise.all([
     findLaunchImage(ctx, required(request.ImageId, 'ImageId')),
-    loadMenu(ctx),
+    loadTypeCatalog(ctx),
     zoneAskedFor(ctx, request),
     findNamed(ctx, keyPairs, request.KeyName ? [request.KeyName] : []),
     findPlacementGroup(ctx, request.Placement),
     loadTopology(ctx),
   ]);
   const typeName = request.InstanceType || DEFAULT_TYPE;
-  requireType(menu, typeName);
+  requireType(catalog, typeName);
   const network = await planNetwork(ctx, request, { topology, zone, imageZones: image.zoneIds, count });
-  const type = requireType(menu, typeName, network.zone.cloud.id);
+  const type = requireType(catalog, typeName, network.zone.cloud.id);
   const disks = await planDisks(ctx, image, request, network.zone);
   checkRootSize(type, disks);
 
@@ -95,7 +102,7 @@ export async function planLaunch(
     typeName,
     tags,
     deployParams: {
-      ...sizingParams(menu, type),
+      ...sizingParams(catalog, type),
       ...disks.deployParams,
       templateid: image.uuid,
       displayname: name ? asLabel(name) : undefined,

@@ -1,126 +1,101 @@
-import pLimit from 'p-limit';
-import { required, type Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { z } from 'zod';
+import { required } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
-import { CloudStackError } from '../../../cloudstack/error.ts';
+import { isTransient } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import { isOutage, toEc2Error } from '../../../engine/errors.ts';
-import { fromEc2Tags } from '../../../engine/tags/stored.ts';
-import type { BegunRun } from '../../../engine/work.ts';
+import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
+import { storedObject } from '../../../store/json.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from '../../catalog/index.ts';
-import { bindInterfaces, connectInstance, releaseNetwork, reserveInterfaces } from '../../network/index.ts';
+import { bindInterfaces, connectInstance, releaseNetwork } from '../../network/index.ts';
 import { provisionDisks, type DiskPlan } from '../../storage/index.ts';
-import { instances } from './kind.ts';
-import type { LaunchPlan } from './launch-plan.ts';
-import { setTerminationProtection } from './protection.ts';
-import { forgetInstance, instanceRecords } from './records.ts';
-import { destroyVm, endInstance } from './teardown.ts';
+import { mayHaveRun } from './history.ts';
+import { handOverProtection } from './protection.ts';
+import { forgetInstance, instanceRecords, updateInstance } from './records.ts';
+import { cancelEnding, destroyVm, endInstance } from './teardown.ts';
 
-interface Deployed {
-  id: string;
-  jobid?: string | undefined;
-}
+const deployedSchema = z.object({ id: z.string(), jobid: z.string().optional() });
 
-interface Launch {
-  disks: DiskPlan;
-  isProtected: boolean;
-  deployed?: Deployed;
-}
+const launchSchema = z.object({
+  disks: storedObject<DiskPlan>(),
+  isProtected: z.boolean(),
+  deployed: deployedSchema.optional(),
+  /** Only the start is left, so a termination or a forced stop need not wait for the launch. */
+  isStarting: z.boolean().optional(),
+});
 
-const DEPLOYS_AT_ONCE = 4;
+export type DeployedVm = z.infer<typeof deployedSchema>;
+export type LaunchState = z.infer<typeof launchSchema>;
 
-async function findDeployed({ cloud }: Context, launchId: string): Promise<Deployed | undefined> {
-  const [vm] = await cloud.list('listVirtualMachines', { name: hostNameOf(launchId), details: 'min' });
+export async function findDeployed({ cloud }: Context, launchId: string): Promise<DeployedVm | undefined> {
+  const name = hostNameOf(launchId);
+  const vm = (await cloud.list('listVirtualMachines', { name, details: 'min' })).find((each) => each.name === name);
   return vm && { id: vm.id, jobid: vm.jobid };
 }
 
-async function awaitDeploy(ctx: Context, { id, jobid }: Deployed): Promise<void> {
+async function awaitDeploy(ctx: Context, { id, jobid }: DeployedVm): Promise<void> {
   try {
     if (jobid !== undefined) await ctx.cloud.wait('deployVirtualMachine', jobid);
   } catch (error) {
     // A job that was cut short or lost from sight may have done its work, and the VM will tell.
-    if (!(error instanceof CloudStackError && error.transient)) throw error;
+    if (!isTransient(error)) throw error;
     await idleVm(ctx, id);
   }
 }
 
+/** Whether the launch's VM has been started already, by an earlier try or since a backup was taken. */
+async function hasStarted(ctx: Context, uuid: string): Promise<boolean> {
+  const vm = await idleVm(ctx, uuid);
+  return vm !== undefined && mayHaveRun(ctx, vm);
+}
+
+/** Tags reach a VM only once its launch has been answered. An earlier release wrote them sooner, after the record. */
+async function wasAnswered(ctx: Context, uuid: string): Promise<boolean> {
+  if (await ctx.records.get(instanceRecords, idFromUuid('i', uuid))) return false;
+  return ((await readVm(ctx, uuid))?.tags.length ?? 0) > 0;
+}
+
+/** The store does not know all that became of this launch, so its VM stays as CloudStack has it. */
+async function keepVm(run: Run<LaunchState>, ctx: Context, uuid: string): Promise<void> {
+  ctx.reportDrift('instance', idFromUuid('i', uuid), 'the VM of an unfinished launch is in use, and was kept');
+  await ctx.transact((tx) => cancelEnding(tx, uuid));
+  await bindInterfaces(ctx, run.id, uuid);
+  if ((await readVm(ctx, uuid))?.state === 'Running') await connectInstance(ctx, uuid);
+}
+
 /** The VM is deployed stopped, so that it first runs with all its disks and behind its rules. */
-export const launching: Workflow<Launch> = {
+export const launching: Workflow<LaunchState> = {
   name: TRANSITIONS.launch,
-  async finish(op, ctx) {
-    const deployed = required(op.state.deployed, 'deployed');
-    await op.step('deployed', () => awaitDeploy(ctx, deployed));
-    await op.step('provisioned', () => provisionDisks(op, ctx, op.state.disks, deployed.id));
-    await op.step('connected', () => connectInstance(ctx, deployed.id));
-    await ensureRunning(ctx, deployed.id);
-    if (op.state.isProtected) await setTerminationProtection(ctx, deployed.id);
+  schema: launchSchema,
+  async finish(run, ctx) {
+    const deployed = required(run.state.deployed, 'deployed');
+    const uuid = deployed.id;
+    if (run.isResumed && (await hasStarted(ctx, uuid))) {
+      if ((await readVm(ctx, uuid))?.state === 'Running') await run.step('connected', () => connectInstance(ctx, uuid));
+    } else {
+      await run.step('deployed', () => awaitDeploy(ctx, deployed));
+      await run.step('provisioned', () => provisionDisks(run, ctx, run.state.disks, uuid));
+      await run.step('connected', () => connectInstance(ctx, uuid));
+      await run.save({ isStarting: true });
+      await ensureRunning(ctx, uuid);
+    }
+    if (run.state.isProtected) await handOverProtection(ctx, uuid);
   },
-  async undo(op, ctx, failure) {
-    const uuid = (await op.created('deploy', () => findDeployed(ctx, op.id)))?.id;
-    if (uuid === undefined) return releaseNetwork(ctx, { launchId: op.id, park: false });
-    if ((await readVm(ctx, uuid))?.deleteprotection) await setTerminationProtection(ctx, uuid, false);
-    if (failure) return endInstance(op, ctx, { uuid, launch: op }, failure);
-    await destroyVm(ctx, { uuid, launch: op });
-    await forgetInstance(ctx, idFromUuid('i', uuid));
+  async undo(run, ctx, failure) {
+    const uuid = (await run.created('deploy', () => findDeployed(ctx, run.id)))?.id;
+    if (uuid === undefined) return releaseNetwork(ctx, { launchId: run.id, park: false });
+    if (run.isResumed && ((await hasStarted(ctx, uuid)) || (await wasAnswered(ctx, uuid))))
+      return keepVm(run, ctx, uuid);
+    if (failure) return endInstance(run, ctx, { uuid, launch: run }, failure);
+    await destroyVm(ctx, { uuid, launch: run });
+    await ctx.transact((tx) => {
+      forgetInstance(tx, idFromUuid('i', uuid));
+    });
+  },
+  async onStopped({ deployed }, tx, failure) {
+    if (!deployed) return;
+    await cancelEnding(tx, deployed.id);
+    await updateInstance(tx, deployed.id, { halt: { at: new Date(), failure } });
   },
 };
-
-/** The part of a launch that happens inside its request. Gives the VM's UUID. */
-async function deploy(ctx: Context, op: BegunRun<Launch>, plan: LaunchPlan): Promise<string> {
-  const placing = await reserveInterfaces(ctx, plan.network, op.id);
-  const params = { ...plan.deployParams, ...placing, name: hostNameOf(op.id), startvm: false };
-  const deployed = await op.create<Deployed>('deploy', {
-    send: () => ctx.cloud.start('deployVirtualMachine', params),
-    find: () => findDeployed(ctx, op.id),
-  });
-  await op.save({ deployed }, idFromUuid('i', deployed.id));
-  await bindInterfaces(ctx, op.id, deployed.id);
-  return deployed.id;
-}
-
-/** Whether fewer instances, or instances elsewhere, might have been had. */
-export const isShortage = (error: unknown): boolean =>
-  !isOutage(error) && /LimitExceeded$|^Insufficient/.test(toEc2Error(error).code);
-
-/** Launches as many instances as there is room for, up to `most`, or none if that is fewer than `least`. */
-export async function launchInstances(
-  ctx: Context,
-  plan: LaunchPlan,
-  least: number,
-  most: number,
-): Promise<{ ids: string[]; shortage: Ec2Error | undefined }> {
-  const state = { disks: plan.disks, isProtected: plan.record.terminationProtected === true };
-  const launched: { op: BegunRun<Launch>; uuid: string }[] = [];
-  const failed: { op?: BegunRun<Launch> | undefined; error: unknown }[] = [];
-
-  async function launchOne(): Promise<void> {
-    let op: BegunRun<Launch> | undefined;
-    try {
-      if (failed.length > 0) return;
-      op = await ctx.workflows.begin(launching, { state });
-      launched.push({ op, uuid: await deploy(ctx, op, plan) });
-    } catch (error) {
-      failed.push({ op, error });
-    }
-  }
-
-  // The first goes alone: if the request is at fault, one refusal is enough.
-  await launchOne();
-  await pLimit(DEPLOYS_AT_ONCE).map(Array.from({ length: most - 1 }), launchOne);
-
-  const outage = failed.find(({ error }) => isOutage(error));
-  if (outage) throw outage.error;
-  const fatal = failed.find(({ error }) => !isShortage(error) || launched.length < least);
-  await Promise.all([...failed, ...(fatal ? launched : [])].map(async ({ op }) => op?.abandon()));
-  if (fatal) throw fatal.error;
-
-  const ids = [];
-  for (const [index, { uuid }] of launched.entries()) {
-    const id = idFromUuid('i', uuid);
-    await ctx.records.put(instanceRecords, { id, uuid, ...plan.record, launch: { ...plan.facts, index } });
-    if (plan.tags.length > 0) await ctx.tags.change(instances, { id, uuid }, fromEc2Tags(plan.tags));
-    ids.push(id);
-  }
-  return { ids, shortage: failed[0] && toEc2Error(failed[0].error) };
-}

@@ -13,8 +13,6 @@ export interface VmListing {
   rows: Promise<readonly VirtualMachine[]>;
   /** If known, the VMs whose disks need loading. */
   uuids?: readonly string[];
-  /** Whether a VM that was asked for, and is not among the rows, does not exist. */
-  isExhaustive: boolean;
 }
 
 const resolve = ({ uuids, cloud }: Context, ids: readonly string[]): Promise<string[]> =>
@@ -54,12 +52,12 @@ async function byTag(ctx: Context, { key, value }: CloudTag): Promise<VirtualMac
 export async function listVms(ctx: Context, { ids, filters }: Query): Promise<VmListing> {
   if (ids) {
     const uuids = await resolve(ctx, ids);
-    return { rows: byUuids(ctx, uuids), uuids, isExhaustive: true };
+    return { rows: byUuids(ctx, uuids), uuids };
   }
   const tag = tagToMatch(filters);
   if (tag) {
     const rows = await byTag(ctx, tag);
-    return { rows: Promise.resolve(rows), uuids: rows.map(({ id }) => id), isExhaustive: false };
+    return { rows: Promise.resolve(rows), uuids: rows.map(({ id }) => id) };
   }
-  return { rows: ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS }), isExhaustive: true };
+  return { rows: ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS }) };
 }

@@ -1,11 +1,15 @@
+import { z } from 'zod';
+import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import type { InstanceRecord, InstanceView } from '../../../../mappings/instances.ts';
+import type { InstanceRecord, InstanceView, LaunchFacts } from '../../../../mappings/instances.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
-import type { Context } from '../../../engine/context.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import { failureSchema } from '../../../engine/work.ts';
+import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
 /** All that is shown of an instance from the moment that its VM begins to be taken apart. */
-export interface Remains {
+export interface EndedInstance {
   id: string;
   view: InstanceView;
   tags: readonly CloudTag[];
@@ -13,32 +17,72 @@ export interface Remains {
   at: Date;
 }
 
-const REMAINS_SHOWN_MS = 3_600_000;
+const ENDED_SHOWN_MS = 3_600_000;
+
+const tagsSchema = z.array(z.object({ key: z.string(), value: z.string() }));
+const haltSchema = z.object({ at: z.date(), failure: failureSchema.optional() });
+
+const launchSchema = z.object({
+  reservationId: z.string(),
+  index: z.number(),
+  clientToken: z.string().optional(),
+  zoneName: z.string(),
+  keyName: z.string().optional(),
+  cloudKeyName: z.string().optional(),
+  image: storedObject<LaunchFacts['image']>(),
+  capacityPreference: z.enum(['open', 'none', 'capacity-reservations-only']).optional(),
+  tags: tagsSchema,
+});
 
 export const instanceRecords: RecordKind<InstanceRecord> = {
   name: 'instance',
+  schema: z.object({
+    id: z.string(),
+    uuid: z.string(),
+    launch: launchSchema.optional(),
+    types: z
+      .array(z.object({ name: z.string(), offeringId: z.string(), vcpus: z.number(), memory: z.number() }))
+      .optional(),
+    startedAt: z.date().optional(),
+    halt: haltSchema.optional(),
+    refusal: haltSchema.optional(),
+    isUserDataCleared: z.boolean().optional(),
+    stopProtected: z.boolean().optional(),
+    terminationProtected: z.boolean().optional(),
+  }),
   parent: ({ launch }) => launch?.reservationId,
 };
 
-export const instanceRemains: RecordKind<Remains> = {
+export const endedInstances: RecordKind<EndedInstance> = {
   name: 'instance-remains',
-  expiresAt: ({ at }) => at.getTime() + REMAINS_SHOWN_MS,
+  schema: z.object({
+    id: z.string(),
+    view: storedObject<InstanceView>(),
+    tags: tagsSchema,
+    isTerminated: z.boolean(),
+    at: z.date(),
+  }),
+  expiresAt: ({ at }) => at.getTime() + ENDED_SHOWN_MS,
 };
 
-/** Changes an instance's record, alone. `change` may also call CloudStack about what the record stands for. */
-export function updateRecord(
-  ctx: Context,
-  uuid: string,
-  change: (record: InstanceRecord) => Partial<InstanceRecord> | Promise<Partial<InstanceRecord>>,
-): Promise<void> {
+/** Changes an instance's record. A VM that was made in CloudStack gets its first. */
+export async function updateInstance(tx: Transaction, uuid: string, changes: Partial<InstanceRecord>): Promise<void> {
   const id = idFromUuid('i', uuid);
-  return ctx.lock(`instance-record/${id}`, async () => {
-    const record = (await ctx.records.get(instanceRecords, id)) ?? { id, uuid };
-    await ctx.records.put(instanceRecords, { ...record, ...(await change(record)) });
-  });
+  tx.records.put(instanceRecords, { id, uuid, ...(await tx.records.get(instanceRecords, id)), ...changes });
 }
 
-export async function forgetInstance(ctx: Context, id: string): Promise<void> {
-  await ctx.tags.forget(id);
-  await ctx.records.remove(instanceRecords, id);
+/** Has the instance show why it was not stopped, rebooted or terminated. */
+export function recordRefusal(
+  tx: Transaction,
+  uuid: string,
+  change: string,
+  { code, message }: Failure,
+): Promise<void> {
+  const failure = { code, message: `The instance could not be ${change}. ${message}` };
+  return updateInstance(tx, uuid, { refusal: { at: new Date(), failure } });
+}
+
+export function forgetInstance(tx: Transaction, id: string): void {
+  tx.tags.forget(id);
+  tx.records.remove(instanceRecords, id);
 }

@@ -1,39 +1,52 @@
+import { z } from 'zod';
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { reasonsFor, TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import { withoutAttachments } from '../../../../mappings/instances.ts';
+import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { load } from '../../../engine/resource.ts';
 import { overlay, storedTags } from '../../../engine/tags/stored.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { ensureStopped } from '../../catalog/index.ts';
+import { ensureStopped, isVmBusy, readVm } from '../../catalog/index.ts';
 import { releaseNetwork } from '../../network/index.ts';
 import { releaseDisks } from '../../storage/index.ts';
 import { instances } from './kind.ts';
-import { forgetInstance, instanceRemains, type Remains } from './records.ts';
+import { endedInstances, forgetInstance, recordRefusal, type EndedInstance } from './records.ts';
 
-interface Teardown {
-  uuid: string;
-  isForced?: boolean;
+const terminationSchema = z.object({ uuid: z.string(), isForced: z.boolean().optional() });
+
+type Termination = z.infer<typeof terminationSchema>;
+
+interface Teardown extends Termination {
   /** The launch that is being undone. */
   launch?: Run<object>;
 }
 
-/** From 4.20 it takes the role's leave as well as the setting's. */
+/** From 4.20 the caller's role must allow it, as well as the account's setting. */
 const mayExpunge = async ({ cloud, caller }: Context): Promise<boolean> =>
   (await cloud.capabilities()).allowuserexpungerecovervm && caller.may('expungeVirtualMachine');
 
+/** A termination does not wait for a job that is under way, as that may hang. An undo waits for its own deploy. */
+async function stopForGood(ctx: Context, { uuid, isForced, launch }: Teardown): Promise<VirtualMachine | undefined> {
+  const vm = await readVm(ctx, uuid);
+  if (!vm || (vm.state === 'Stopped' && !isVmBusy(vm))) return vm;
+  return ensureStopped(ctx, uuid, isForced || (!launch && isVmBusy(vm)) ? ['forced', 'gently'] : ['gently', 'forced']);
+}
+
 /** A VM that cannot be expunged lingers with all that it holds, so everything is taken from it first. */
-export async function destroyVm(ctx: Context, { uuid, isForced, launch }: Teardown): Promise<void> {
-  const vm = await ensureStopped(ctx, uuid, isForced ? ['forced', 'gently'] : ['gently', 'forced']);
+export async function destroyVm(ctx: Context, teardown: Teardown): Promise<void> {
+  const { uuid, launch } = teardown;
+  const vm = await stopForGood(ctx, teardown);
   const expunge = await mayExpunge(ctx);
   await releaseDisks(ctx, uuid, launch);
   await releaseNetwork(ctx, { launchId: launch?.id, vmUuid: uuid, park: vm !== undefined && !expunge });
   if (vm) await ctx.cloud.call('destroyVirtualMachine', { id: uuid, expunge: expunge || undefined });
 }
 
-async function remainsOf(ctx: Context, id: string, failure: Failure | undefined): Promise<Remains | undefined> {
+async function lastViewOf(ctx: Context, id: string, failure: Failure | undefined): Promise<EndedInstance | undefined> {
   const [instance] = await load(ctx, instances, { ids: [id] });
   if (!instance) return undefined;
   const at = new Date();
@@ -42,24 +55,46 @@ async function remainsOf(ctx: Context, id: string, failure: Failure | undefined)
   return { id, view, tags, at, isTerminated: false };
 }
 
-/** Destroys an instance's VM, and leaves its remains to be shown in its place. */
-export async function endInstance(op: Run<object>, ctx: Context, teardown: Teardown, failure?: Failure): Promise<void> {
+/** Destroys an instance's VM, and leaves a record to be shown in its place. */
+export async function endInstance(
+  run: Run<object>,
+  ctx: Context,
+  teardown: Teardown,
+  failure?: Failure,
+): Promise<void> {
   const id = idFromUuid('i', teardown.uuid);
-  if (!(await ctx.records.get(instanceRemains, id))?.isTerminated) {
-    const remains = await op.step('remains', () => remainsOf(ctx, id, failure));
-    if (remains) await ctx.records.put(instanceRemains, { ...remains, at: new Date() });
+  let ended: EndedInstance | undefined;
+  if (!(await ctx.records.get(endedInstances, id))?.isTerminated) {
+    // The step's name is part of the store's format.
+    ended = await run.step('remains', () => lastViewOf(ctx, id, failure));
+    await ctx.transact((tx) => {
+      if (ended) tx.records.put(endedInstances, { ...ended, at: new Date() });
+    });
     await destroyVm(ctx, teardown);
-    if (remains) {
-      const tags = overlay(remains.tags, await ctx.records.get(storedTags, id));
-      await ctx.records.put(instanceRemains, { ...remains, tags, at: new Date(), isTerminated: true });
-    }
   }
-  await forgetInstance(ctx, id);
+  await ctx.transact(async (tx) => {
+    if (ended) {
+      const tags = overlay(ended.tags, await tx.records.get(storedTags, id));
+      tx.records.put(endedInstances, { ...ended, tags, at: new Date(), isTerminated: true });
+    }
+    forgetInstance(tx, id);
+  });
 }
 
-export const terminating: Workflow<Omit<Teardown, 'launch'>> = {
+/** Has an instance whose teardown will not go on show as CloudStack has it. */
+export async function cancelEnding(tx: Transaction, uuid: string): Promise<void> {
+  const id = idFromUuid('i', uuid);
+  if ((await tx.records.get(endedInstances, id))?.isTerminated === false) tx.records.remove(endedInstances, id);
+}
+
+export const terminating: Workflow<Termination> = {
   name: TRANSITIONS.terminate,
-  finish: (op, ctx) => endInstance(op, ctx, op.state),
+  schema: terminationSchema,
+  finish: (run, ctx) => endInstance(run, ctx, run.state),
   // There is no way back. A refusal, such as for a snapshot under way, is met by trying again later.
-  undo: async (op, ctx, failure) => failure && endInstance(op, ctx, op.state),
+  undo: async (run, ctx, failure) => failure && endInstance(run, ctx, run.state),
+  async onStopped({ uuid }, tx, failure) {
+    await cancelEnding(tx, uuid);
+    await recordRefusal(tx, uuid, 'terminated', failure);
+  },
 };

@@ -1,4 +1,5 @@
 import type { KeyPairInfo } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { keyPairFilters, type PublicKey } from '../../../../mappings/key-pairs.ts';
@@ -13,32 +14,52 @@ export interface KeyPairRecord {
   uuid: string;
   key: PublicKey;
   createdAt?: Date;
+  /** Its request may never have been answered. Until this time a retry can take the name. */
+  retryableUntil?: number;
 }
 
 export interface KeyPair extends Resource<KeyPairInfo> {
   pair: SshKeyPair;
+  record?: KeyPairRecord;
 }
 
-export const keyPairRecords: RecordKind<KeyPairRecord> = { name: 'key-pair', parent: ({ uuid }) => uuid };
+export const publicKeySchema = z.object({
+  type: z.enum(['rsa', 'ed25519']),
+  line: z.string(),
+  fingerprint: z.string(),
+  cloudFingerprint: z.string(),
+});
+
+export const keyPairRecords: RecordKind<KeyPairRecord> = {
+  name: 'key-pair',
+  schema: z.object({
+    id: z.string(),
+    name: z.string(),
+    uuid: z.string(),
+    key: publicKeySchema,
+    createdAt: z.date().optional(),
+    retryableUntil: z.number().optional(),
+  }),
+  parent: ({ uuid }) => uuid,
+};
 
 function madeElsewhere(pair: SshKeyPair): KeyPair {
   const id = idFromUuid('key', pair.id);
   return { id, uuid: pair.id, pair, view: { KeyPairId: id, KeyName: pair.name, KeyFingerprint: pair.fingerprint } };
 }
 
-const recorded = ({ id, name, key, createdAt }: KeyPairRecord, pair: SshKeyPair): KeyPair => ({
-  id,
-  uuid: pair.id,
-  pair,
-  view: {
+function recorded(record: KeyPairRecord, pair: SshKeyPair): KeyPair {
+  const { id, name, key, createdAt } = record;
+  const view = {
     KeyPairId: id,
     KeyName: name,
     KeyType: key.type,
     KeyFingerprint: key.fingerprint,
     PublicKey: `${key.line} ${name}\n`,
     CreateTime: createdAt,
-  },
-});
+  };
+  return { id, uuid: pair.id, pair, record, view };
+}
 
 export const keyPairs: ResourceKind<KeyPair> = {
   type: 'key-pair',

@@ -4,17 +4,26 @@ import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { findTemplate, findVersion } from './kind.ts';
 
-/** A request laid over the template that it names, if any, and the tags by which EC2 records that template. */
+interface AppliedTemplate {
+  request: LaunchRequest;
+  /** The tags by which EC2 records the template on an instance. */
+  originTags: CloudTag[];
+  /** The template by its id, and its version by number. */
+  resolved?: LaunchTemplateSpecification;
+}
+
+/** A request laid over the template that it names, if any. */
 export async function applyTemplate(
   ctx: Context,
   specification: LaunchTemplateSpecification = {},
   request: LaunchRequest,
-): Promise<{ request: LaunchRequest; originTags: CloudTag[] }> {
+): Promise<AppliedTemplate> {
   if (!Object.values(specification).some(Boolean)) return { request, originTags: [] };
   const template = await findTemplate(ctx, specification);
   const { data, number } = await findVersion(ctx, template, specification.Version || '$Default');
   return {
     request: overrideLaunch(toLaunchRequest(data), request),
+    resolved: { LaunchTemplateId: template.id, Version: String(number) },
     originTags: [
       { key: 'aws:ec2launchtemplate:id', value: template.id },
       { key: 'aws:ec2launchtemplate:version', value: String(number) },

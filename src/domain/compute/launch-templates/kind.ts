@@ -1,9 +1,10 @@
 import type { LaunchTemplate, RequestLaunchTemplateData } from '@aws-sdk/client-ec2';
-import { Ec2Error, invalidCombination, missingParameter } from '../../../../mappings/errors/ec2-error.ts';
+import { z } from 'zod';
+import { Ec2Error, invalidCombination, required } from '../../../../mappings/errors/ec2-error.ts';
 import { launchTemplateFilters } from '../../../../mappings/launch-templates.ts';
-import type { Context } from '../../../engine/context.ts';
-import { find, findNamed, type Resource, type ResourceKind } from '../../../engine/resource.ts';
-import type { RecordKind } from '../../../store/records.ts';
+import { canonicalId, notFound, type Resource, type ResourceKind } from '../../../engine/resource.ts';
+import { storedObject } from '../../../store/json.ts';
+import type { RecordKind, Records } from '../../../store/records.ts';
 
 export interface TemplateRecord {
   id: string;
@@ -35,15 +36,43 @@ export interface TemplateReference {
   LaunchTemplateName?: string | undefined;
 }
 
-export const templateRecords: RecordKind<TemplateRecord> = { name: 'launch-template' };
+export const templateRecords: RecordKind<TemplateRecord> = {
+  name: 'launch-template',
+  schema: z.object({
+    id: z.string(),
+    name: z.string(),
+    createdAt: z.date(),
+    createdBy: z.string(),
+    defaultVersion: z.number(),
+    latestVersion: z.number(),
+    versionsMade: z.number(),
+  }),
+};
 
 export const versionRecords: RecordKind<VersionRecord> = {
   name: 'launch-template-version',
+  schema: z.object({
+    id: z.string(),
+    templateId: z.string(),
+    number: z.number(),
+    description: z.string().optional(),
+    createdAt: z.date(),
+    createdBy: z.string(),
+    data: storedObject<RequestLaunchTemplateData>(),
+  }),
   parent: ({ templateId }) => templateId,
 };
 
 /** Sorts newest first, which is EC2's order. */
 export const versionId = (templateId: string, number: number): string => `${templateId}/${9_999_999 - number}`;
+
+export const numberOfVersion = (id: string): number => 9_999_999 - Number(id.slice(id.indexOf('/') + 1));
+
+const noSuchName = (name: string): Ec2Error =>
+  new Ec2Error(
+    'InvalidLaunchTemplateName.NotFoundException',
+    `The specified launch template, with template name ${name}, does not exist.`,
+  );
 
 export const toLaunchTemplate = (record: TemplateRecord): LaunchTemplate => ({
   LaunchTemplateId: record.id,
@@ -63,8 +92,7 @@ export const launchTemplates: ResourceKind<Template> = {
   filters: launchTemplateFilters,
   named: {
     nameOf: ({ record }) => record.name,
-    notFound: (name) =>
-      new Ec2Error('InvalidLaunchTemplateName.NotFoundException', `The launch template '${name}' does not exist.`),
+    notFound: noSuchName,
   },
   fetch: async ({ records }, { ids }) =>
     (await records.list(templateRecords, { ids })).map((record) => ({
@@ -74,17 +102,23 @@ export const launchTemplates: ResourceKind<Template> = {
     })),
 };
 
-export const withTemplateLock = <T>(ctx: Context, work: () => Promise<T>): Promise<T> =>
-  ctx.lock('launch-templates', work);
+/** From a context or a transaction. */
+interface Reader {
+  records: Records;
+}
 
-export async function findTemplate(ctx: Context, reference: TemplateReference): Promise<TemplateRecord> {
+export async function findTemplate({ records }: Reader, reference: TemplateReference): Promise<TemplateRecord> {
   const { LaunchTemplateId: id, LaunchTemplateName: name } = reference;
   if (id && name) throw invalidCombination('Give LaunchTemplateId or LaunchTemplateName, not both.');
-  const [template] = id
-    ? [await find(ctx, launchTemplates, id)]
-    : await findNamed(ctx, launchTemplates, name ? [name] : []);
-  if (!template) throw missingParameter('LaunchTemplateId or LaunchTemplateName');
-  return template.record;
+  if (id) {
+    const template = await records.get(templateRecords, canonicalId(launchTemplates, id));
+    if (!template) throw notFound(launchTemplates, id);
+    return template;
+  }
+  const wanted = required(name, 'LaunchTemplateId or LaunchTemplateName');
+  const template = (await records.list(templateRecords)).find((each) => each.name === wanted);
+  if (!template) throw noSuchName(wanted);
+  return template;
 }
 
 export function versionNumber(template: TemplateRecord, version: string): number {
@@ -94,11 +128,18 @@ export function versionNumber(template: TemplateRecord, version: string): number
   throw new Ec2Error('InvalidLaunchTemplateId.VersionNotFound', 'A version is a number, $Latest or $Default.');
 }
 
-export async function findVersion(ctx: Context, template: TemplateRecord, version: string): Promise<VersionRecord> {
-  const found = await ctx.records.get(versionRecords, versionId(template.id, versionNumber(template, version)));
-  if (found) return found;
-  throw new Ec2Error(
+export const noSuchVersion = ({ id }: TemplateRecord, version: string | number): Ec2Error =>
+  new Ec2Error(
     'InvalidLaunchTemplateId.VersionNotFound',
-    `The launch template '${template.id}' has no version ${version}.`,
+    `Could not find launch template version ${version} for template ${id}.`,
   );
+
+export async function findVersion(
+  { records }: Reader,
+  template: TemplateRecord,
+  version: string,
+): Promise<VersionRecord> {
+  const found = await records.get(versionRecords, versionId(template.id, versionNumber(template, version)));
+  if (found) return found;
+  throw noSuchVersion(template, version);
 }

@@ -2,8 +2,10 @@ import type { Placement, PlacementGroup } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { placementGroupFilters, toPlacementGroup } from '../../../../mappings/placement-groups.ts';
+import type { AffinityGroup } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, findNamed, type Resource, type ResourceKind } from '../../../engine/resource.ts';
+import { placementGroupCreation, placementGroupDeletion, placementGroupMark } from './workflows.ts';
 
 export interface PlacementGroupResource extends Resource<PlacementGroup> {
   uuid: string;
@@ -20,12 +22,22 @@ export const placementGroups: ResourceKind<PlacementGroupResource> = {
     nameOf: ({ view }) => view.GroupName,
     notFound: (name) => new Ec2Error('InvalidPlacementGroup.Unknown', `The placement group '${name}' is unknown.`),
   },
-  fetch: async ({ cloud, settings, caller }) =>
-    (await cloud.list('listAffinityGroups')).map((group) => ({
-      id: idFromUuid('pg', group.id),
-      uuid: group.id,
-      view: toPlacementGroup(group, settings.region, caller.accountId),
-    })),
+  async fetch({ cloud, settings, caller, workflows }) {
+    const changes = await workflows.inFlight<object>(placementGroupCreation, placementGroupDeletion);
+    const isHidden = (group: AffinityGroup): boolean =>
+      changes.some(({ id, kind, phase, resource }) =>
+        kind === placementGroupDeletion.name
+          ? phase === 'accepted' && resource === idFromUuid('pg', group.id)
+          : phase !== 'accepted' && group.description === placementGroupMark(id),
+      );
+    return (await cloud.list('listAffinityGroups'))
+      .filter((group) => !isHidden(group))
+      .map((group) => ({
+        id: idFromUuid('pg', group.id),
+        uuid: group.id,
+        view: toPlacementGroup(group, settings.region, caller.accountId),
+      }));
+  },
 };
 
 /** The group that a placement names, if it names one. */

@@ -1,20 +1,23 @@
 import type { FleetData } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { checkStoredSize } from '../../../../mappings/stored-size.ts';
 import {
-  deletion,
-  fill,
+  fillFleet,
+  fleetDeletion,
   fleetRecords,
   fleets,
+  forgetFleet,
   forgetSpentFleets,
   instances,
   poolsOf,
+  recordLaunch,
   TAGGED_AT_LAUNCH,
+  terminateInstances,
 } from '../../../domain/compute/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, canonicalId, load } from '../../../engine/resource.ts';
-import { terminateAll } from '../instances/state-changes.ts';
 
 const createFleet = defineAction('CreateFleet', {
   commands: ['deployVirtualMachine', 'startVirtualMachine', 'createTags'],
@@ -44,13 +47,18 @@ const createFleet = defineAction('CreateFleet', {
     if (target < Math.max(OnDemandTargetCapacity, 1)) {
       throw invalidValue('TotalTargetCapacity', target, 'It must be at least 1, and OnDemandTargetCapacity.');
     }
+    checkStoredSize(input.LaunchTemplateConfigs, 'LaunchTemplateConfigs');
     const id = randomId('fleet');
     const pools = await poolsOf(ctx, input, id);
-    await forgetSpentFleets(ctx);
-    const { Instances, Errors, capacity } = await fill(ctx, pools, target);
+    const { Instances, Errors, capacity, launches } = await fillFleet(ctx, pools, target);
     const createdAt = new Date();
     const view: FleetData = {
-      ...{ FleetId: id, Type: 'instant', FleetState: 'active', CreateTime: createdAt, Instances, Errors },
+      FleetId: id,
+      Type: 'instant',
+      FleetState: 'active',
+      CreateTime: createdAt,
+      Instances,
+      Errors,
       ActivityStatus: capacity >= target ? 'fulfilled' : 'error',
       ClientToken: input.ClientToken,
       FulfilledCapacity: capacity,
@@ -62,9 +70,13 @@ const createFleet = defineAction('CreateFleet', {
       TerminateInstancesWithExpiration: false,
     };
     const instanceIds = Instances.flatMap(({ InstanceIds = [] }) => InstanceIds);
-    await ctx.records.put(fleetRecords, { id, view, instanceIds, createdAt });
-    await ctx.tags.onCreate(fleets, { id });
-    return { FleetId: id, Instances, Errors };
+    return ctx.commit(async (tx) => {
+      await forgetSpentFleets(tx);
+      for (const launch of launches) await recordLaunch(tx, launch);
+      tx.records.put(fleetRecords, { id, view, instanceIds, createdAt });
+      await tx.tags.onCreate(fleets, { id });
+      return { FleetId: id, Instances, Errors };
+    });
   },
 });
 
@@ -92,23 +104,26 @@ const deleteFleets = defineAction('DeleteFleets', {
     }
     const ids = FleetIds.map((id) => canonicalId(fleets, id));
     const doomed = await load(ctx, fleets, { ids });
-    await terminateAll(ctx, await load(ctx, instances, { ids: doomed.flatMap(({ instanceIds }) => instanceIds) }));
-    for (const { id } of doomed) await ctx.workflows.begin(deletion, { state: { id }, resource: id });
-    return {
-      SuccessfulFleetDeletions: doomed.map(({ id }) => ({
-        FleetId: id,
-        PreviousFleetState: 'active',
-        CurrentFleetState: 'deleted_terminating',
-      })),
-      UnsuccessfulFleetDeletions: ids
-        .filter((id) => !doomed.some((fleet) => fleet.id === id))
-        .map((FleetId) => ({ FleetId, Error: NO_SUCH_FLEET })),
-    };
+    const members = await load(ctx, instances, { ids: doomed.flatMap(({ instanceIds }) => instanceIds) });
+    return ctx.commit(async (tx) => {
+      await terminateInstances(tx, members);
+      for (const { id } of doomed) forgetFleet(tx, id);
+      return {
+        SuccessfulFleetDeletions: doomed.map(({ id }) => ({
+          FleetId: id,
+          PreviousFleetState: 'active',
+          CurrentFleetState: 'deleted_terminating',
+        })),
+        UnsuccessfulFleetDeletions: ids
+          .filter((id) => !doomed.some((fleet) => fleet.id === id))
+          .map((FleetId) => ({ FleetId, Error: NO_SUCH_FLEET })),
+      };
+    });
   },
 });
 
 export const fleetActions = combine({
   actions: [createFleet, describeFleets, deleteFleets],
   kinds: [anyKind(fleets)],
-  workflows: [deletion],
+  workflows: [fleetDeletion],
 });

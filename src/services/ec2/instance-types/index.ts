@@ -6,7 +6,7 @@ import {
   typeOfferingFilters,
 } from '../../../../mappings/instance-types.ts';
 import { knownSize, offeredTypes } from '../../../../mappings/offerings.ts';
-import { loadMenu } from '../../../domain/catalog/index.ts';
+import { loadTypeCatalog } from '../../../domain/catalog/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describeItems, LISTING } from '../../../engine/describe.ts';
 
@@ -15,11 +15,11 @@ const describeInstanceTypes = defineAction('DescribeInstanceTypes', {
   accepts: [...LISTING, 'InstanceTypes'],
   limits: 'A type has the vCPUs and memory of the service offering behind it. No type is burstable.',
   async run(input, ctx) {
-    const menu = await loadMenu(ctx);
-    const names = input.InstanceTypes?.length ? input.InstanceTypes : offeredTypes(menu).map(({ name }) => name);
+    const catalog = await loadTypeCatalog(ctx);
+    const names = input.InstanceTypes?.length ? input.InstanceTypes : offeredTypes(catalog).map(({ name }) => name);
     const items = () =>
       [...new Set(names)].map((name) => {
-        const size = knownSize(menu, name);
+        const size = knownSize(catalog, name);
         if (size) return { id: name, view: toInstanceTypeInfo(name, size) };
         throw new Ec2Error('InvalidInstanceType', `The following supplied instance types do not exist: [${name}]`);
       });
@@ -37,7 +37,7 @@ const describeInstanceTypeOfferings = defineAction('DescribeInstanceTypeOffering
   accepts: LISTING,
   only: { LocationType: ['region', 'availability-zone', 'availability-zone-id'] },
   async run(input, ctx) {
-    const [menu, zones] = await Promise.all([loadMenu(ctx), ctx.zones()]);
+    const [catalog, zones] = await Promise.all([loadTypeCatalog(ctx), ctx.zones()]);
     const LocationType = input.LocationType || 'region';
     const places =
       LocationType === 'region'
@@ -48,7 +48,7 @@ const describeInstanceTypeOfferings = defineAction('DescribeInstanceTypeOffering
           }));
     const items = () =>
       places.flatMap(({ Location, uuid }) =>
-        offeredTypes(menu, uuid).map(({ name }) => ({
+        offeredTypes(catalog, uuid).map(({ name }) => ({
           id: `${Location}/${name}`,
           view: { InstanceType: asInstanceType(name), LocationType, Location },
         })),

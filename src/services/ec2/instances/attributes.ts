@@ -5,12 +5,12 @@ import {
   isStopProtected,
   isTerminationProtected,
   liveVm,
+  readUserData,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
-import { readUserData } from './guest.ts';
 
 type Reader = (instance: InstanceResource, ctx: Context) => InstanceAttribute | Promise<InstanceAttribute>;
 

@@ -1,10 +1,12 @@
 import {
+  changingPlacement,
+  forgettingVanished,
   instances,
+  instanceSweeper,
   launching,
   rebooting,
   starting,
   stopping,
-  sweeping,
   terminating,
 } from '../../../domain/compute/index.ts';
 import { combine } from '../../../engine/action.ts';
@@ -31,5 +33,6 @@ export const instanceActions = combine({
     ...fixedOptionActions,
   ],
   kinds: [anyKind(instances)],
-  workflows: [launching, starting, stopping, rebooting, terminating, sweeping],
+  workflows: [launching, starting, stopping, rebooting, terminating, changingPlacement, forgettingVanished],
+  reconcilers: [instanceSweeper],
 });

@@ -5,16 +5,18 @@ import {
   required,
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
-import { hasType, sizingParams, toChosenType } from '../../../../mappings/offerings.ts';
-import { loadMenu, requireType } from '../../../domain/catalog/index.ts';
+import { idFromUuid } from '../../../../mappings/ids.ts';
 import {
+  changingPlacement,
   findPlacementGroup,
   instances,
   liveVm,
   setInstanceGroups,
+  setInstanceType,
   setTerminationProtection,
+  setUserData,
   stoppedVm,
-  updateRecord,
+  updateInstance,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
 import { setDeleteOnTermination } from '../../../domain/storage/index.ts';
@@ -23,21 +25,8 @@ import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
 import type { Input } from '../../../protocol/shapes.ts';
 import { entryFor, withOneInterface } from './attributes.ts';
-import { setUserData } from './guest.ts';
 
 type Change = (ctx: Context, instance: InstanceResource) => Promise<void>;
-
-async function setType(ctx: Context, instance: InstanceResource, name: string): Promise<void> {
-  const vm = stoppedVm(instance);
-  const menu = await loadMenu(ctx);
-  const type = requireType(menu, required(name, 'InstanceType.Value'), vm.zoneid);
-  const chosen = toChosenType(type);
-  await updateRecord(ctx, vm.id, ({ types = [] }) => ({
-    types: [chosen, ...types.filter((earlier) => hasType(vm, earlier)).slice(0, 1)],
-  }));
-  if (hasType(vm, chosen)) return;
-  await ctx.cloud.call('changeServiceForVirtualMachine', { id: vm.id, ...sizingParams(menu, type) });
-}
 
 function toFlag(text: string): boolean {
   if (!/^(true|false)$/i.test(text)) throw invalidValue('Value', text, 'Expected true or false.');
@@ -56,11 +45,11 @@ const fixedAt =
 
 /** The attributes that `Attribute` and `Value` can name. */
 const changesByText = {
-  instanceType: (text) => (ctx, instance) => setType(ctx, instance, text),
+  instanceType: (text) => (ctx, instance) => setInstanceType(ctx, instance, text),
   userData: (text) => (ctx, instance) => setUserData(ctx, instance, text),
   disableApiTermination: (text) => (ctx, instance) => setTerminationProtection(ctx, liveVm(instance).id, toFlag(text)),
   disableApiStop: (text) => (ctx, instance) =>
-    updateRecord(ctx, liveVm(instance).id, () => ({ stopProtected: toFlag(text) })),
+    ctx.transact((tx) => updateInstance(tx, liveVm(instance).id, { stopProtected: toFlag(text) })),
   instanceInitiatedShutdownBehavior: fixedAt('InstanceInitiatedShutdownBehavior', 'stop'),
   sourceDestCheck: fixedAt('SourceDestCheck', 'true', withOneInterface),
   ebsOptimized: fixedAt('EbsOptimized', 'false'),
@@ -109,9 +98,23 @@ function changesIn(input: Input<'ModifyInstanceAttribute'>): Change[] {
 export const modifyInstanceAttribute = defineAction('ModifyInstanceAttribute', {
   commands: ['updateVirtualMachine', 'changeServiceForVirtualMachine', 'listVirtualMachines'],
   accepts: [
-    ...(['InstanceId', 'Attribute', 'Value', 'InstanceType', 'UserData', 'Groups', 'BlockDeviceMappings'] as const),
-    ...(['DisableApiTermination', 'DisableApiStop', 'InstanceInitiatedShutdownBehavior', 'SourceDestCheck'] as const),
-    ...(['EbsOptimized', 'EnaSupport', 'EnclaveOptions', 'SriovNetSupport', 'Kernel', 'Ramdisk'] as const),
+    'InstanceId',
+    'Attribute',
+    'Value',
+    'InstanceType',
+    'UserData',
+    'Groups',
+    'BlockDeviceMappings',
+    'DisableApiTermination',
+    'DisableApiStop',
+    'InstanceInitiatedShutdownBehavior',
+    'SourceDestCheck',
+    'EbsOptimized',
+    'EnaSupport',
+    'EnclaveOptions',
+    'SriovNetSupport',
+    'Kernel',
+    'Ramdisk',
   ],
   limits:
     'Changes the type, user data, groups, both protections and DeleteOnTermination. ' +
@@ -134,7 +137,10 @@ export const modifyInstancePlacement = defineAction('ModifyInstancePlacement', {
     const { id } = stoppedVm(await find(ctx, instances, input.InstanceId));
     if (input.GroupName === undefined && input.GroupId === undefined) return { Return: true };
     const group = await findPlacementGroup(ctx, input);
-    await ctx.cloud.call('updateVMAffinityGroup', { id, affinitygroupids: group?.uuid ?? '' });
-    return { Return: true };
+    return ctx.commit((tx) => {
+      const state = { uuid: id, groupUuid: group?.uuid };
+      tx.workflows.start(changingPlacement, { state, resource: idFromUuid('i', id), isAwaited: true });
+      return { Return: true };
+    });
   },
 });

@@ -3,11 +3,12 @@ import { toState } from '../../../../mappings/instance-states.ts';
 import { toReservations } from '../../../../mappings/instances.ts';
 import {
   applyTemplate,
+  deployInstances,
+  describeLaunch,
   instances,
-  launchInstances,
   launchParameters,
-  newInstances,
   planLaunch,
+  recordLaunch,
   TAGGED_AT_LAUNCH,
 } from '../../../domain/compute/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -30,9 +31,12 @@ export const runInstances = defineAction('RunInstances', {
     }
     const { request, originTags } = await applyTemplate(ctx, LaunchTemplate, given);
     const plan = await planLaunch(ctx, request, { count, originTags });
-    const { ids } = await launchInstances(ctx, plan, MinCount, count);
-    const launched = await load(ctx, newInstances, { ids });
-    return toReservations(launched.map(({ view }) => view))[0] ?? {};
+    const launch = await deployInstances(ctx, plan, MinCount, count);
+    const [reservation = {}] = toReservations(await describeLaunch(ctx, launch));
+    return ctx.commit(async (tx) => {
+      await recordLaunch(tx, launch);
+      return reservation;
+    });
   },
   async replay(first, ctx) {
     const { Instances = [] } = first;

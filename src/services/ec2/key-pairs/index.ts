@@ -2,7 +2,7 @@ import { generateKeyPair } from 'node:crypto';
 import { promisify } from 'node:util';
 import { missingParameter } from '../../../../mappings/errors/ec2-error.ts';
 import { generatedKey, importedKey } from '../../../../mappings/key-pairs.ts';
-import { addKeyPair, keyPairs, registration, removeKeyPair } from '../../../domain/compute/index.ts';
+import { addKeyPair, keyDeletion, keyPairs, keyRegistration, removeKeyPair } from '../../../domain/compute/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
 import { anyKind, canonicalId, load } from '../../../engine/resource.ts';
@@ -49,15 +49,17 @@ const deleteKeyPair = defineAction('DeleteKeyPair', {
   async run({ KeyName, KeyPairId }, ctx) {
     if (!KeyName && !KeyPairId) throw missingParameter('KeyName');
     const ids = KeyPairId ? [canonicalId(keyPairs, KeyPairId)] : undefined;
-    const choose = async () =>
-      (await load(ctx, keyPairs, { ids })).find(({ view }) => !KeyName || view.KeyName === KeyName);
-    // As in EC2, deleting a key pair that does not exist succeeds.
-    return { Return: true, KeyPairId: await removeKeyPair(ctx, choose) };
+    const doomed = (await load(ctx, keyPairs, { ids })).find(({ view }) => !KeyName || view.KeyName === KeyName);
+    return ctx.commit((tx) => {
+      // As in EC2, deleting a key pair that does not exist succeeds.
+      if (doomed) removeKeyPair(tx, doomed);
+      return { Return: true, KeyPairId: doomed?.id };
+    });
   },
 });
 
 export const keyPairActions = combine({
   actions: [createKeyPair, importKeyPair, describeKeyPairs, deleteKeyPair],
   kinds: [anyKind(keyPairs)],
-  workflows: [registration],
+  workflows: [keyRegistration, keyDeletion],
 });

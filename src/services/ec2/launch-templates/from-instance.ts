@@ -5,13 +5,13 @@ import {
   isStopProtected,
   isTerminationProtected,
   liveVm,
+  readUserData,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
 import { volumes } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, load } from '../../../engine/resource.ts';
-import { readUserData } from '../instances/guest.ts';
 
 async function disksOf(ctx: Context, { view }: InstanceResource): Promise<LaunchTemplateBlockDeviceMapping[]> {
   const mappings = view.BlockDeviceMappings ?? [];

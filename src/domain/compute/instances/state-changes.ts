@@ -1,0 +1,82 @@
+import { groupBy } from '../../../../mappings/group-by.ts';
+import { isAcknowledged } from '../../../../mappings/instance-states.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import type { InFlight } from '../../../engine/work.ts';
+import { launching } from './launch.ts';
+import { rebooting, starting, stopping } from './power.ts';
+import { refuseIfProtected } from './protection.ts';
+import type { InstanceResource } from './resource.ts';
+import { terminating } from './teardown.ts';
+
+// Each of these queues its work behind whatever else is happening to the instance, inside the caller's transaction.
+
+type Queued = InFlight<{ isForced?: boolean; isStarting?: boolean }>;
+
+async function queuedByInstance(tx: Transaction): Promise<Map<string, Queued[]>> {
+  const kinds = [launching, starting, stopping, rebooting, terminating].map(({ name }) => ({ name }));
+  return groupBy(
+    (await tx.workflows.inFlight<Queued['state']>(...kinds)).filter(isAcknowledged),
+    ({ resource }) => resource,
+  );
+}
+
+/** Drops the stops, starts and reboots that are ahead, since any of them may hang. */
+function dropPowerChanges(tx: Transaction, queued: readonly Queued[]): void {
+  for (const { id, kind, phase, state } of queued) {
+    const isPowerChange =
+      kind === launching.name ? state.isStarting && phase === 'accepted' : kind !== terminating.name;
+    if (isPowerChange) tx.workflows.drop(id);
+  }
+}
+
+export async function startInstances(tx: Transaction, targets: readonly InstanceResource[]): Promise<void> {
+  const queues = await queuedByInstance(tx);
+  for (const { id, vm } of targets) {
+    if (!vm || queues.get(id)?.at(-1)?.kind === starting.name) continue;
+    tx.workflows.start(starting, { state: { uuid: vm.id }, resource: id });
+  }
+}
+
+export async function stopInstances(
+  tx: Transaction,
+  targets: readonly InstanceResource[],
+  isForced = false,
+): Promise<void> {
+  const queues = await queuedByInstance(tx);
+  for (const { id, vm } of targets) {
+    const queued = queues.get(id) ?? [];
+    if (!vm || (!isForced && queued.at(-1)?.kind === stopping.name)) continue;
+    if (isForced) dropPowerChanges(tx, queued);
+    tx.workflows.start(stopping, { state: { uuid: vm.id, isForced }, resource: id });
+  }
+}
+
+/** One reboot may wait behind another, and no more. */
+export async function rebootInstances(tx: Transaction, targets: readonly InstanceResource[]): Promise<void> {
+  const queues = await queuedByInstance(tx);
+  for (const { id, vm } of targets) {
+    const reboots = queues
+      .get(id)
+      ?.slice(-2)
+      .filter(({ kind }) => kind === rebooting.name);
+    if (vm && reboots?.length !== 2) tx.workflows.start(rebooting, { state: { uuid: vm.id }, resource: id });
+  }
+}
+
+/** A forced termination takes the place of an ordinary one that is under way. */
+export async function terminateInstances(
+  tx: Transaction,
+  targets: readonly InstanceResource[],
+  { isForced = false } = {},
+): Promise<void> {
+  await refuseIfProtected(tx, targets, 'terminated');
+  const queues = await queuedByInstance(tx);
+  for (const { id, vm, uuid = vm?.id } of targets) {
+    const queued = queues.get(id) ?? [];
+    const earlier = queued.find(({ kind }) => kind === terminating.name);
+    if (uuid === undefined || (earlier && (earlier.state.isForced || !isForced))) continue;
+    if (earlier) tx.workflows.drop(earlier.id);
+    dropPowerChanges(tx, queued);
+    tx.workflows.start(terminating, { state: { uuid, isForced }, resource: id });
+  }
+}

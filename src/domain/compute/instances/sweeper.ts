@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { isDestroyed, TRANSITIONS } from '../../../../mappings/instance-states.ts';
+import type { InstanceRecord } from '../../../../mappings/instances.ts';
+import type { Context } from '../../../engine/context.ts';
+import { DONE } from '../../../engine/work.ts';
+import type { Reconciler, Workflow } from '../../../engine/workers.ts';
+import { forgetInstance, instanceRecords } from './records.ts';
+
+const CHECKED_PER_PASS = 250;
+const ALL = 'instances';
+
+/** The clock chooses the batch, so that each has its turn and no pass has to remember the last. */
+async function batchDue({ records, settings }: Context): Promise<InstanceRecord[]> {
+  const ids = await records.ids(instanceRecords);
+  const turn = Math.floor(Date.now() / settings.operations.reconcileMs);
+  const start = (turn % Math.max(Math.ceil(ids.length / CHECKED_PER_PASS), 1)) * CHECKED_PER_PASS;
+  return records.list(instanceRecords, { ids: ids.slice(start, start + CHECKED_PER_PASS) });
+}
+
+/** Forgets the instances whose VMs were destroyed in CloudStack itself. A pass costs one light listing. */
+export const instanceSweeper: Reconciler = {
+  name: 'sweep-instances',
+  watchedKeys: async ({ records }) => ((await records.ids(instanceRecords)).length > 0 ? [ALL] : []),
+  async reconcile(_key, ctx) {
+    const batch = await batchDue(ctx);
+    const vms = await ctx.cloud.listByIds(
+      'listVirtualMachines',
+      batch.map(({ uuid }) => uuid),
+      { details: 'min' },
+    );
+    const present = new Set(vms.filter((vm) => !isDestroyed(vm)).map(({ id }) => id));
+    const vanished = batch.filter(({ uuid }) => !present.has(uuid));
+    if (vanished.length === 0) return DONE;
+    await ctx.transact(async (tx) => {
+      const ending = await tx.workflows.inFlight({ name: TRANSITIONS.launch }, { name: TRANSITIONS.terminate });
+      for (const { id } of vanished) if (!ending.some(({ resource }) => resource === id)) forgetInstance(tx, id);
+    });
+    return DONE;
+  },
+};
+
+/** Only stores of an earlier release hold these runs. They end at once, and the sweeper does their work. */
+export const forgettingVanished: Workflow = { name: 'sweep-up-instance', schema: z.object({}) };

@@ -1,0 +1,117 @@
+import type { LaunchTemplateVersion } from '@aws-sdk/client-ec2';
+import { toResponseData, versionFilters } from '../../../../mappings/launch-templates.ts';
+import {
+  findTemplate,
+  noSuchVersion,
+  numberOfVersion,
+  templateRecords,
+  versionId,
+  versionNumber,
+  versionRecords,
+  type TemplateRecord,
+  type VersionRecord,
+} from '../../../domain/compute/index.ts';
+import { defineAction } from '../../../engine/action.ts';
+import type { Context } from '../../../engine/context.ts';
+import { LISTING } from '../../../engine/describe.ts';
+import { compileFilters } from '../../../engine/filters.ts';
+import { fromToken, newWalk, pageSize, toToken } from '../../../engine/page-tokens.ts';
+import type { Resource } from '../../../engine/resource.ts';
+import type { Input } from '../../../protocol/shapes.ts';
+
+type Request = Input<'DescribeLaunchTemplateVersions'>;
+
+interface Candidate {
+  id: string;
+  template: TemplateRecord;
+}
+
+const MAX_PAGE_SIZE = 200;
+const MAX_PAGE_CHARACTERS = 4_000_000;
+const LOADED_AT_ONCE = 20;
+
+export const toTemplateVersion = (template: TemplateRecord, version: VersionRecord): LaunchTemplateVersion => ({
+  LaunchTemplateId: template.id,
+  LaunchTemplateName: template.name,
+  VersionNumber: version.number,
+  VersionDescription: version.description,
+  CreateTime: version.createdAt,
+  CreatedBy: version.createdBy,
+  DefaultVersion: version.number === template.defaultVersion,
+  LaunchTemplateData: toResponseData(version.data),
+});
+
+/** The ids of the versions that are asked for. With no template named, `$Latest` and `$Default` mean those of all. */
+async function candidatesOf(ctx: Context, input: Request): Promise<Candidate[]> {
+  const { LaunchTemplateId, LaunchTemplateName, MinVersion, MaxVersion } = input;
+  const versions = [...new Set(input.Versions)];
+  const isAcrossAll =
+    !LaunchTemplateId &&
+    !LaunchTemplateName &&
+    versions.length > 0 &&
+    versions.every((version) => version.startsWith('$'));
+
+  function inRange(template: TemplateRecord, numbers: number[]): Candidate[] {
+    const least = MinVersion ? versionNumber(template, MinVersion) : 0;
+    const most = MaxVersion ? versionNumber(template, MaxVersion) : Infinity;
+    return [...new Set(numbers)]
+      .filter((number) => number >= least && number <= most)
+      .sort((a, b) => b - a)
+      .map((number) => ({ id: versionId(template.id, number), template }));
+  }
+
+  const asked = (template: TemplateRecord): number[] => versions.map((version) => versionNumber(template, version));
+  if (isAcrossAll) return (await ctx.records.list(templateRecords)).flatMap((each) => inRange(each, asked(each)));
+  const template = await findTemplate(ctx, input);
+  const present = new Set((await ctx.records.ids(versionRecords, { parents: [template.id] })).map(numberOfVersion));
+  const missing = asked(template).find((number) => !present.has(number));
+  if (missing !== undefined) throw noSuchVersion(template, missing);
+  return inRange(template, versions.length > 0 ? asked(template) : [...present]);
+}
+
+/** Loads versions a few at a time, so that a page costs no more memory than it shows. */
+async function* loadVersions(ctx: Context, candidates: Candidate[]): AsyncGenerator<Resource<LaunchTemplateVersion>> {
+  for (let start = 0; start < candidates.length; start += LOADED_AT_ONCE) {
+    const templates = new Map(
+      candidates.slice(start, start + LOADED_AT_ONCE).map(({ id, template }) => [id, template]),
+    );
+    for (const version of await ctx.records.list(versionRecords, { ids: [...templates.keys()] })) {
+      const template = templates.get(version.id);
+      if (template) yield { id: version.id, view: toTemplateVersion(template, version) };
+    }
+  }
+}
+
+export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVersions', {
+  commands: ['listVirtualMachines'],
+  accepts: [
+    ...LISTING,
+    'LaunchTemplateId',
+    'LaunchTemplateName',
+    'Versions',
+    'MinVersion',
+    'MaxVersion',
+    'IncludeManagedResources',
+  ],
+  limits: `A page has ${MAX_PAGE_SIZE} versions at most.`,
+  async run(input, ctx) {
+    const matches = compileFilters(versionFilters, input.Filters ?? [], ctx.settings.limits, false);
+    const size = Math.min(pageSize(input, 1), MAX_PAGE_SIZE);
+    const scope = `${ctx.caller.owner}/template-versions`;
+    const { walk, after } = fromToken(scope, input.NextToken) ?? { walk: newWalk(), after: '' };
+    const remaining = (await candidatesOf(ctx, input)).filter(({ id }) => id > after);
+    const page: Resource<LaunchTemplateVersion>[] = [];
+    let characters = 0;
+    let NextToken: string | undefined;
+    for await (const version of loadVersions(ctx, remaining)) {
+      if (!matches(version)) continue;
+      if (page.length === size || characters > MAX_PAGE_CHARACTERS) {
+        NextToken = toToken(scope, { walk, after: page.at(-1)?.id ?? after });
+        break;
+      }
+      page.push(version);
+      characters += JSON.stringify(version.view).length;
+    }
+    return { LaunchTemplateVersions: page.map(({ view }) => view), NextToken };
+  },
+});
