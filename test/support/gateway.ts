@@ -39,8 +39,9 @@ function liveCloud() {
 }
 
 async function sandboxCloud(options) {
-  const { endpoint, close } = await startSandbox(options);
-  return { endpoint, serviceKeys: sandboxUsers.admin, keys: sandboxUsers.tenant1, close };
+  const sandbox = await startSandbox(options);
+  const { endpoint, close } = sandbox;
+  return { endpoint, serviceKeys: sandboxUsers.admin, keys: sandboxUsers.tenant1, close, sandbox };
 }
 
 /**
@@ -57,6 +58,8 @@ export async function startGateway({ config = {}, sandbox } = {}) {
     url: service.url,
     keys: backEnd.keys,
     cloudEndpoint: backEnd.endpoint,
+    /** The controls of the sandbox, unless the cloud is live. */
+    sandbox: backEnd.sandbox,
     ec2: new EC2(clientOptions(service.url, backEnd.keys)),
     /** CloudStack itself, as the same user. */
     cloud: direct.as(backEnd.keys),

@@ -7,7 +7,12 @@ export { instances } from './instances/kind.ts';
 export { launchParameters, planLaunch, TAGGED_AT_LAUNCH } from './instances/launch-plan.ts';
 export { launching } from './instances/launch.ts';
 export { rebooting, starting, stopping } from './instances/power.ts';
-export { isStopProtected, isTerminationProtected, setTerminationProtection } from './instances/protection.ts';
+export {
+  isStopProtected,
+  isTerminationProtected,
+  refuseIfProtected,
+  setTerminationProtection,
+} from './instances/protection.ts';
 export { updateInstance } from './instances/records.ts';
 export { isIn, liveVm, stoppedVm, type InstanceResource } from './instances/resource.ts';
 export { rebootInstances, startInstances, stopInstances, terminateInstances } from './instances/state-changes.ts';

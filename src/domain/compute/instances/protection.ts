@@ -1,7 +1,7 @@
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import { isAtLeast } from '../../../cloudstack/cloud.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
+import { supports } from '../../../cloudstack/releases.ts';
 import type { Context } from '../../../engine/context.ts';
 import { isLockedOut } from '../../../engine/errors.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
@@ -48,7 +48,11 @@ export async function setTerminationProtection(ctx: Context, uuid: string, value
  */
 export async function handOverProtection(ctx: Context, uuid: string): Promise<void> {
   const id = idFromUuid('i', uuid);
-  if (!(await supports(ctx.cloud, 'deleteProtection')) || !(await ctx.records.get(instanceRecords, id))?.terminationProtected) return;
+  if (
+    !(await supports(ctx.cloud, 'deleteProtection')) ||
+    !(await ctx.records.get(instanceRecords, id))?.terminationProtected
+  )
+    return;
   try {
     await ctx.cloud.call('updateVirtualMachine', { id: uuid, deleteprotection: true });
   } catch (error) {

@@ -56,7 +56,6 @@ async function candidatesOf(ctx: Context, input: Request): Promise<Candidate[]> 
     const most = MaxVersion ? versionNumber(template, MaxVersion) : Infinity;
     return [...new Set(numbers)]
       .filter((number) => number >= least && number <= most)
-      .sort((a, b) => b - a)
       .map((number) => ({ id: versionId(template.id, number), template }));
   }
 
@@ -99,7 +98,8 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     const size = Math.min(pageSize(input, 1), MAX_PAGE_SIZE);
     const scope = `${ctx.caller.owner}/template-versions`;
     const { walk, after } = fromToken(scope, input.NextToken) ?? { walk: newWalk(), after: '' };
-    const remaining = (await candidatesOf(ctx, input)).filter(({ id }) => id > after);
+    const candidates = await candidatesOf(ctx, input);
+ const remaining = candidates.filter(({ id }) => id > after).sort((a, b) => (a.id < b.id ? -1 : 1));
     const page: Resource<LaunchTemplateVersion>[] = [];
     let characters = 0;
     let NextToken: string | undefined;
@@ -112,6 +112,9 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
       page.push(version);
       characters += JSON.stringify(version.view).length;
     }
+    const position = new Map(candidates.map(({ id }, index) => [id, index]));
+ // Pages are cut in the order of ids, and each is shown in the order asked for.
+ page.sort((a, b) => (position.get(a.id) ?? 0) - (position.get(b.id) ?? 0));
     return { LaunchTemplateVersions: page.map(({ view }) => view), NextToken };
   },
 });
