@@ -37,8 +37,8 @@ export function checkImageName(name: string): void {
 }
 
 /** A URL can be a signed one, so no message repeats it. */
-export function formatAt(location: string): DiskFormat {
-  const refusal = (reason: string): Ec2Error => new Ec2Error('InvalidParameterValue', `ImageLocation ${reason}`);
+export function formatAt(location: string, parameter = 'ImageLocation'): DiskFormat {
+  const refusal = (reason: string): Ec2Error => new Ec2Error('InvalidParameterValue', `${parameter} ${reason}`);
   const url = URL.canParse(location) ? new URL(location) : undefined;
   if (!url || !['http:', 'https:'].includes(url.protocol)) {
     throw refusal('must be the http or https URL of a disk image. Bundles in S3 are not supported.');

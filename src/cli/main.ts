@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
 import { ConfigError } from './config/error.ts';
+import type { ImageFlags } from './images/index.ts';
 import type { SandboxFlags } from './sandbox.ts';
 import type { ServeFlags } from './serve.ts';
 
@@ -35,6 +36,24 @@ program
   .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
   .option('--sandbox', 'check the embedded CloudStack instead of a cloud')
   .action(async (flags: ServeFlags) => (await import('./doctor/index.ts')).doctor(flags));
+
+const images = program.command('images').description("show what AWS's well-known images resolve to, or add one");
+
+images
+  .command('list', { isDefault: true })
+  .description('show the template behind each well-known name')
+  .option('--all', 'also show the systems for ARM that the cloud lacks')
+  .option('--config <file>', 'YAML configuration file')
+  .option('--sandbox', 'use the embedded CloudStack instead of a cloud')
+  .action(async (flags: ImageFlags) => (await import('./images/index.ts')).runList(flags));
+
+images
+  .command('register <name>')
+  .description('have CloudStack download a missing system, such as ubuntu-24.04, from its publisher')
+  .option('--url <url>', "disk image to use instead of the publisher's")
+  .option('--config <file>', 'YAML configuration file')
+  .option('--sandbox', 'use the embedded CloudStack instead of a cloud')
+  .action(async (name: string, flags: ImageFlags) => (await import('./images/index.ts')).runRegister(name, flags));
 
 program
   .command('healthcheck')

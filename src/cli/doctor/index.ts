@@ -9,6 +9,7 @@ import { databaseOf, openDatabase } from '../database.ts';
 import { enforcementNote } from '../enforcement.ts';
 import type { ServeFlags } from '../serve.ts';
 import { checkAccess } from './access.ts';
+import { checkImages } from './images.ts';
 import { broken, change, isBroken, ok, render, type Report } from './report.ts';
 import { checkSettings } from './settings.ts';
 import { checkTypes } from './types.ts';
@@ -28,6 +29,7 @@ async function examine(config: Config, connection: Connection, store: Store): Pr
   return {
     Access,
     Zones: await checkZones(cloud, zones, config),
+    Images: await checkImages(cloud, config),
     Types: await checkTypes(cloud, config),
     Settings: [ok(`${enforcementNote(config)}.`), ...(await checkSettings(cloud))],
   };

@@ -40,13 +40,18 @@ async function checkZone(cloud: Cloud, zone: Zone): Promise<Finding[]> {
   return findings;
 }
 
-export async function checkZones(cloud: Cloud, { all }: Zones, { region, zones }: Settings): Promise<Finding[]> {
+export async function checkZones(
+  cloud: Cloud,
+  { all }: Zones,
+  { region, isRegionNamed, zones }: Settings,
+): Promise<Finding[]> {
   const named = { 'zones.default': zones.default, ...zones.aliases };
   const unknown = Object.entries(named).filter(
     ([, target]) => target !== undefined && !all.some(({ cloud: row }) => row.name === target || row.id === target),
   );
   return [
     ok(`The region is ${region}${all[0] ? `, and a launch that names no zone goes to ${all[0].name}` : ''}.`),
+    ...(isRegionNamed ? [] : [ok("A request that is signed for another of AWS's regions is answered in that one.")]),
     ...(await Promise.all(all.map((zone) => checkZone(cloud, zone)))).flat(),
     ...unknown.map(([key, target = '']) => change(`${key} names the zone "${target}", which the cloud does not have.`)),
   ];

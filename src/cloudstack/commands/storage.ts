@@ -55,6 +55,7 @@ export interface Template {
   domainpath?: string;
   projectid?: string;
   zoneid?: string;
+  zonename?: string;
   /** In bytes. */
   size?: number;
   arch?: string;
