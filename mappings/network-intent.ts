@@ -2,6 +2,8 @@
 export interface Intent {
   /** The VPC's range. The default VPC has none: its subnets are separate CloudStack networks. */
   cidr?: string;
+  /** The public address of the VPC's NAT gateway. */
+  natAddress?: string | undefined;
   subnets: SubnetIntent[];
   groups: GroupIntent[];
   interfaces: InterfaceIntent[];
@@ -12,11 +14,19 @@ export interface SubnetIntent {
   cidr: string;
   /** A VPC tier has one ACL; an isolated network has a firewall per public address, and egress rules. */
   kind: 'tier' | 'isolated';
+  /** Absent for a tier whose public addresses must all admit the same. */
+  addressFilter?: AddressFilter | undefined;
   /** Without the implicit local route. */
   routes: RouteIntent[];
   /** Without the implicit final deny. */
   acl: AclEntry[];
 }
+
+/**
+ * How a tier's public addresses can be given different inbound rules: by firewall rules, which every address then
+ * needs, by port forwarding from chosen sources, or by port forwarding from all sources.
+ */
+export type AddressFilter = 'firewall' | 'forwarding' | 'forwarding-by-port';
 
 export interface RouteIntent {
   destination: string;
@@ -49,6 +59,7 @@ export interface GroupRule extends Traffic {
 
 export interface GroupIntent {
   id: string;
+  name?: string;
   rules: GroupRule[];
 }
 
@@ -56,6 +67,13 @@ export interface InterfaceIntent {
   id: string;
   subnetId: string;
   groupIds: string[];
-  /** `public` marks a private address that has a public one mapped to it, or gets one when its instance starts. */
-  addresses: { ip: string; public: boolean }[];
+  addresses: AddressIntent[];
+}
+
+export interface AddressIntent {
+  ip: string;
+  /** It has a public address mapped to it, or gets one when its instance starts. */
+  public: boolean;
+  /** That address, once it is known. */
+  publicIp?: string | undefined;
 }

@@ -1,6 +1,6 @@
 import type { Direction } from './network-intent.ts';
 
-/** What CloudStack's three kinds of router rule have in common. */
+/** What CloudStack's kinds of router rule have in common. */
 export interface RouterRule {
   direction: Direction;
   /** `tcp`, `udp`, `icmp`, `all`, or a protocol number as text. */
@@ -16,10 +16,19 @@ export interface RouterRule {
 /** An item of a tier's ACL list. The lowest number that matches decides. */
 export type AclRule = RouterRule & { kind: 'acl'; subnetId: string; number: number; action: 'allow' | 'deny' };
 
-/** An ingress rule of an isolated network. `ip` is the private address whose public one carries it. */
+/** An ingress rule on a public address. `ip` is the private address that it leads to. */
 export type FirewallRule = RouterRule & { kind: 'firewall'; subnetId: string; ip: string };
+
+/** Ports of a public address that lead to the same ports of `ip`. */
+export type ForwardingRule = RouterRule & { kind: 'forwarding'; subnetId: string; ip: string };
+
+/** A static NAT: a public address leads to `ip`, on all traffic or on what its firewall rules allow. */
+export type NatRule = RouterRule & { kind: 'nat'; subnetId: string; ip: string; isBehindFirewall: boolean };
 
 /** An egress rule of an isolated network. `sources` are CIDRs inside the network. */
 export type EgressRule = RouterRule & { kind: 'egress'; subnetId: string; sources: string[] };
 
-export type CloudRule = AclRule | FirewallRule | EgressRule;
+/** A rule that belongs to one public address. */
+export type AddressRule = FirewallRule | ForwardingRule | NatRule;
+
+export type CloudRule = AclRule | AddressRule | EgressRule;

@@ -1,11 +1,13 @@
 import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
 import type { Params } from '../src/cloudstack/commands/params.ts';
 import { EVERYWHERE } from './network-defaults.ts';
-import type { CloudRule, RouterRule } from './router-model.ts';
+import type { AclRule, CloudRule, RouterRule } from './router-model.ts';
 
 export const routerCommands = {
   acl: { create: 'createNetworkACL', delete: 'deleteNetworkACL' },
   firewall: { create: 'createFirewallRule', delete: 'deleteFirewallRule' },
+  forwarding: { create: 'createPortForwardingRule', delete: 'deletePortForwardingRule' },
+  nat: { create: 'enableStaticNat', delete: 'disableStaticNat' },
   egress: { create: 'createEgressFirewallRule', delete: 'deleteEgressFirewallRule' },
 } as const;
 
@@ -17,20 +19,32 @@ function trafficOf(row: CloudTraffic): Pick<RouterRule, 'protocol' | 'ports' | '
   return { protocol, ...(startport !== undefined && { ports: [Number(startport), Number(endport)] }) };
 }
 
-export const fromAclItem = (item: AclItem, subnetId: string): CloudRule => ({
-  ...{ kind: 'acl', subnetId, number: item.number, cidrs: split(item.cidrlist), ...trafficOf(item) },
+export const fromAclItem = (item: AclItem, subnetId: string): AclRule => ({
+  kind: 'acl',
+  subnetId,
+  number: item.number,
   direction: item.traffictype === 'Ingress' ? 'ingress' : 'egress',
   action: item.action === 'Allow' ? 'allow' : 'deny',
+  cidrs: split(item.cidrlist),
+  ...trafficOf(item),
 });
 
 export const fromFirewallRule = (rule: FirewallRule, subnetId: string, ip: string): CloudRule => ({
-  ...{ kind: 'firewall', subnetId, ip, direction: 'ingress' },
-  ...{ cidrs: split(rule.cidrlist), ...trafficOf(rule) },
+  kind: 'firewall',
+  subnetId,
+  ip,
+  direction: 'ingress',
+  cidrs: split(rule.cidrlist),
+  ...trafficOf(rule),
 });
 
 export const fromEgressRule = (rule: FirewallRule, subnetId: string): CloudRule => ({
-  ...{ kind: 'egress', subnetId, direction: 'egress', sources: split(rule.cidrlist) },
-  ...{ cidrs: split(rule.destcidrlist || EVERYWHERE), ...trafficOf(rule) },
+  kind: 'egress',
+  subnetId,
+  direction: 'egress',
+  sources: split(rule.cidrlist),
+  cidrs: split(rule.destcidrlist || EVERYWHERE),
+  ...trafficOf(rule),
 });
 
 /** The parameters of a rule's create command, apart from the list, address or network that it belongs to. */
@@ -38,6 +52,14 @@ export function ruleParams(rule: CloudRule): Params {
   const [icmptype, icmpcode] = rule.protocol === 'icmp' ? (rule.icmp ?? [-1, -1]) : [];
   const traffic = { protocol: rule.protocol, startport: rule.ports?.[0], endport: rule.ports?.[1], icmptype, icmpcode };
   const cidrs = rule.cidrs.toSorted();
+  if (rule.kind === 'nat') return { vmguestip: rule.ip };
+  if (rule.kind === 'forwarding') {
+    const [first, last] = rule.ports ?? [];
+    const ports = { publicport: first, publicendport: last, privateport: first, privateendport: last };
+    // Releases that cannot filter by source refuse any list, even this one.
+    const cidrlist = cidrs.includes(EVERYWHERE) ? undefined : cidrs;
+    return { protocol: rule.protocol, ...ports, cidrlist, vmguestip: rule.ip };
+  }
   if (rule.kind === 'firewall') return { ...traffic, cidrlist: cidrs };
   if (rule.kind === 'egress') return { ...traffic, cidrlist: rule.sources.toSorted(), destcidrlist: cidrs };
   return { ...traffic, cidrlist: cidrs, number: rule.number, action: rule.action, traffictype: rule.direction };

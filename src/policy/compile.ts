@@ -1,66 +1,74 @@
 import { groupBy } from '../../mappings/group-by.ts';
 import type { Intent } from '../../mappings/network-intent.ts';
 import type { CloudRule } from '../../mappings/router-model.ts';
+import { analyse } from './analysis.ts';
 import { conflictOf, type Conflict } from './conflicts.ts';
-import { subnetsOf, type Subnet } from './ec2/subnets.ts';
 import { keyOf, type Gap } from './gaps.ts';
-import { compileIsolated } from './router/isolated.ts';
-import { compileTiers } from './router/tiers.ts';
-import { sameSubnetGaps, unfilteredInterfaces } from './same-subnet.ts';
 import { divide, type Flows } from './sets/flows.ts';
+import { shortfallsOf, type Shortfalls } from './shortfalls.ts';
 
-export type { Conflict };
+export type { Conflict, Shortfalls };
 
 export type Enforcement = 'perimeter' | 'strict';
 
-export interface Compiled {
+export interface Compiled extends Shortfalls {
   /** Never more open than the intent, whatever the conflicts. */
   rules: CloudRule[];
+  nats: CloudRule[];
   conflicts: Conflict[];
-  /** The ids of interfaces whose groups block traffic inside their subnet, where CloudStack cannot. */
-  unfiltered: string[];
 }
 
 export function compile(intent: Intent): Compiled {
-  const subnets = subnetsOf(intent);
-  const { rules, gaps } = analyse(subnets);
+  const analysis = analyse(intent);
+  const gaps = groupBy([...analysis.lost(), ...analysis.unfiltered()], keyOf);
   return {
-    rules,
-    conflicts: [...groupBy(gaps, keyOf).values()].map(([gap]) => conflictOf(gap)),
-    unfiltered: subnets.flatMap((subnet) => unfilteredInterfaces(subnet, gaps)),
+    rules: analysis.rules().filter(({ kind }) => kind !== 'nat'),
+    nats: analysis.rules().filter(({ kind }) => kind === 'nat'),
+    conflicts: [...gaps.values()].map(([gap]) => conflictOf(gap, intent)),
+    ...shortfallsOf(analysis),
   };
 }
 
-/** Why a change must be refused: a flow that it puts in conflict. Conflicts that were there before do not count. */
-export function refusal(before: Intent, after: Intent, enforcement: Enforcement): Conflict | undefined {
-  const known = new Set(before.interfaces.map((nic) => nic.id));
-  const launchedInto = new Set(after.interfaces.filter((nic) => !known.has(nic.id)).map((nic) => nic.subnetId));
-
-  const gaps = analyse(subnetsOf(after)).gaps.filter(({ check, from, to }) => {
-    if (check === 'same-subnet') return enforcement === 'strict';
-    // Elastic IPs come and go one at a time, so only a launch is held to this check.
-    if (check === 'addressless') return [from, to].some((subnet) => subnet && launchedInto.has(subnet.id));
-    return true;
-  });
+/**
+ * Why a change must be refused: a flow that it puts in conflict. Conflicts that were there before do not count.
+ * Under strict enforcement, or with `refusesWeaker`, what would otherwise be disclosed counts too.
+ */
+export function refusal(
+  before: Intent,
+  after: Intent,
+  enforcement: Enforcement,
+  refusesWeaker = false,
+): Conflict | undefined {
+  const isExact = refusesWeaker || enforcement === 'strict';
+  const gapsOf = (intent: Intent) => {
+    const { lost, unfiltered } = analyse(isExact ? withoutForwarding(intent) : intent);
+    return [
+      ...lost().filter(({ isWeaker }) => isExact || !isWeaker),
+      ...(enforcement === 'strict' ? unfiltered() : []),
+    ];
+  };
+  const gaps = gapsOf(after).filter((gap) => gap.check !== 'addressless' || isLaunchInto(gap, before, after));
   if (gaps.length === 0) return undefined;
 
-  const earlier = groupBy(analyse(subnetsOf(before)).gaps, keyOf);
+  const earlier = groupBy(gapsOf(before), keyOf);
   for (const gap of gaps) {
     const [introduced] = without(gap, earlier.get(keyOf(gap)) ?? []);
-    if (introduced) return conflictOf({ ...gap, ...introduced });
+    if (introduced) return conflictOf({ ...gap, ...introduced }, after);
   }
   return undefined;
 }
 
-function analyse(subnets: Subnet[]): { rules: CloudRule[]; gaps: Gap[] } {
-  const parts = [
-    compileTiers(subnets.filter((subnet) => subnet.kind === 'tier')),
-    ...subnets.filter((subnet) => subnet.kind === 'isolated').flatMap(compileIsolated),
-  ];
-  return {
-    rules: parts.flatMap((part) => part.rules),
-    gaps: [...parts.flatMap((part) => part.gaps), ...subnets.flatMap(sameSubnetGaps)],
-  };
+function withoutForwarding(intent: Intent): Intent {
+  const subnets = intent.subnets.map((subnet) =>
+    subnet.addressFilter === 'firewall' ? subnet : { ...subnet, addressFilter: undefined },
+  );
+  return { ...intent, subnets };
+}
+
+/** Elastic IPs come and go one at a time, so a subnet in which only some have one is held against launches alone. */
+function isLaunchInto({ from, to }: Gap, before: Intent, after: Intent): boolean {
+  const known = new Set(before.interfaces.map((nic) => nic.id));
+  return after.interfaces.some((nic) => nic.subnetId === (from ?? to)?.id && !known.has(nic.id));
 }
 
 function without(flows: Flows, others: Flows[]): Flows[] {

@@ -1,36 +1,40 @@
 import { numberToAddress } from '../../mappings/cidr.ts';
+import type { Intent } from '../../mappings/network-intent.ts';
 import { CLIENT_PORTS } from './ec2/network-acl.ts';
-import { addressesOf, type Subnet } from './ec2/subnets.ts';
+import { interfacesOf } from './ec2/subnets.ts';
+import { exampleOf, type Example } from './examples.ts';
 import { keyOf, type Check, type Gap } from './gaps.ts';
-import { slices } from './sets/packets.ts';
-import { subtract, toCidrs, type Ranges } from './sets/ranges.ts';
-import { describeTraffic } from './sets/traffic.ts';
+import { neighbourAgainst, permissionFor, quote, type Sighting } from './quotes.ts';
+import { includes, intersect } from './sets/ranges.ts';
+import { describeTraffic, TCP_AND_UDP } from './sets/traffic.ts';
 
 export interface Conflict {
-  /** The check and the subnets at both ends. It stays the same for as long as the problem lasts. */
+  /** The reason and the subnets at both ends. It stays the same for as long as the problem lasts. */
   key: string;
   check: Check;
+  isWeaker: boolean;
+  example: Example;
   message: string;
 }
 
-const EXPLANATIONS: Record<Check, (gap: Gap) => string> = {
-  'same-subnet': () =>
-    'CloudStack does not filter inside a subnet. Allow all traffic between these interfaces in both directions, ' +
-    'for example with a group that names itself, or put them in separate subnets.',
+const OWN_SUBNET = 'or put one of them in a separate subnet';
+
+const EXPLANATIONS: Record<Exclude<Check, 'same-subnet'>, (seen: Sighting) => string> = {
   'between-subnets': () =>
-    'Between two subnets, every sender allowed on a port reaches every receiver allowed on it, so this would open ' +
-    'other flows too. Allow all those senders to reach all those receivers, or move one side to a subnet of its own.',
-  inbound: ({ to }) =>
-    to?.kind === 'isolated'
-      ? 'This subnet can be reached only through public addresses. Remove the route, or use a subnet of your own VPC.'
-      : 'CloudStack would open it for the other interfaces of the subnet too. Give them the same inbound rule, ' +
-        'or put this one in a separate subnet.',
-  outbound: () =>
-    'CloudStack would open it for the other interfaces of the subnet too. Give them the same outbound rule, ' +
-    'or put this one in a separate subnet.',
-  addressless: () =>
-    'CloudStack would open it for the interfaces of the subnet that have no public address too. Give every instance ' +
-    'there a public address (at launch, with AssociatePublicIpAddress), or keep those without one in a separate subnet.',
+    'Between two subnets, every sender that is allowed on a port reaches every receiver that is allowed on it, so ' +
+    'this would open other flows too. Allow all those senders to reach all those receivers, or move one side to a ' +
+    'separate subnet.',
+  inbound: explainInbound,
+  outbound: (seen) =>
+    `CloudStack would open it for ${neighbour(seen)}. Give both the same outbound rules, ${OWN_SUBNET}.`,
+  addressless: ({ subnet }) => {
+    const addressless = interfacesOf(subnet).find((nic) => !nic.addresses.some((address) => address.public));
+    return (
+      `CloudStack would open it for ${addressless?.addresses[0]?.ip ?? 'a neighbour'} too, which has no public ` +
+      'address. Give every instance there one (at launch, with AssociatePublicIpAddress), or keep those without one ' +
+      'in a separate subnet.'
+    );
+  },
   replies: () =>
     'A network ACL allows its replies to some client ports only, and CloudStack cannot match source ports. ' +
     `Allow replies to all of ports ${CLIENT_PORTS.from}-${CLIENT_PORTS.to}, or to none.`,
@@ -39,40 +43,53 @@ const EXPLANATIONS: Record<Check, (gap: Gap) => string> = {
     'or single ICMP types instead.',
 };
 
-/** Puts a gap into words, with one of its flows as the example. */
-export function conflictOf(gap: Gap): Conflict {
-  const problem =
-    gap.check === 'same-subnet'
-      ? `The security groups block ${exampleOf(gap)}, which cannot be enforced.`
-      : `The rules allow ${exampleOf(gap)}, which cannot be opened.`;
-  return { key: keyOf(gap), check: gap.check, message: `${problem} ${EXPLANATIONS[gap.check](gap)}` };
+function neighbour(seen: Sighting): string {
+  return `${neighbourAgainst(seen) ?? 'a neighbour'} too, whose groups do not allow it`;
 }
 
-function exampleOf({ sources, destinations, from, to }: Gap): string {
-  const [source] = slices(sources);
-  const [destination] = slices(destinations);
-  if (!source || !destination) return 'traffic';
-  const traffic = describeTraffic([source.traffic[0], Math.min(source.traffic[1], destination.traffic[1])]);
-  const shared = from === to ? from : undefined;
-  const senders = apartFrom(destination.addresses, source.addresses, shared);
-  const receivers = apartFrom(senders, destination.addresses, shared);
-  return `${traffic} from ${describeEnd(senders, from)} to ${describeEnd(receivers, to)}`;
+function explainInbound(seen: Sighting): string {
+  const { subnet, remote, traffic } = seen;
+  if (subnet.kind === 'isolated') {
+    return 'This subnet can be reached only through public addresses. Remove the route, or use a subnet of your own VPC.';
+  }
+  const fix = `Give both the same inbound rules, ${OWN_SUBNET}.`;
+  const opened = `CloudStack would open it for ${neighbour(seen)}. ${fix}`;
+  if (!includes(subnet.reach.internet, [[remote, remote]])) return opened;
+  if (subnet.addressFilter === 'firewall' || subnet.addressFilter === undefined) return opened;
+  if (!includes(TCP_AND_UDP, [[traffic, traffic]])) {
+    return `Neighbours with different inbound rules are told apart by port forwarding, which carries only TCP and UDP. ${fix}`;
+  }
+  if (subnet.addressFilter === 'forwarding') return opened;
+  return `${opened} From CloudStack 4.19.2 and 4.20.1, neighbours can admit different sources on one port.`;
 }
 
-/** Inside one subnet both ends can list the same interface, which would make a poor example. */
-function apartFrom([otherEnd]: Ranges, addresses: Ranges, subnet: Subnet | undefined): Ranges {
-  if (!subnet || !otherEnd) return addresses;
-  const ip = numberToAddress(otherEnd[0]);
-  const interfaces = subnet.cohorts.flatMap((cohort) => cohort.interfaces);
-  const others = subtract(
-    addresses,
-    addressesOf(interfaces.filter((nic) => nic.addresses.some((held) => held.ip === ip))),
-  );
-  return others.length > 0 ? others : addresses;
+/** Puts a gap into words. One of its flows is the example, and the rule that asks for that flow is quoted. */
+export function conflictOf(gap: Gap, intent: Intent): Conflict {
+  const { check, isWeaker = false } = gap;
+  const example = exampleOf(gap);
+  return { key: keyOf(gap), check, isWeaker, example, message: messageFor(gap, example, intent) };
 }
 
-function describeEnd(addresses: Ranges, subnet: Subnet | undefined): string {
-  if (subnet) return `${numberToAddress(addresses[0]?.[0] ?? 0)} in ${subnet.id}`;
-  const [cidr = '', ...others] = toCidrs(addresses);
-  return others.length > 0 ? `${cidr} and other outside addresses` : cidr;
+function messageFor({ check, from, to }: Gap, { traffic, source, destination }: Example, intent: Intent): string {
+  const sender = from && `${numberToAddress(source)} in ${from.id}`;
+  const receiver = to && `${numberToAddress(destination)} in ${to.id}`;
+  if (check === 'same-subnet') {
+    return (
+      `The security groups block ${describeTraffic(traffic)} from ${sender} to ${receiver}, which cannot be enforced. ` +
+      'CloudStack does not filter inside a subnet. Allow all traffic between these interfaces in both directions, ' +
+      'for example with a group that names itself, or put them in separate subnets.'
+    );
+  }
+
+  const point = (intersect([traffic], TCP_AND_UDP)[0] ?? traffic)[0];
+  const ends: Sighting[] = [];
+  if (to) ends.push({ subnet: to, direction: 'ingress', local: destination, remote: source, traffic: point });
+  if (from) ends.push({ subnet: from, direction: 'egress', local: source, remote: destination, traffic: point });
+  const rules = ends.flatMap((seen) => {
+    const permission = permissionFor(seen);
+    return permission ? [quote(seen, permission, intent)] : [];
+  });
+  const flow = [describeTraffic(traffic), sender && `from ${sender}`, receiver && `to ${receiver}`].filter(Boolean);
+  const explanation = ends[0] ? EXPLANATIONS[check](ends[0]) : '';
+  return `${rules.join(' and ')}, but ${flow.join(' ')} cannot be opened. ${explanation}`;
 }

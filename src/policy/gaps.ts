@@ -1,44 +1,45 @@
 import type { Direction } from '../../mappings/network-intent.ts';
 import type { Crossing } from './ec2/crossings.ts';
 import type { Subnet } from './ec2/subnets.ts';
-import { divide } from './sets/flows.ts';
-import type { Packets } from './sets/packets.ts';
+import { divide, type Flows } from './sets/flows.ts';
 
 export type Check = 'same-subnet' | 'between-subnets' | 'inbound' | 'outbound' | 'addressless' | 'replies' | 'protocol';
 
-/** Flows that CloudStack will not treat as EC2 does, and the check that found them. */
-export interface Gap extends Crossing {
+interface Reason {
   check: Check;
+  /** A user can live with this, so it is disclosed, and refused only under strict settings. */
+  isWeaker?: boolean | undefined;
 }
 
-/** One reason for which flows get lost, and what it lets through at a subnet's edge, by remote address. */
-export interface Sieve {
-  check: Check | ((crossing: Crossing) => Check);
-  passes: (subnet: Subnet, direction: Direction) => Packets;
-}
+/** Flows that CloudStack will not treat as EC2 does, and why. */
+export type Gap = Crossing & Reason;
 
-/** Runs flows through the sieves in turn, so that each lost flow is reported once, under the first reason. */
-export function findGaps(crossings: Crossing[], sieves: Sieve[]): Gap[] {
+/** One reason for which flows get lost, and the ends that it lets through. An end that it omits is not limited. */
+export type Limit = Partial<Flows> & Reason;
+
+/** Applies the limits in turn, so that each lost flow is reported once, under the first reason. */
+export function findGaps(crossings: Crossing[], limits: Limit[]): Gap[] {
   const gaps: Gap[] = [];
   let remaining = crossings;
-  for (const { check, passes } of sieves) {
+  for (const limit of limits) {
+    const { check, isWeaker } = limit;
     remaining = remaining.flatMap((crossing) => {
-      const { from, to } = crossing;
-      const { within, beyond } = divide(crossing, {
-        sources: to && passes(to, 'ingress'),
-        destinations: from && passes(from, 'egress'),
-      });
-      const reason = typeof check === 'string' ? check : check(crossing);
-      gaps.push(...beyond.map((flows) => ({ ...flows, from, to, check: reason })));
-      return within.map((flows) => ({ ...flows, from, to }));
+      const { within, beyond } = divide(crossing, limit);
+      gaps.push(...beyond.map((flows) => ({ ...crossing, ...flows, check, isWeaker })));
+      return within.map((flows) => ({ ...crossing, ...flows }));
     });
   }
   return gaps;
 }
 
 /** The router cannot see source ports, so it takes only what the network ACL answers for all of them. */
-export const REPLIES: Sieve = { check: 'replies', passes: (subnet, direction) => subnet.acl[direction].always };
+export function repliesAt({ acl }: Subnet): Record<Direction, Limit> {
+  return {
+    ingress: { check: 'replies', sources: acl.ingress.always },
+    egress: { check: 'replies', destinations: acl.egress.always },
+  };
+}
 
-export function keyOf({ check, from, to }: Gap): string {
-  return `${check}:${from?.id ?? 'outside'}:${to?.id ?? 'outside'}`;
+export function keyOf({ check, isWeaker, from, to }: Gap): string {
+  return `${check}:${isWeaker ? 'weaker' : 'refused'}:${from?.id ?? 'outside'}:${to?.id ?? 'outside'}`;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import * as cidr from '../../src/network/cidr.ts';
+import * as cidr from '../../mappings/cidr.ts';
 
 test.each(['0.0.0.0/0', '10.0.0.5/24', '255.255.255.255/32'])('%s is a CIDR', (text) => {
   expect(cidr.isCidr(text)).toBe(true);

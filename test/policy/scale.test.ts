@@ -21,11 +21,11 @@ test.each([
   ['isolated', 'a group each', (i) => `sg-${i}`],
 ])('the thousandth launch takes a few steps (%s, %s)', (kind, _, groupOf) => {
   const after = fleet(kind, groupOf);
-  const before = { ...after, interfaces: after.interfaces.slice(0, -1) };
+  const before = { ...after, interfaces: after.interfaces.slice(1) };
   const current = compile(before).rules.map((rule, i) => ({ ...rule, id: `rule-${i}` }));
 
   expect(refusal(before, after, 'perimeter')).toBeUndefined();
   const steps = planSteps(current, compile(after).rules);
   expect(steps.length).toBeGreaterThan(0);
-  expect(steps.length).toBeLessThan(13);
+  expect(steps.length).toBeLessThan(5);
 });

@@ -9,7 +9,8 @@ import { seeded } from './support/seeded.ts';
 const resource = (name, needs, add) => ({ name, needs, add });
 const byId = (items, id) => items.find((item) => item.id === id);
 
-const awsSubnet = (id, cidr) => resource(id, [], (intent) => intent.subnets.push(subnet(id, cidr)));
+const awsSubnet = (id, cidr) =>
+  resource(id, [], (intent) => intent.subnets.push(subnet(id, cidr, undefined, { addressFilter: 'forwarding' })));
 const awsGroup = (id) => resource(id, [], (intent) => intent.groups.push(group(id)));
 const awsRoute = (subnetId, via) =>
   resource(`route ${subnetId}`, [subnetId], (intent) => {
@@ -55,11 +56,19 @@ const secondZone = [
   ...awsInstances('public-b', ['10.0.3.4', '10.0.3.5'], 'web', true),
 ];
 
+const bastion = [
+  awsGroup('bastion'),
+  ...[ingress(tcp(22), '192.0.2.0/24'), egress(ALL)].map((rule) => awsRule('bastion', rule)),
+  awsRule('db', ingress(tcp(22), 'bastion')),
+  ...awsInstances('public', ['10.0.1.9'], 'bastion', true),
+];
+
 const STACKS = {
   'one instance with an Elastic IP': [...webSubnet, ...withEips(WEB.slice(0, 1))],
   'three instances with Elastic IPs': [...webSubnet, ...withEips(WEB)],
   'three instances with public addresses from launch': [...webSubnet, ...awsInstances('public', WEB, 'web', true)],
   'a web subnet and a database behind a NAT gateway': [...webSubnet, ...withEips(WEB), ...database],
+  'a bastion beside the web servers': [...webSubnet, ...withEips(WEB), ...database, ...bastion],
   'subnets in two zones': [...webSubnet, ...withEips(WEB), ...database, ...secondZone],
 };
 
@@ -94,6 +103,6 @@ describe.each(Object.entries(STACKS))('%s', (_, resources) => {
     const { rules, conflicts } = compile(complete);
     expect(conflicts.filter(({ check }) => check !== 'same-subnet')).toEqual([]);
     const emptied = converge(converge([], rules), compile({ ...complete, interfaces: [] }).rules);
-    expect(emptied.map(({ action }) => action)).toEqual(complete.subnets.flatMap(() => ['deny', 'deny']));
+    expect(emptied.map(({ action }) => action)).toEqual(complete.subnets.map(() => 'deny'));
   });
 });

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
-import { compile } from '../../src/policy/compile.ts';
 import { planSteps } from '../../src/policy/steps.ts';
 import { ALL, egress, group, ingress, nic, show, subnet, tcp, vpc } from './support/builders.ts';
 import { cloudStackAdmits } from './support/cloudstack-evaluator.ts';
-import { applyStep, converge } from './support/rule-table.ts';
+import { applyStep, converge, rulesOf } from './support/rule-table.ts';
 
 const tiers = [subnet('front', '10.0.1.0/24'), subnet('back', '10.0.2.0/24')];
 const twoTiers = (interfaces, traffic = tcp(5432)) =>
@@ -17,18 +16,17 @@ const isolated = (...rules) => ({
   interfaces: [nic('net', '10.1.1.4', 'g', true)],
 });
 
-const rulesOf = (intent) => compile(intent).rules;
 const lines = (steps) => steps.map(({ op, rule }) => `${op} ${show(rule)}`);
 const plan = (before, after) => lines(planSteps(converge([], rulesOf(before)), rulesOf(after)));
 
 test('empty lists are closed before anything is allowed', () => {
   const steps = lines(planSteps([], rulesOf(twoTiers([web(4), db(4)]))));
-  expect(steps.map((step) => step.endsWith('deny all 0.0.0.0/0'))).toEqual([true, true, true, true, false, false]);
+  expect(steps.map((step) => step.endsWith('deny all 0.0.0.0/0'))).toEqual([true, true, false, false]);
 });
 
 test('the final denies outlive a subnet that is no longer wanted', () => {
   const left = converge(converge([], rulesOf(twoTiers([web(4), db(4)]))), []);
-  expect(left.map(({ action }) => action)).toEqual(['deny', 'deny', 'deny', 'deny']);
+  expect(left.map(({ action }) => action)).toEqual(['deny', 'deny']);
 });
 
 test('a launch next to a peer widens one item in place', () => {
@@ -40,11 +38,16 @@ test('a launch next to a peer widens one item in place', () => {
 test('a moved port range is opened before the old one is closed', () => {
   const members = [web(4), db(4)];
   const steps = plan(twoTiers(members, tcp(80, 90)), twoTiers(members, tcp(85, 95)));
-  expect(steps.map((step) => step.split(' ')[0])).toEqual(['create', 'delete', 'create', 'delete']);
+  expect(steps).toEqual([
+    'create back ingress allow tcp 85:95 10.0.1.4/32',
+    'delete back ingress allow tcp 80:90 10.0.1.4/32',
+  ]);
 });
 
 test('replacing both ends of a flow never pairs an old end with a new one', () => {
-  const [before, after] = [twoTiers([web(4), db(4)]), twoTiers([web(9), db(9)])];
+  const idle = (member) => ({ ...member, groupIds: [] });
+  const before = twoTiers([web(4), db(4), idle(web(9)), idle(db(9))]);
+  const after = twoTiers([idle(web(4)), idle(db(4)), web(9), db(9)]);
   const packet = (sender, receiver) => ({
     from: { subnetId: 'front', ip: `10.0.1.${sender}` },
     to: { subnetId: 'back', ip: `10.0.2.${receiver}` },
@@ -73,5 +76,22 @@ test('a firewall rule that its replacement would conflict with goes first', () =
   expect(plan(isolated(ingress(tcp(80, 90))), isolated(ingress(tcp(80))))).toEqual([
     'delete net ingress 10.1.1.4 tcp 80:90 0.0.0.0/0',
     'create net ingress 10.1.1.4 tcp 80:80 0.0.0.0/0',
+  ]);
+});
+
+test("a user's items keep their numbers, and their firewall rules are not repeated", () => {
+  const [item] = rulesOf(twoTiers([web(4), db(4)])).filter(
+    ({ subnetId, action }) => subnetId === 'back' && action === 'allow',
+  );
+  const steps = planSteps([], rulesOf(twoTiers([web(4), db(4)])), [{ ...item, ports: [22, 22] }]);
+  expect(steps.filter(({ rule }) => rule.subnetId === 'back').map(({ rule }) => rule.number)).toEqual([
+    900_001,
+    item.number + 1,
+  ]);
+
+  const [, theirs] = rulesOf(isolated(ingress(tcp(80)))).sort((a, b) => b.kind.localeCompare(a.kind));
+  expect(lines(planSteps([], rulesOf(isolated(ingress(tcp(80, 90)))), [theirs]))).toEqual([
+    'create net ingress 10.1.1.4 tcp 81:90 0.0.0.0/0',
+    'create net nat 10.1.1.4',
   ]);
 });

@@ -21,9 +21,12 @@ export interface AclVerdict {
   sometimes: Packets;
 }
 
-export function aclVerdict(acl: AclEntry[], direction: Direction): AclVerdict {
-  const forward = admitted(acl, direction);
-  const back = admitted(acl, direction === 'ingress' ? 'egress' : 'ingress');
+export function aclVerdict(acl: AclEntry[]): Record<Direction, AclVerdict> {
+  const [inbound, outbound] = [admitted(acl, 'ingress'), admitted(acl, 'egress')];
+  return { ingress: withReplies(inbound, outbound), egress: withReplies(outbound, inbound) };
+}
+
+function withReplies(forward: Packets, back: Packets): AclVerdict {
   const answered = (peersOf: (replies: Ranges) => Ranges) =>
     packets.union([
       packets.withTraffic(back, NUMBERED_PROTOCOLS),

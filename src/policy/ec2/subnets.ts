@@ -1,24 +1,26 @@
 import { addressToNumber } from '../../../mappings/cidr.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import type {
+  AddressFilter,
   Direction,
-  GroupIntent,
   Intent,
   InterfaceIntent,
   SubnetIntent,
 } from '../../../mappings/network-intent.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';
-import { fromCidrs, union, type Ranges } from '../sets/ranges.ts';
-import { trafficRange } from '../sets/traffic.ts';
+import { fromCidrs, fromPoints, union, type Ranges } from '../sets/ranges.ts';
+import { groupResolver, type Group, type Permission } from './groups.ts';
 import { aclVerdict, type AclVerdict } from './network-acl.ts';
 import { reachOf, type Reach } from './routes.ts';
 
-/** Interfaces of one subnet that hold the same groups. The compiler works on these, never on pairs of interfaces. */
+/** Interfaces of one subnet whose groups have the same rules. The compiler works on these, never on pairs. */
 export interface Cohort {
   interfaces: InterfaceIntent[];
   addresses: Ranges;
-  publicAddresses: Ranges;
+  /** Those of its private addresses that have a public one. */
+  exposed: Ranges;
+  permissions: Permission[];
   /** What their groups allow, by remote address. */
   permits: Record<Direction, Packets>;
 }
@@ -27,11 +29,14 @@ export interface Cohort {
 export interface Subnet {
   id: string;
   kind: SubnetIntent['kind'];
+  addressFilter: AddressFilter | undefined;
+  range: Ranges;
   /** The addresses that are not outside: the VPC's for a tier, its own for an isolated network. */
   local: Ranges;
   /** The addresses that its interfaces hold. */
   addresses: Ranges;
   reach: Reach;
+  natAddress: string | undefined;
   acl: Record<Direction, AclVerdict>;
   cohorts: Cohort[];
 }
@@ -41,57 +46,76 @@ export function subnetsOf(intent: Intent): Subnet[] {
   const residentsOf = ({ id }: SubnetIntent) => residents.get(id) ?? [];
   const tiers = intent.subnets.filter((subnet) => subnet.kind === 'tier');
   const vpc = fromCidrs(intent.cidr ? [intent.cidr] : tiers.map((tier) => tier.cidr));
-  const vpcPermits = permitsAmong(tiers.flatMap(residentsOf), intent.groups);
+  // A group reference matches only the members that a private path leads to.
+  const groupsAmong = (peers: InterfaceIntent[]) => groupResolver(intent.groups, membersAmong(peers));
+  const vpcGroups = groupsAmong(tiers.flatMap(residentsOf));
 
   return intent.subnets.map((subnet) => {
-    const local = subnet.kind === 'tier' ? vpc : fromCidrs([subnet.cidr]);
-    const permitsOf = subnet.kind === 'tier' ? vpcPermits : permitsAmong(residentsOf(subnet), intent.groups);
-    const alike = groupBy(residentsOf(subnet), (nic) => nic.groupIds.toSorted().join());
+    const range = fromCidrs([subnet.cidr]);
+    const local = subnet.kind === 'tier' ? vpc : range;
+    const cohorts = cohortsOf(
+      residentsOf(subnet),
+      subnet.kind === 'tier' ? vpcGroups : groupsAmong(residentsOf(subnet)),
+    );
     return {
       id: subnet.id,
       kind: subnet.kind,
+      addressFilter: subnet.addressFilter,
+      range,
       local,
-      addresses: addressesOf(residentsOf(subnet)),
+      addresses: union(cohorts.flatMap((cohort) => cohort.addresses)),
       reach: reachOf(subnet.routes, local),
-      acl: { ingress: aclVerdict(subnet.acl, 'ingress'), egress: aclVerdict(subnet.acl, 'egress') },
-      cohorts: [...alike.values()].map((interfaces) => ({
-        interfaces,
-        addresses: addressesOf(interfaces),
-        publicAddresses: addressesOf(interfaces, (address) => address.public),
-        permits: permitsOf(interfaces[0].groupIds),
-      })),
+      natAddress: intent.natAddress,
+      acl: aclVerdict(subnet.acl),
+      cohorts,
     };
   });
 }
 
-export function addressesOf(
-  interfaces: InterfaceIntent[],
-  wanted: (address: InterfaceIntent['addresses'][number]) => boolean = () => true,
-): Ranges {
-  const numbers = interfaces.flatMap((nic) => nic.addresses.filter(wanted)).map(({ ip }) => addressToNumber(ip));
-  return union(numbers.map((number) => [number, number]));
+function cohortsOf(residents: InterfaceIntent[], groupOf: (id: string) => Group): Cohort[] {
+  const signatureOf = (nic: InterfaceIntent) =>
+    nic.groupIds
+      .map((id) => groupOf(id).signature)
+      .sort()
+      .join();
+  return [...groupBy(residents, signatureOf).values()].map((interfaces) => {
+    const groups = interfaces[0].groupIds.map(groupOf);
+    const allowed = (direction: Direction) => packets.union(groups.map(({ permits }) => permits[direction]));
+    const held = interfaces.flatMap((nic) => nic.addresses);
+    const addresses = fromIps(held.map(({ ip }) => ip));
+    const exposed = held.filter((address) => address.public);
+    return {
+      interfaces,
+      addresses,
+      exposed: exposed.length === held.length ? addresses : fromIps(exposed.map(({ ip }) => ip)),
+      permissions: groups.flatMap((group) => group.permissions),
+      permits: { ingress: allowed('ingress'), egress: allowed('egress') },
+    };
+  });
 }
 
-/** Resolves groups to what they allow. A group reference matches only `peers`: those a private path leads to. */
-function permitsAmong(peers: InterfaceIntent[], groups: GroupIntent[]): (groupIds: string[]) => Cohort['permits'] {
-  const memberships = peers.flatMap((nic) => nic.groupIds.map((groupId) => ({ groupId, nic })));
-  const members = new Map<string, Ranges>();
-  for (const [groupId, held] of groupBy(memberships, (membership) => membership.groupId)) {
-    members.set(groupId, addressesOf(held.map(({ nic }) => nic)));
-  }
-  const rulesOf = new Map(groups.map((group) => [group.id, group.rules]));
+function membersAmong(peers: InterfaceIntent[]): (groupId: string) => Ranges {
+  const known = new Map<string, Ranges>();
+  return (groupId) => {
+    const members = known.get(groupId) ?? addressesOf(peers.filter((nic) => nic.groupIds.includes(groupId)));
+    known.set(groupId, members);
+    return members;
+  };
+}
 
-  const allowed = (groupIds: string[], direction: Direction) =>
-    packets.union(
-      groupIds
-        .flatMap((id) => rulesOf.get(id) ?? [])
-        .filter((rule) => rule.direction === direction)
-        .map(({ peer, ...traffic }) =>
-          packets.product(
-            [trafficRange(traffic)],
-            'cidr' in peer ? fromCidrs([peer.cidr]) : (members.get(peer.groupId) ?? []),
-          ),
-        ),
-    );
-  return (groupIds) => ({ ingress: allowed(groupIds, 'ingress'), egress: allowed(groupIds, 'egress') });
+export function fromIps(ips: string[]): Ranges {
+  return fromPoints(ips.map(addressToNumber));
+}
+
+export function addressesOf(interfaces: InterfaceIntent[]): Ranges {
+  return fromIps(interfaces.flatMap((nic) => nic.addresses.map(({ ip }) => ip)));
+}
+
+export function interfacesOf(subnet: Subnet): InterfaceIntent[] {
+  return subnet.cohorts.flatMap((cohort) => cohort.interfaces);
+}
+
+/** What every interface of the subnet allows. */
+export function allowedByAll(subnet: Subnet, direction: Direction): Packets {
+  return packets.common(subnet.cohorts.map(({ permits }) => permits[direction]));
 }

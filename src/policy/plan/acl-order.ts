@@ -1,99 +1,66 @@
-import { groupBy } from '../../../mappings/group-by.ts';
+import type { Direction } from '../../../mappings/network-intent.ts';
 import type { AclRule } from '../../../mappings/router-model.ts';
-import { finalDeny } from '../router/acl-items.ts';
-import { admittedBy, ANYWHERE, packetsOf } from '../router/matches.ts';
+import { packetsOf } from '../router/matches.ts';
 import * as packets from '../sets/packets.ts';
-import type { Packets } from '../sets/packets.ts';
-import { EVERY_ADDRESS, overlap, type Ranges } from '../sets/ranges.ts';
-import { aclEdits, type Edit } from './acl-edits.ts';
-import type { Existing, Step } from './step.ts';
+import { overlap, type Ranges } from '../sets/ranges.ts';
+import { afterSteps, narrowing } from './acl-edits.ts';
+import { admitted, inDirection, listEdits, sealing, type List } from './acl-lists.ts';
+import type { Step } from './step.ts';
 
-/** What is left to do to one direction of one tier's list. */
-interface Change extends Pick<AclRule, 'subnetId' | 'direction'> {
-  edits: Edit[];
-  before: Packets;
+/** What is left to do to one tier's list. */
+interface Change {
+  list: List;
+  steps: Step<AclRule>[];
   /** The traffic that the list admits for some address only afterwards, and only before. */
-  gains: Ranges;
-  losses: Ranges;
+  gains: Record<Direction, Ranges>;
+  losses: Record<Direction, Ranges>;
 }
 
-export function planAcls(current: Existing<AclRule>[], wanted: AclRule[]): Step[] {
-  const listOf = (rule: AclRule) => `${rule.subnetId} ${rule.direction}`;
-  const existing = groupBy(current.toSorted(byNumber), listOf);
-  const targets = groupBy(wanted.toSorted(byNumber), listOf);
-  const taken = new Map<string, Set<number>>();
-  const sealing: Edit[] = [];
-  const changes: Change[] = [];
+/** A list without its final deny is open, so those come ahead of everything. */
+export function planAcls(lists: List[]): Step<AclRule>[] {
+  const sealed = lists.map((list) => {
+    const steps = sealing(list);
+    return { steps, list: { ...list, current: afterSteps(list.current, steps) } };
+  });
+  return [...sealed.flatMap(({ steps }) => steps), ...schedule(sealed.flatMap(({ list }) => changeOf(list)))];
+}
 
-  for (const [list, [{ subnetId, direction }]] of groupBy([...wanted, ...current], listOf)) {
-    const numbers =
-      taken.get(subnetId) ?? new Set(current.filter((rule) => rule.subnetId === subnetId).map((rule) => rule.number));
-    taken.set(subnetId, numbers);
-    const from = existing.get(list) ?? [];
-    const to = targets.get(list) ?? [finalDeny(subnetId, direction)];
-    const edits = aclEdits(from, to, numbers);
-    if (edits.length === 0) continue;
+function changeOf(list: List): Change[] {
+  const steps = listEdits(list);
+  if (steps.length === 0) return [];
+  const [ingress, egress] = [differenceOf(list, 'ingress'), differenceOf(list, 'egress')];
+  const gains = { ingress: ingress.gains, egress: egress.gains };
+  return [{ list, steps, gains, losses: { ingress: ingress.losses, egress: egress.losses } }];
+}
 
-    // A list without its final deny is open, so that comes ahead of everything.
-    const seal = from.some(deniesAll)
-      ? undefined
-      : edits.findLast(({ step }) => step.op === 'create' && deniesAll(step.rule));
-    if (seal) sealing.push(seal);
-    const sealed = seal ? [...from, seal.step.rule].sort(byNumber) : from;
-    const before = admittedBy(sealed, packets.allTraffic(direction === 'egress' ? EVERY_ADDRESS : []));
-    const after = admittedBy(to);
-    changes.push({
-      subnetId,
-      direction,
-      edits: edits.filter((edit) => edit !== seal),
-      before,
-      gains: packets.trafficOf(packets.subtract(after, before)),
-      losses: packets.trafficOf(packets.subtract(before, after)),
-    });
-  }
-  return [...sealing, ...schedule(changes)].map((edit) => edit.step);
+function differenceOf({ current, wanted }: List, direction: Direction): Record<'gains' | 'losses', Ranges> {
+  const [before, after] = [admitted(current, direction), packetsOf(inDirection(wanted, direction))];
+  return {
+    gains: packets.trafficOf(packets.subtract(after, before)),
+    losses: packets.trafficOf(packets.subtract(before, after)),
+  };
 }
 
 /**
  * A flow between tiers needs both lists. If one opened for it before the other had closed, it would pass although
  * neither state admits it. So a list waits for such losses, and if lists wait for each other, one closes early.
  */
-function schedule(changes: Change[]): Edit[] {
+function schedule(changes: Change[]): Step<AclRule>[] {
   const waiting = changes.filter((change) => changes.some((other) => waitsFor(change, other)));
   const ready = changes.filter((change) => !waiting.includes(change));
-  if (ready.length > 0) return [...ready.flatMap(({ edits }) => makeBeforeBreak(edits)), ...schedule(waiting)];
+  if (ready.length > 0) return [...ready.flatMap(({ steps }) => steps), ...schedule(waiting)];
 
   const blocker = waiting.find((other) => waiting.some((change) => waitsFor(change, other)));
   if (!blocker) return [];
-  const early = blocker.edits.filter((edit) => opensNothing(edit, blocker.before));
-  const rest = { ...blocker, edits: blocker.edits.filter((edit) => !early.includes(edit)), losses: [] };
-  return [...makeBeforeBreak(early), ...schedule(waiting.map((change) => (change === blocker ? rest : change)))];
+  const { list } = blocker;
+  const closing = (['ingress', 'egress'] as const).flatMap((direction) =>
+    narrowing(inDirection(list.current, direction), packetsOf(inDirection(list.wanted, direction))),
+  );
+  const rest = changeOf({ ...list, current: afterSteps(list.current, closing) });
+  return [...closing, ...schedule([...waiting.filter((change) => change !== blocker), ...rest])];
 }
 
 function waitsFor(change: Change, other: Change): boolean {
-  return (
-    change.subnetId !== other.subnetId && change.direction !== other.direction && overlap(change.gains, other.losses)
-  );
-}
-
-/**
- * Adds from the top down, then removes from the bottom up. A packet's first match is then always its first match in
- * the old list or in the new one, so nothing else gets through and nothing that both admit is interrupted.
- */
-function makeBeforeBreak(edits: Edit[]): Edit[] {
-  const topDown = edits.toSorted((a, b) => byNumber(a.step.rule, b.step.rule));
-  return [...topDown.filter((edit) => edit.grows), ...topDown.filter((edit) => !edit.grows).reverse()];
-}
-
-function opensNothing({ step: { rule }, grows }: Edit, before: Packets): boolean {
-  if (rule.action === 'deny') return grows;
-  return !grows || packets.isEmpty(packets.subtract(packetsOf([rule]), before));
-}
-
-function deniesAll(rule: AclRule): boolean {
-  return rule.action === 'deny' && rule.protocol === 'all' && rule.cidrs.includes(ANYWHERE);
-}
-
-function byNumber(a: AclRule, b: AclRule): number {
-  return a.number - b.number;
+  if (change === other) return false;
+  return overlap(change.gains.ingress, other.losses.egress) || overlap(change.gains.egress, other.losses.ingress);
 }

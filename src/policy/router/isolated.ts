@@ -1,73 +1,70 @@
-import type { Direction } from '../../../mappings/network-intent.ts';
+/** An isolated network has firewall rules on each public address, and egress rules for each private one. */
 import type { CloudRule } from '../../../mappings/router-model.ts';
-import { outsideCrossings } from '../ec2/crossings.ts';
+import { inboundCrossings, outboundCrossings, privateWayOut } from '../ec2/crossings.ts';
 import type { Cohort, Subnet } from '../ec2/subnets.ts';
-import { findGaps, REPLIES, type Gap, type Sieve } from '../gaps.ts';
+import { findGaps, repliesAt, type Gap } from '../gaps.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';
-import { complement, union, type Ranges } from '../sets/ranges.ts';
-import { ALL_TRAFFIC, NAMED_PROTOCOLS, NUMBERED_PROTOCOLS } from '../sets/traffic.ts';
-import { joinCidrs, matchesWithin, packetsOf, type Match } from './matches.ts';
+import { includes, type Range, type Ranges } from '../sets/ranges.ts';
+import { ALL_ICMP, NAMED_PROTOCOLS } from '../sets/traffic.ts';
+import { addressRules } from './address-rules.ts';
+import { cover } from './cover.ts';
+import { hairpinsOf, publicSourcesOf } from './hairpins.ts';
+import { joinCidrs, packetsOf, type Match } from './matches.ts';
+import { numberedTraffic, unnameableTraffic, unlessLost } from './odd-traffic.ts';
 
-/** Neither kind of rule takes a protocol number, and only egress rules take `all`. */
-const PROTOCOLS = new Set(['tcp', 'udp', 'icmp', 'all']);
-const NAMEABLE: Record<Direction, Ranges> = { ingress: NAMED_PROTOCOLS, egress: ALL_TRAFFIC };
-
-/** Ingress rules sit on public addresses, so nothing comes in from a VPN or an instance. */
-const NO_PRIVATE_INGRESS: Sieve = {
-  check: 'inbound',
-  passes: ({ reach }, direction) => packets.allTraffic(complement(direction === 'ingress' ? reach.private : [])),
-};
-
-/** Each address gets rules of its own, so launching or terminating one instance never touches another's. */
-export function compileIsolated(subnet: Subnet): { rules: CloudRule[]; gaps: Gap[] }[] {
-  return subnet.cohorts.map((cohort) => compileCohort(subnet, cohort));
+export function isolatedRules(subnet: Subnet, singles: Range[]): CloudRule[] {
+  const publicSources = publicSourcesOf(subnet);
+  return subnet.cohorts.flatMap((cohort) => {
+    const [fromPublic, fromPrivate] = [
+      outbound(subnet, cohort, true, singles),
+      outbound(subnet, cohort, false, singles),
+    ];
+    const egress = cohort.interfaces
+      .flatMap((nic) => nic.addresses)
+      .flatMap(({ ip, public: isPublic }) =>
+        (isPublic ? fromPublic : fromPrivate).map((match): CloudRule => {
+          return { kind: 'egress', subnetId: subnet.id, sources: [`${ip}/32`], direction: 'egress', ...match };
+        }),
+      );
+    return [...addressRules(subnet, cohort, 'firewall', inbound(subnet, cohort, publicSources, singles)), ...egress];
+  });
 }
 
-function compileCohort(subnet: Subnet, cohort: Cohort): { rules: CloudRule[]; gaps: Gap[] } {
-  const { id: subnetId, reach } = subnet;
-  const inbound = matchesFor(subnet, cohort, 'ingress', reach.internet);
-  const privateOutbound = matchesFor(subnet, cohort, 'egress', union(reach.nat, reach.private));
-  const publicOutbound = matchesFor(subnet, cohort, 'egress', union(reach.nat, reach.private, reach.internet));
+export function isolatedGaps(subnet: Subnet, singles: Range[]): Gap[] {
+  const replies = repliesAt(subnet);
+  return subnet.cohorts.flatMap((cohort) => {
+    const odd = [...unnameableTraffic(cohort.permissions), ...numberedTraffic(cohort.permissions)];
+    const sources = unlessLost(odd, () => packetsOf(inbound(subnet, cohort, [], singles)));
+    const destinations = unlessLost(odd, () => packetsOf(outbound(subnet, cohort, true, singles)));
+    const crossings = inboundCrossings(subnet, cohort);
+    return [
+      ...findGaps(crossings.internet, [replies.ingress, { check: 'protocol', sources }]),
+      // Ingress rules sit on public addresses, so nothing comes in from a VPN or an instance.
+      ...findGaps(crossings.private, [replies.ingress, { check: 'inbound', sources: packets.NO_PACKETS }]),
+      ...findGaps(outboundCrossings(subnet, cohort), [replies.egress, { check: 'protocol', destinations }]),
+    ];
+  });
+}
 
-  const rules = cohort.interfaces
-    .flatMap((nic) => nic.addresses)
-    .flatMap(({ ip, public: isPublic }) => [
-      ...(isPublic ? inbound : []).map((match): CloudRule => ({
-        kind: 'firewall',
-        subnetId,
-        ip,
-        direction: 'ingress',
-        ...match,
-      })),
-      ...(isPublic ? publicOutbound : privateOutbound).map((match): CloudRule => ({
-        kind: 'egress',
-        subnetId,
-        sources: [`${ip}/32`],
-        direction: 'egress',
-        ...match,
-      })),
-    ]);
+function inbound(subnet: Subnet, cohort: Cohort, publicSources: Ranges, singles: Range[]): Match[] {
+  const permits = packets.withTraffic(cohort.permits.ingress, NAMED_PROTOCOLS);
+  const allowed = packets.withAddresses(packets.intersect(permits, subnet.acl.ingress.always), subnet.reach.internet);
+  return matchesFor(subnet, packets.union([allowed, hairpinsOf(subnet, publicSources, allowed)]), permits, singles);
+}
 
-  const accounted = {
-    ingress: packets.union([packetsOf(inbound), waived(cohort.permits.ingress)]),
-    egress: packets.union([packetsOf(publicOutbound), waived(cohort.permits.egress)]),
-  };
-  const gaps = findGaps(outsideCrossings({ ...subnet, cohorts: [cohort] }), [
-    REPLIES,
-    NO_PRIVATE_INGRESS,
-    { check: 'protocol', passes: (_, direction) => accounted[direction] },
+function outbound(subnet: Subnet, cohort: Cohort, isPublic: boolean, singles: Range[]): Match[] {
+  const wayOut = packets.union([
+    privateWayOut(subnet.reach),
+    packets.allTraffic(isPublic ? subnet.reach.internet : []),
   ]);
-  return { rules, gaps };
+  const permits = cohort.permits.egress;
+  return matchesFor(subnet, packets.common([permits, subnet.acl.egress.always, wayOut]), permits, singles);
 }
 
-function matchesFor(subnet: Subnet, cohort: Cohort, direction: Direction, routed: Ranges): Match[] {
-  const allowed = packets.intersect(cohort.permits[direction], subnet.acl[direction].always);
-  const wanted = packets.intersect(allowed, packets.product(NAMEABLE[direction], routed));
-  return joinCidrs(matchesWithin(wanted, subnet.local).filter((match) => PROTOCOLS.has(match.protocol)));
-}
-
-/** A rule for all protocols is too common to refuse, so it counts as met by TCP, UDP and ICMP. */
-function waived(permits: Packets): Packets {
-  return packets.product(NUMBERED_PROTOCOLS, packets.addressesWithAll(permits, ALL_TRAFFIC));
+/** Neither kind of rule takes a protocol number. */
+function matchesFor(subnet: Subnet, must: Packets, permits: Packets, singles: Range[]): Match[] {
+  const may = packets.union([must, packets.withAddresses(permits, subnet.local)]);
+  const icmp = singles.filter((range) => includes(ALL_ICMP, [range]));
+  return joinCidrs(cover({ must, may }, icmp));
 }

@@ -1,20 +1,20 @@
 /** Turns ranges of traffic into the protocols, ports and ICMP types that a CloudStack rule can name. */
-import { includes, type Range, type Ranges, subtract, union } from '../sets/ranges.ts';
+import type { Intent, Traffic } from '../../../mappings/network-intent.ts';
+import { includes, intersect, type Range, type Ranges, union } from '../sets/ranges.ts';
 import {
+  ALL_ICMP,
   ALL_TRAFFIC,
   CODES_PER_TYPE,
   ICMP,
   icmpAt,
   protocolAt,
   type Selector,
-  selectorRange,
   TCP,
+  TCP_AND_UDP,
+  trafficRange,
   UDP,
   wholeProtocol,
 } from '../sets/traffic.ts';
-
-/** Longer runs of protocols or ICMP types are not spelled out, since each rule is a router job. */
-const LONGEST_RUN = 16;
 
 /** Releases differ by one in the highest ICMP code they take. */
 const HIGHEST_ICMP_CODE = 15;
@@ -23,51 +23,64 @@ const HIGHEST_ICMP_CODE = 15;
 const WILDCARD_PROTOCOL = 0;
 const WILDCARD_ICMP_TYPE = 255;
 
-const ALL: Selector = { protocol: 'all' };
-const ALL_ICMP: Selector = { protocol: 'icmp', icmp: [-1, -1] };
+const PING: Traffic = { protocol: ICMP, from: 8, to: -1 };
 
-/** Selects as much of the traffic as can be named, and nothing else. */
-export function selectorsWithin(traffic: Ranges): Selector[] {
-  return includes(traffic, ALL_TRAFFIC) ? [ALL] : traffic.flatMap(spellRange);
+export function isNameable({ protocol, from, to }: Traffic): boolean {
+  if (protocol === ICMP) return from !== WILDCARD_ICMP_TYPE && to <= HIGHEST_ICMP_CODE;
+  return protocol !== WILDCARD_PROTOCOL;
 }
 
-/** Selects all of the traffic, and more where it cannot be named exactly. */
-export function selectorsAround(traffic: Ranges): Selector[] {
-  let selectors = selectorsWithin(traffic);
-  for (const unnamed of subtract(traffic, union(selectors.map(selectorRange)))) {
-    if (selectors.some((selector) => includes([selectorRange(selector)], [unnamed]))) continue;
-    const wider = enclosing(unnamed);
-    selectors = [...selectors.filter((held) => !includes([selectorRange(wider)], [selectorRange(held)])), wider];
-  }
-  return selectors;
+/**
+ * The protocol numbers, ICMP types and codes that get a rule of their own: ping, and those that the user named.
+ * "Everything but port 25" would otherwise take 253 rules for protocols that nobody uses.
+ */
+export function singlesIn({ groups, subnets }: Intent): Range[] {
+  const allowed = subnets.flatMap(({ acl }) => acl.filter(({ action }) => action === 'allow'));
+  const singles = [PING, ...groups.flatMap(({ rules }) => rules), ...allowed]
+    .filter((traffic) => ![-1, TCP, UDP].includes(traffic.protocol) && isNameable(traffic))
+    .map(trafficRange);
+  return distinct(distinct(singles).flatMap((range) => [range, ...codesOf(range)]));
 }
 
-function enclosing(range: Range): Selector {
-  const [type] = icmpAt(range[0]);
-  const candidates = type === WILDCARD_ICMP_TYPE ? [ALL_ICMP] : [icmpSelector(type, -1), ALL_ICMP];
-  return candidates.find((selector) => includes([selectorRange(selector)], [range])) ?? ALL;
+function distinct(ranges: Range[]): Range[] {
+  return [...new Map(ranges.map((range) => [range.join(), range])).values()];
+}
+
+function codesOf([first, last]: Range): Range[] {
+  const isOneType = last - first === CODES_PER_TYPE - 1;
+  return isOneType ? sequence(first, first + HIGHEST_ICMP_CODE).map((code) => [code, code]) : [];
+}
+
+/** The part of the traffic that is written as rules. */
+export function nameablePart(traffic: Ranges, singles: Range[]): Ranges {
+  if (includes(traffic, ALL_TRAFFIC) || includes(TCP_AND_UDP, traffic)) return traffic;
+  const whole = [...ALL_ICMP, ...singles].filter((range) => includes(traffic, [range]));
+  return union(intersect(traffic, TCP_AND_UDP), whole);
+}
+
+/** Spells out traffic that `nameablePart` gave. */
+export function selectorsOf(traffic: Ranges): Selector[] {
+  return includes(traffic, ALL_TRAFFIC) ? [{ protocol: 'all' }] : traffic.flatMap(spellRange);
 }
 
 function spellRange([first, last]: Range): Selector[] {
-  const protocols = sequence(protocolAt(first), protocolAt(last));
-  return protocols.flatMap((protocol): Selector[] => {
+  return sequence(protocolAt(first), protocolAt(last)).flatMap((protocol): Selector[] => {
     const [base, end] = wholeProtocol(protocol);
     const [from, to] = [Math.max(first, base), Math.min(last, end)];
-    if (protocol === ICMP) return from === base && to === end ? [ALL_ICMP] : spellIcmp(from, to);
+    if (protocol === ICMP) return from === base && to === end ? [icmpSelector(-1, -1)] : spellIcmp(from, to);
     // Ports are always given: an ACL item without them reaches the router as port 0.
     if (protocol === TCP) return [{ protocol: 'tcp', ports: [from - base, to - base] }];
     if (protocol === UDP) return [{ protocol: 'udp', ports: [from - base, to - base] }];
-    return protocol === WILDCARD_PROTOCOL || protocols.length > LONGEST_RUN ? [] : [{ protocol: String(protocol) }];
+    return [{ protocol: String(protocol) }];
   });
 }
 
 function spellIcmp(first: number, last: number): Selector[] {
   const [[firstType, firstCode], [lastType, lastCode]] = [icmpAt(first), icmpAt(last)];
-  if (lastType - firstType >= LONGEST_RUN) return [];
-  return sequence(firstType, Math.min(lastType, WILDCARD_ICMP_TYPE - 1)).flatMap((type) => {
+  return sequence(firstType, lastType).flatMap((type) => {
     const from = type === firstType ? firstCode : 0;
     const to = type === lastType ? lastCode : CODES_PER_TYPE - 1;
-    const codes = to - from === CODES_PER_TYPE - 1 ? [-1] : sequence(from, Math.min(to, HIGHEST_ICMP_CODE));
+    const codes = to - from === CODES_PER_TYPE - 1 ? [-1] : sequence(from, to);
     return codes.map((code) => icmpSelector(type, code));
   });
 }

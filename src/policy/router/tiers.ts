@@ -1,73 +1,83 @@
 import type { Direction } from '../../../mappings/network-intent.ts';
-import type { AclRule } from '../../../mappings/router-model.ts';
-import { flowsBetween, outsideCrossings, partiesOf, type Crossing } from '../ec2/crossings.ts';
-import type { Subnet } from '../ec2/subnets.ts';
-import { findGaps, REPLIES, type Check, type Gap, type Sieve } from '../gaps.ts';
+import type { CloudRule } from '../../../mappings/router-model.ts';
+import { allowedByAll, type Subnet } from '../ec2/subnets.ts';
 import * as packets from '../sets/packets.ts';
-import type { Packets } from '../sets/packets.ts';
-import { complement } from '../sets/ranges.ts';
+import { union, type Range, type Ranges } from '../sets/ranges.ts';
+import { NAMED_PROTOCOLS } from '../sets/traffic.ts';
 import { aclItems } from './acl-items.ts';
-import { admittedBy } from './matches.ts';
-import { sharedBetween, sharedOutside, withheldAddresses } from './tier-limits.ts';
+import { addressRules } from './address-rules.ts';
+import { cover, type Bounds } from './cover.ts';
+import { hairpinsOf, publicSourcesOf } from './hairpins.ts';
+import { joinCidrs } from './matches.ts';
+import { closePublicPaths } from './public-paths.ts';
+import { edgeOf, FORWARDABLE, type Edge, type Gate } from './tier-edge.ts';
+import { linkBounds, linkOf, type Link } from './tier-links.ts';
 
-/** One direction of a tier's ACL list, with what is left of the traffic after each stage of making it. */
-interface List {
-  notWithheld: Packets;
-  wanted: Packets;
-  admitted: Packets;
-  items: AclRule[];
+/** What the tiers of a VPC can admit, before it is written as rules. */
+export interface Layout {
+  edges: Edge[];
+  links: Link[];
 }
 
-/** The traffic from one tier to another: what EC2 admits, and the part that two lists can admit safely. */
-interface Link {
-  crossings: Crossing[];
-  shared: Crossing;
-}
-
-export function compileTiers(tiers: Subnet[]): { rules: AclRule[]; gaps: Gap[] } {
+export function layOut(tiers: Subnet[]): Layout {
+  const routedPrivately = union(tiers.flatMap(({ reach }) => reach.private));
   const inhabited = tiers.filter((tier) => tier.cohorts.length > 0);
-  const links = inhabited.flatMap((from) => inhabited.filter((to) => to !== from).map((to) => linkOf(from, to)));
-  const lists = new Map(
-    tiers.map((tier) => [
-      tier,
-      { ingress: listOf(tier, 'ingress', tiers, links), egress: listOf(tier, 'egress', tiers, links) },
-    ]),
-  );
-
-  const sieve = (check: Sieve['check'], stage: Exclude<keyof List, 'items'>): Sieve => ({
-    check,
-    passes: (tier, direction) => lists.get(tier)?.[direction][stage] ?? packets.NO_PACKETS,
-  });
-  const gaps = findGaps(
-    [...tiers.flatMap(outsideCrossings), ...links.flatMap((link) => link.crossings)],
-    [REPLIES, sieve('addressless', 'notWithheld'), sieve(boundaryOf, 'wanted'), sieve('protocol', 'admitted')],
-  );
-  return { rules: [...lists.values()].flatMap(({ ingress, egress }) => [...ingress.items, ...egress.items]), gaps };
-}
-
-function linkOf(from: Subnet, to: Subnet): Link {
-  const senders = partiesOf(from, 'egress', to);
-  const receivers = partiesOf(to, 'ingress', from);
-  const flows = flowsBetween(senders, receivers);
   return {
-    crossings: flows.map((flow) => ({ ...flow, from, to })),
-    shared: { ...sharedBetween(senders, receivers, flows), from, to },
+    edges: tiers.map((tier) => edgeOf(tier, routedPrivately)),
+    links: inhabited.flatMap((from) => inhabited.filter((to) => to !== from).map((to) => linkOf(from, to))),
   };
 }
 
-function listOf(tier: Subnet, direction: Direction, tiers: Subnet[], links: Link[]): List {
-  const peers = links.flatMap(({ shared }) => {
-    if (direction === 'ingress') return shared.to === tier ? [shared.sources] : [];
-    return shared.from === tier ? [shared.destinations] : [];
+export function tierRules({ edges, links }: Layout, singles: Range[]): CloudRule[] {
+  const inbound = edges.map((edge) => {
+    const { tier } = edge;
+    const publicSources = publicSourcesOf(tier);
+    const fromInternet = packets.withAddresses(edge.ingress, tier.reach.internet);
+    const hairpins = edge.gates.length > 0 ? hairpinsOf(tier, publicSources, fromInternet) : packets.NO_PACKETS;
+    const { must, may } = listBounds(edge, 'ingress', links);
+    return {
+      edge,
+      list: { must: packets.union([must, hairpins]), may: packets.union([may, hairpins]) },
+      gates: edge.gates.map((gate) => ({ ...gate, bounds: gateBounds(tier, gate, publicSources) })),
+    };
   });
-  const notWithheld = packets.allTraffic(complement(withheldAddresses(tier, direction, tiers)));
-  const shared = packets.union([sharedOutside(tier, direction), ...peers]);
-  const wanted = [shared, notWithheld, tier.acl[direction].always].reduce(packets.intersect);
-  const items = aclItems(tier.id, direction, wanted, tier.local);
-  return { notWithheld, wanted, admitted: admittedBy(items), items };
+  const targets = inbound.flatMap(({ edge: { tier }, list, gates }) =>
+    gates.map(({ cohort, bounds }) => ({ tier, cohort, admits: packets.intersect(list.may, bounds.may) })),
+  );
+
+  return inbound.flatMap(({ edge, list, gates }) => {
+    const { tier } = edge;
+    const elsewhere = packets.isEmpty(edge.egress) ? [] : targets.filter((target) => target.tier !== tier);
+    const egress = closePublicPaths(tier, listBounds(edge, 'egress', links), elsewhere);
+    return [
+      ...aclItems(tier.id, { ingress: cover(list, singles), egress: cover(egress, singles) }),
+      ...gates.flatMap(({ cohort, entry, bounds }) =>
+        addressRules(tier, cohort, entry, entry === 'nat' ? [] : joinCidrs(cover(bounds, singles))),
+      ),
+    ];
+  });
 }
 
-function boundaryOf({ from, to }: Crossing): Check {
-  if (from && to) return 'between-subnets';
-  return to ? 'inbound' : 'outbound';
+/** Inside the VPC, a list may admit what all its interfaces allow, unless it has to pick one end of a link. */
+function listBounds(edge: Edge, direction: Direction, links: Link[]): Bounds {
+  const { tier } = edge;
+  const peers = links
+    .filter((link) => (direction === 'ingress' ? link.to : link.from) === tier)
+    .map((link) => linkBounds(link, direction));
+  const harmless = packets.subtract(
+    packets.withAddresses(allowedByAll(tier, direction), tier.local),
+    packets.union(peers.map(({ never }) => never)),
+  );
+  const withinAcl = (sets: packets.Packets[]) => packets.intersect(packets.union(sets), tier.acl[direction].always);
+  return {
+    must: withinAcl([edge[direction], ...peers.map(({ must }) => must)]),
+    may: withinAcl([edge[direction], harmless, ...peers.map(({ may }) => may)]),
+  };
+}
+
+function gateBounds(tier: Subnet, { cohort, entry, passes }: Gate, publicSources: Ranges): Bounds {
+  if (entry === 'nat' || tier.addressFilter === 'forwarding-by-port') return { must: passes, may: passes };
+  const must = packets.union([passes, hairpinsOf(tier, publicSources, passes)]);
+  const inside = packets.product(entry === 'firewall' ? NAMED_PROTOCOLS : FORWARDABLE, tier.local);
+  return { must, may: packets.union([must, packets.intersect(cohort.permits.ingress, inside)]) };
 }

@@ -9,6 +9,7 @@ import { ALL_TRAFFIC } from './traffic.ts';
 export type Packets = readonly { start: number; addresses: Ranges }[];
 
 export const NO_PACKETS: Packets = [];
+export const EVERY_PACKET = allTraffic(ranges.EVERY_ADDRESS);
 
 export function product(traffic: Ranges, addresses: Ranges): Packets {
   if (addresses.length === 0) return NO_PACKETS;
@@ -34,18 +35,31 @@ export function equal(a: Packets, b: Packets): boolean {
 }
 
 export function intersect(a: Packets, b: Packets): Packets {
-  return combine(a, b, ranges.intersect);
+  return isEmpty(a) || isEmpty(b) ? NO_PACKETS : combine(a, b, ranges.intersect);
 }
 
 export function subtract(a: Packets, b: Packets): Packets {
-  return combine(a, b, ranges.subtract);
+  return isEmpty(a) || isEmpty(b) ? a : combine(a, b, ranges.subtract);
+}
+
+export function includes(outer: Packets, inner: Packets): boolean {
+  return isEmpty(subtract(inner, outer));
+}
+
+/** What all the sets share. No sets share nothing. */
+export function common(sets: readonly Packets[]): Packets {
+  return sets.length === 0 ? NO_PACKETS : sets.reduce(intersect);
 }
 
 /** Merges in halves, so that many small sets do not each pay for the whole result. */
 export function union(sets: readonly Packets[]): Packets {
   if (sets.length <= 1) return sets[0] ?? NO_PACKETS;
   const half = sets.length >> 1;
-  return combine(union(sets.slice(0, half)), union(sets.slice(half)), ranges.union);
+  return combine(union(sets.slice(0, half)), union(sets.slice(half)), ranges.add);
+}
+
+export function everywhere(traffic: Ranges): Packets {
+  return product(traffic, ranges.EVERY_ADDRESS);
 }
 
 export function withAddresses(set: Packets, addresses: Ranges): Packets {
@@ -53,7 +67,7 @@ export function withAddresses(set: Packets, addresses: Ranges): Packets {
 }
 
 export function withTraffic(set: Packets, traffic: Ranges): Packets {
-  return intersect(set, product(traffic, ranges.EVERY_ADDRESS));
+  return intersect(set, everywhere(traffic));
 }
 
 /** The set as rectangles that share no traffic. */
@@ -69,12 +83,24 @@ export function trafficOf(set: Packets): Ranges {
 }
 
 export function addressesOf(set: Packets): Ranges {
-  return ranges.union(...set.map((entry) => entry.addresses));
+  return set.reduce<Ranges>((all, entry) => ranges.add(all, entry.addresses), []);
 }
 
 /** The addresses for which the set holds every bit of this traffic. */
 export function addressesWithAll(set: Packets, traffic: Ranges): Ranges {
-  return ranges.complement(addressesOf(subtract(product(traffic, ranges.EVERY_ADDRESS), set)));
+  return ranges.complement(addressesOf(subtract(everywhere(traffic), set)));
+}
+
+/** The traffic for which the set holds every one of these addresses. */
+export function trafficWithAll(set: Packets, addresses: Ranges): Ranges {
+  const complete = slices(set).filter((slice) => ranges.includes(slice.addresses, addresses));
+  return ranges.union(complete.map((slice) => slice.traffic));
+}
+
+/** The set as runs of addresses: each entry gives the traffic from its address up to the next entry's. */
+export function byAddress(set: Packets): { start: number; traffic: Ranges }[] {
+  const turned = union(slices(set).map(({ traffic, addresses }) => product(addresses, [traffic])));
+  return turned.map(({ start, addresses }) => ({ start, traffic: addresses }));
 }
 
 /** What an ordered list admits when the first match decides. */

@@ -10,17 +10,35 @@ const LARGEST = 2 ** 32 - 1;
 export const EVERY_ADDRESS: Ranges = [[0, LARGEST]];
 
 export function union(...sets: Ranges[]): Ranges {
-  const sorted = new Array<Range>().concat(...sets).sort((a, b) => a[0] - b[0]);
-  const merged: [number, number][] = [];
-  for (const [first, last] of sorted) {
-    const previous = merged.at(-1);
-    if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
-    else merged.push([first, last]);
+  return merge(sets.flat().sort((a, b) => a[0] - b[0]));
+}
+
+/** The union of two sets, in one pass. */
+export function add(a: Ranges, b: Ranges): Ranges {
+  if (a === b || b.length === 0) return a;
+  if (a.length === 0) return b;
+  const sorted: Range[] = [];
+  let next = 0;
+  for (const range of a) {
+    for (let other = b[next]; other && other[0] < range[0]; other = b[++next]) sorted.push(other);
+    sorted.push(range);
+  }
+  return merge(sorted.concat(b.slice(next)));
+}
+
+function merge(sorted: Range[]): Ranges {
+  const merged: Range[] = [];
+  let previous: Range | undefined;
+  for (const range of sorted) {
+    if (!previous || range[0] > previous[1] + 1) merged.push((previous = range));
+    else if (range[1] > previous[1]) merged[merged.length - 1] = previous = [previous[0], range[1]];
   }
   return merged;
 }
 
 export function intersect(a: Ranges, b: Ranges): Ranges {
+  if (a === b || isWithinOneRange(a, b)) return a;
+  if (isWithinOneRange(b, a)) return b;
   const common: Range[] = [];
   for (let i = 0, j = 0; ;) {
     const left = a[i];
@@ -32,6 +50,12 @@ export function intersect(a: Ranges, b: Ranges): Ranges {
     if (left[1] < right[1]) i++;
     else j++;
   }
+}
+
+function isWithinOneRange(inner: Ranges, outer: Ranges): boolean {
+  const [lowest, highest] = [inner[0], inner.at(-1)];
+  if (!lowest || !highest) return true;
+  return outer.length <= 4 && outer.some((range) => range[0] <= lowest[0] && highest[1] <= range[1]);
 }
 
 export function complement(set: Ranges): Ranges {
@@ -46,7 +70,8 @@ export function complement(set: Ranges): Ranges {
 }
 
 export function subtract(a: Ranges, b: Ranges): Ranges {
-  return a.length === 0 || b.length === 0 ? a : intersect(a, complement(b));
+  if (a.length === 0 || b.length === 0) return a;
+  return a === b || isWithinOneRange(a, b) ? [] : intersect(a, complement(b));
 }
 
 export function overlap(a: Ranges, b: Ranges): boolean {
@@ -54,11 +79,20 @@ export function overlap(a: Ranges, b: Ranges): boolean {
 }
 
 export function includes(outer: Ranges, inner: Ranges): boolean {
-  return inner.every(([first, last]) => outer.some((range) => range[0] <= first && last <= range[1]));
+  let next = 0;
+  return inner.every(([first, last]) => {
+    while ((outer[next]?.[1] ?? Infinity) < last) next++;
+    return (outer[next]?.[0] ?? Infinity) <= first;
+  });
 }
 
 export function equal(a: Ranges, b: Ranges): boolean {
+  if (a === b) return true;
   return a.length === b.length && a.every(([first, last], i) => first === b[i]?.[0] && last === b[i][1]);
+}
+
+export function fromPoints(points: readonly number[]): Ranges {
+  return union(points.map((point) => [point, point]));
 }
 
 /** The addresses in these blocks. IPv6 blocks hold none, as these networks carry only IPv4. */

@@ -23,6 +23,8 @@ const NUMBERS = new Map([
 ]);
 
 export const ALL_TRAFFIC: Ranges = [trafficRange({ protocol: -1, from: -1, to: -1 })];
+export const ALL_ICMP: Ranges = [wholeProtocol(ICMP)];
+export const TCP_AND_UDP = union([TCP, UDP].map(wholeProtocol));
 export const NAMED_PROTOCOLS = union([ICMP, TCP, UDP].map(wholeProtocol));
 export const NUMBERED_PROTOCOLS = subtract(ALL_TRAFFIC, NAMED_PROTOCOLS);
 

@@ -6,7 +6,17 @@ import { toNumber } from './packet.ts';
 const mostly = (usual, rare, weight = 4) => fc.oneof({ arbitrary: usual, weight }, { arbitrary: rare, weight: 1 });
 const listOf = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: 'max' });
 
-const OUTSIDE = ['198.51.100.0/24', '198.51.100.128/25', '198.51.100.7/32', '128.0.0.0/1', '10.0.0.0/8', '10.1.0.0/16'];
+const OUTSIDE = [
+  '198.51.100.0/24',
+  '198.51.100.128/25',
+  '198.51.100.7/32',
+  '128.0.0.0/1',
+  '10.0.0.0/8',
+  '10.1.0.0/16',
+  '203.0.113.0/28',
+  '203.0.113.4/32',
+  '203.0.113.250/32',
+];
 const INSIDE = ['10.0.0.0/16', '10.0.0.0/24', '10.0.1.0/24', '10.0.1.4/31', '10.0.0.5/32', '10.0.2.9/23'];
 const GROUPS = ['sg-a', 'sg-b', 'sg-c'];
 
@@ -59,7 +69,12 @@ const resident = fc.record({
 });
 const subnetPlan = fc.record({ acl, routes, profile, residents: mostly(listOf(resident, 1, 3), fc.constant([]), 12) });
 
-const kind = mostly(fc.constant('tier'), fc.constant('isolated'), 3);
+const kind = mostly(
+  fc
+    .constantFrom(undefined, 'firewall', 'forwarding', 'forwarding', 'forwarding-by-port')
+    .map((addressFilter) => ({ kind: 'tier', addressFilter })),
+  fc.constant({ kind: 'isolated' }),
+);
 const ordinaryPlan = fc.record({ subnets: listOf(subnetPlan, 3, 3), groups: listOf(rules, 3, 3) });
 
 /** Mixed neighbours with selective rules, behind ACLs with holes: rare by chance, and the hardest to get right. */
@@ -76,23 +91,46 @@ const holedAcl = fc
 const crowdedSubnet = fc.record({ acl: holedAcl, routes, residents: listOf(fc.record({ own: profile }), 2, 3) });
 const crowdedPlan = fc.record({ subnets: listOf(crowdedSubnet, 3, 3), groups: listOf(crowdedRules, 3, 3) });
 
-const plans = mostly(fc.tuple(ordinaryPlan, ordinaryPlan), fc.tuple(crowdedPlan, crowdedPlan), 3);
+/** Public neighbours that each serve something else, as a bastion beside a web server does. */
+const servedRules = listOf(withTraffic({ direction: fc.constant('ingress'), peer }), 1, 3).map((list) => [
+  ...list,
+  egress(ALL),
+]);
+const server = fc.record({ groupIds: fc.subarray(GROUPS, { minLength: 1, maxLength: 1 }), public: fc.constant(true) });
+const servingSubnet = fc.record({
+  acl: mostly(fc.constant(OPEN_ACL), acl),
+  routes: mostly(fc.constant([{ destination: ANYWHERE, via: 'internet' }]), routes),
+  residents: listOf(fc.record({ own: server }), 1, 3),
+});
+const servingPlan = fc.record({ subnets: listOf(servingSubnet, 3, 3), groups: listOf(servedRules, 3, 3) });
 
-function build(kind, count, { subnets, groups }) {
+const plans = fc.oneof(...[ordinaryPlan, ordinaryPlan, crowdedPlan, servingPlan].map((plan) => fc.tuple(plan, plan)));
+
+const address = (s, host, isPublic) => ({
+  ip: `10.0.${s}.${host}`,
+  public: isPublic,
+  ...(isPublic && { publicIp: `203.0.113.${s * 16 + host}` }),
+});
+
+function build(network, count, { subnets, groups }) {
   const present = subnets.slice(0, count);
   return {
-    ...(kind === 'tier' && { cidr: '10.0.0.0/16' }),
-    subnets: present.map(({ acl, routes }, s) => ({ id: `subnet-${s}`, cidr: `10.0.${s}.0/24`, kind, acl, routes })),
+    ...(network.kind === 'tier' && { cidr: '10.0.0.0/16' }),
+    natAddress: '203.0.113.250',
+    subnets: present.map(({ acl, routes }, s) => ({
+      id: `subnet-${s}`,
+      cidr: `10.0.${s}.0/24`,
+      ...network,
+      acl,
+      routes,
+    })),
     groups: groups.map((rules, g) => ({ id: GROUPS[g], rules })),
     interfaces: present.flatMap(({ profile, residents }, s) =>
       residents.map(({ own = profile, second }, i) => ({
         id: `eni-${s}-${i}`,
         subnetId: `subnet-${s}`,
         groupIds: own.groupIds,
-        addresses: [
-          { ip: `10.0.${s}.${4 + i}`, public: own.public },
-          ...(second === undefined ? [] : [{ ip: `10.0.${s}.${7 + i}`, public: second }]),
-        ],
+        addresses: [address(s, 4 + i, own.public), ...(second === undefined ? [] : [address(s, 7 + i, second)])],
       })),
     ),
   };
@@ -111,14 +149,16 @@ export const changes = fc
     return [build(kind, count, old), build(kind, count, next)];
   });
 
-const OUTSIDE_ENDS = [...OUTSIDE, '10.0.0.0/16'].flatMap((block) => {
-  const [base, length] = block.split('/');
-  const [first, size] = [toNumber(base), 2 ** (32 - length)];
-  return [first - 1, first, first + size - 1, first + size]
-    .map((number) => [24, 16, 8, 0].map((shift) => (number >>> shift) & 255).join('.'))
-    .filter((ip) => !ip.startsWith('10.0.'))
-    .map((ip) => ({ ip }));
-});
+const OUTSIDE_ENDS = [...OUTSIDE, '10.0.0.0/16']
+  .filter((block) => !block.endsWith('/32') || !block.startsWith('203.'))
+  .flatMap((block) => {
+    const [base, length] = block.split('/');
+    const [first, size] = [toNumber(base), 2 ** (32 - length)];
+    return [first - 1, first, first + size - 1, first + size]
+      .map((number) => [24, 16, 8, 0].map((shift) => (number >>> shift) & 255).join('.'))
+      .filter((ip) => !ip.startsWith('10.0.'))
+      .map((ip) => ({ ip }));
+  });
 const PORTS = [0, 1, 19, 20, 21, 22, 22, 23, 52, 53, 53, 54, 79, 80, 80, 81, 85, 86, 90, 91, 1023, 1024, 49152, 65535];
 
 /** Packets between these intents' addresses and the outside. They come from a seed, so only the intents shrink. */
@@ -130,16 +170,20 @@ export function packetsFor(intents, seed, count) {
   };
   const ends = intents
     .flatMap((intent) => intent.interfaces)
-    .flatMap(({ id, subnetId, addresses }) => addresses.map(({ ip }) => ({ id, ip, subnetId })));
+    .flatMap(({ id, subnetId, addresses }) => addresses.map(({ ip, publicIp }) => ({ id, ip, publicIp, subnetId })));
   if (ends.length === 0) return [];
 
   return Array.from({ length: count }, () => {
     const [local, other] = [pick(ends), pick(pick([ends, OUTSIDE_ENDS]))];
-    const remote = other.id === local.id ? pick(OUTSIDE_ENDS) : other;
+    const path = pick(['public', 'public', 'private']);
+    const remote =
+      other.id === local.id && (path === 'private' || !local.publicIp || !other.publicIp) ? pick(OUTSIDE_ENDS) : other;
     const [from, to] = pick([
       [local, remote],
       [remote, local],
     ]);
+    // Between two isolated networks, a public address is like any other outside one.
+    const hasDetour = to.publicIp && (from.subnetId === to.subnetId || intents[0].cidr);
     const protocol = pick([6, 6, 6, 6, 17, 17, 1, 1, pick([0, 2, 47, 50, 51, 255])]);
     return {
       from,
@@ -148,7 +192,7 @@ export function packetsFor(intents, seed, count) {
       port: pick(protocol === 1 ? [0, 3, 3, 7, 8, 8, 9, 254, 255] : PORTS),
       code: pick([0, 0, 3, 4, 5, 20, 255]),
       sourcePort: pick([22, 1024, 32768, 49151, 49152, 65535]),
-      path: pick(['public', 'public', 'private']),
+      path: !from.subnetId || (hasDetour && (from.id === to.id || pick([true, false]))) ? path : 'private',
     };
   });
 }

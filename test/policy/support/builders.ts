@@ -21,14 +21,25 @@ export function subnet(id, cidr, via?, overrides = {}) {
 }
 
 export function nic(subnetId, ip, groupId, isPublic = false) {
-  return { id: `eni-${ip}`, subnetId, groupIds: [groupId], addresses: [{ ip, public: isPublic }] };
+  const publicIp = isPublic ? ip.replace(/^10\.\d+/, '198.18') : undefined;
+  return { id: `eni-${ip}`, subnetId, groupIds: [groupId], addresses: [{ ip, public: isPublic, publicIp }] };
 }
 
 export const vpc = (subnets, groups, interfaces) => ({ cidr: '10.0.0.0/16', subnets, groups, interfaces });
 
 /** A rule in one line, without its number. */
 export function show(rule) {
+  if (rule.kind === 'nat') return `${rule.subnetId} nat ${rule.ip}`;
   const local = rule.action ?? rule.ip ?? rule.sources;
   const detail = (rule.ports ?? rule.icmp)?.join(':');
-  return [rule.subnetId, rule.direction, local, rule.protocol, detail, rule.cidrs].filter(Boolean).join(' ');
+  return [
+    rule.subnetId,
+    rule.kind === 'forwarding' ? 'forward' : rule.direction,
+    local,
+    rule.protocol,
+    detail,
+    rule.cidrs,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }

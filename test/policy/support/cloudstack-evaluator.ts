@@ -1,38 +1,60 @@
 /** Walks one packet through a CloudStack virtual router, quirks included. Shares no code with the compiler. */
 import type { Intent } from '../../../mappings/network-intent.ts';
 import type { CloudRule } from '../../../mappings/router-model.ts';
-import { inCidr, isPublic, subnetAt, type Packet } from './packet.ts';
+import { inCidr, publicIpOf, subnetAt, type Packet } from './packet.ts';
 
 const PROTOCOLS = { icmp: 1, tcp: 6, udp: 17 };
 
-/** The intent supplies only the layout: the kind of each subnet, and which addresses have a static NAT. */
-export function cloudStackAdmits(layout: Intent, rules: CloudRule[], packet: Packet) {
-  const { from, to } = packet;
-  if (from.subnetId === to.subnetId) return true;
-  const kinds = [from, to].map((end) => subnetAt(layout, end)?.kind);
-  if (from.subnetId && to.subnetId && kinds.includes('isolated')) return false;
-  if (!from.subnetId && packet.path === 'public' && !isPublic(layout, to)) return false;
+/**
+ * The intent supplies only the layout: the kind of each subnet, and the public addresses. With `previous`, the router
+ * is changing from those rules to these, and the answer is whether the packet gets through at any moment.
+ */
+export function cloudStackAdmits(layout: Intent, rules: CloudRule[], packet: Packet, previous: CloudRule[] = []) {
+  const { from, to, path } = packet;
+  const isTranslated = path === 'public' && to.subnetId !== undefined;
+  if (from.subnetId === to.subnetId && !isTranslated) return true;
+  const [fromKind, toKind] = [from, to].map((end) => subnetAt(layout, end)?.kind);
+  if (isTranslated && !reachesThroughPublicAddress(layout, rules, packet)) return false;
+  if (toKind === 'isolated') return isTranslated && (!from.subnetId || from.subnetId === to.subnetId);
 
-  const matching = (local, direction, remote) =>
-    rules.filter(
-      (rule) =>
-        rule.subnetId === local.subnetId &&
-        rule.direction === direction &&
-        selects(rule, packet) &&
-        rule.cidrs.some((cidr) => inCidr(remote.ip, cidr)),
-    );
-  const verdict = (items) => items.sort((a, b) => a.number - b.number)[0]?.action;
-
-  const leaves = {
-    tier: () => verdict(matching(from, 'egress', to)) !== 'deny',
-    isolated: () => matching(from, 'egress', to).some((rule) => rule.sources.some((cidr) => inCidr(from.ip, cidr))),
+  // Egress is judged before the destination is translated, and ingress before the source is.
+  const destination = isTranslated ? publicIpOf(layout, to) : to.ip;
+  if (fromKind === 'isolated') {
+    const own = rules.filter((rule) => rule.kind === 'egress' && rule.sources.some((cidr) => inCidr(from.ip, cidr)));
+    return own.some((rule) => rule.subnetId === from.subnetId && matches(rule, packet, destination));
+  }
+  const passes = (local, direction, remote) => {
+    const matching = (table) =>
+      chainOf(table, local.subnetId, direction).filter((rule) => matches(rule, packet, remote));
+    // A reload adds the new rules behind the old, then deletes the old from the top.
+    const [old, fresh] = [matching(previous), matching(rules)];
+    return [...old, fresh[0]].some((rule) => (rule ? rule.action === 'allow' : direction === 'egress'));
   };
-  const enters = {
-    tier: () => verdict(matching(to, 'ingress', from)) === 'allow',
-    isolated: () => packet.path === 'public' && matching(to, 'ingress', from).some((rule) => rule.ip === to.ip),
-  };
-  return (leaves[kinds[0]]?.() ?? true) && (enters[kinds[1]]?.() ?? true);
+  return (!fromKind || passes(from, 'egress', destination)) && (!toKind || passes(to, 'ingress', from.ip));
 }
+
+function reachesThroughPublicAddress(layout, rules, packet) {
+  const { from, to } = packet;
+  const own = rules.filter((rule) => rule.subnetId === to.subnetId && rule.ip === to.ip);
+  const allows = (kind) => own.some((rule) => rule.kind === kind && matches(rule, packet, from.ip));
+  if (!own.some(({ kind }) => kind === 'nat')) return allows('forwarding');
+  const { kind, addressFilter } = subnetAt(layout, to);
+  return (kind === 'tier' && addressFilter !== 'firewall') || allows('firewall');
+}
+
+/** An item becomes one iptables rule per CIDR, but counts as one when the next item is inserted. */
+function chainOf(table, subnetId, direction) {
+  const items = table.filter(
+    (rule) => rule.kind === 'acl' && rule.subnetId === subnetId && rule.direction === direction,
+  );
+  const chain = [];
+  items
+    .sort((a, b) => a.number - b.number)
+    .forEach((item, position) => chain.splice(position, 0, ...item.cidrs.map((cidr) => ({ ...item, cidrs: [cidr] }))));
+  return chain;
+}
+
+const matches = (rule, packet, remote) => selects(rule, packet) && rule.cidrs.some((cidr) => inCidr(remote, cidr));
 
 function selects({ kind, protocol, ports, icmp }, packet) {
   if (protocol === 'all' || protocol === '0') return true;

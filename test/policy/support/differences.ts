@@ -1,6 +1,6 @@
 /** The packets on which CloudStack may differ from EC2. docs/network-rules.md lists the same names. */
 import { ec2Admits, ec2Delivers, routeTo } from './ec2-evaluator.ts';
-import { inCidr, interfaceAt, isPublic, subnetAt } from './packet.ts';
+import { interfaceAt, isDetour, isPublic, subnetAt } from './packet.ts';
 
 const CLIENT_PORT = 50000;
 
@@ -14,7 +14,8 @@ export const INDISTINGUISHABLE = {
 
   'secondary-address': (intent, packet) => {
     const local = localEnd(packet);
-    if (!crossesEdge(packet) || kindAt(intent, local) !== 'tier' || isPublic(intent, local)) return packet;
+    if (!(crossesEdge(packet) || isDetour(packet)) || kindAt(intent, local) !== 'tier' || isPublic(intent, local))
+      return packet;
     const ip = interfaceAt(intent, local).addresses.find((address) => address.public)?.ip ?? local.ip;
     return { ...packet, [local === packet.from ? 'from' : 'to']: { ...local, ip } };
   },
@@ -29,6 +30,8 @@ export const INDISTINGUISHABLE = {
 
 export const MORE_OPEN = {
   'same-subnet': (intent, { from, to }) => from.subnetId === to.subnetId,
+
+  'either-address': (intent, packet) => isDetour(packet) && ec2Admits(intent, { ...packet, path: 'private' }),
 
   'public-segment': (intent, packet) => {
     const { from, to, path } = packet;
@@ -46,16 +49,16 @@ export const LESS_OPEN = {
   'isolated-subnets': (intent, packet) =>
     !crossesEdge(packet) && packet.from.subnetId !== packet.to.subnetId && kindAt(intent, packet.from) === 'isolated',
 
+  'private-source': (intent, packet) => isDetour(packet) && packet.from.subnetId !== packet.to.subnetId,
+
   'all-protocols': (intent, packet) => {
-    const local = localEnd(packet);
-    if (kindAt(intent, local) !== 'isolated' || [1, 6, 17].includes(packet.protocol)) return false;
-    const [direction, remote] = local === packet.from ? ['egress', packet.to] : ['ingress', packet.from];
-    const { groupIds } = interfaceAt(intent, local);
-    const rules = intent.groups.filter(({ id }) => groupIds.includes(id)).flatMap((group) => group.rules);
-    return rules.some(
-      ({ peer, ...rule }) =>
-        rule.direction === direction && rule.protocol === -1 && peer.cidr && inCidr(remote.ip, peer.cidr),
-    );
+    const isNamed = (rule) =>
+      rule.protocol === packet.protocol && (packet.protocol !== 1 || (rule.from === packet.port && rule.to === -1));
+    const isPing = packet.protocol === 1 && packet.port === 8 && packet.code === 0;
+    if ([6, 17].includes(packet.protocol) || isPing) return false;
+    const own = [packet.from, packet.to].flatMap((end) => interfaceAt(intent, end)?.groupIds ?? []);
+    const rules = intent.groups.filter(({ id }) => own.includes(id)).flatMap((group) => group.rules);
+    return packet.code > 15 || !rules.some(isNamed);
   },
 };
 

@@ -1,13 +1,15 @@
 /** Walks one packet through EC2's groups, network ACLs and routes. Shares no code with the compiler. */
 import type { Intent } from '../../../mappings/network-intent.ts';
-import { inCidr, interfaceAt, isPublic, subnetAt, type Packet } from './packet.ts';
+import { inCidr, interfaceAt, isDetour, isPublic, publicIpOf, subnetAt, type Packet } from './packet.ts';
 
 /** The packet arrives, and its reply gets back. */
 export function ec2Admits(intent: Intent, packet: Packet) {
+  if (isDetour(packet)) return legsOf(intent, packet)?.every((leg) => ec2Admits(intent, leg)) ?? false;
   return ec2Delivers(intent, packet) && aclsPass(intent, replyTo(packet));
 }
 
 export function ec2Delivers(intent: Intent, packet: Packet) {
+  if (isDetour(packet)) return legsOf(intent, packet)?.every((leg) => ec2Delivers(intent, leg)) ?? false;
   return (
     routed(intent, packet) &&
     aclsPass(intent, packet) &&
@@ -16,20 +18,32 @@ export function ec2Delivers(intent: Intent, packet: Packet) {
   );
 }
 
+/** A packet to a public address leaves the VPC, and comes back from the sender's public address or the NAT gateway's. */
+export function legsOf(intent: Intent, packet: Packet) {
+  const destination = publicIpOf(intent, packet.to);
+  const via = destination && routeTo(subnetAt(intent, packet.from), destination);
+  const source = { internet: publicIpOf(intent, packet.from), nat: intent.natAddress }[via];
+  if (!source) return undefined;
+  return [
+    { ...packet, to: { ip: destination } },
+    { ...packet, from: { ip: source } },
+  ];
+}
+
 export function routeTo(subnet, ip: string) {
   const length = (route) => Number(route.destination.split('/')[1]);
   const matching = subnet.routes.filter((route) => inCidr(ip, route.destination));
   return matching.sort((a, b) => length(b) - length(a))[0]?.via;
 }
 
-function routed(intent, { from, to, path }) {
+function routed(intent, { from, to, path, protocol }) {
   if (from.subnetId && to.subnetId) return true;
   const [inside, outside] = from.subnetId ? [from, to] : [to, from];
   const via = routeTo(subnetAt(intent, inside), outside.ip);
   const outbound = inside === from;
   if (via === 'internet') return isPublic(intent, inside) && (outbound || path === 'public');
   if (via === 'vpn' || via === 'instance') return outbound || path === 'private';
-  return via === 'nat' && outbound;
+  return via === 'nat' && outbound && [1, 6, 17].includes(protocol);
 }
 
 function aclsPass(intent, packet) {

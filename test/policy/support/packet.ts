@@ -15,7 +15,7 @@ export interface Packet {
   port: number;
   code: number;
   sourcePort: number;
-  /** Whether a packet from outside is sent to the public address or straight to the private one. */
+  /** Whether a packet to an instance is sent to its public address or straight to the private one. */
   path: 'public' | 'private';
 }
 
@@ -39,3 +39,9 @@ export const interfaceAt = (intent: Intent, end: End) =>
 
 export const isPublic = (intent: Intent, end: End) =>
   interfaceAt(intent, end)?.addresses.some((address) => address.ip === end.ip && address.public) ?? false;
+
+export const publicIpOf = (intent: Intent, end: End) =>
+  interfaceAt(intent, end)?.addresses.find(({ ip }) => ip === end.ip)?.publicIp;
+
+/** From one instance to the public address of another, or to its own. */
+export const isDetour = ({ from, to, path }: Packet) => Boolean(from.subnetId && to.subnetId) && path === 'public';

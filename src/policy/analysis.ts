@@ -1,0 +1,45 @@
+import type { Intent } from '../../mappings/network-intent.ts';
+import type { CloudRule } from '../../mappings/router-model.ts';
+import { subnetsOf, type Cohort, type Subnet } from './ec2/subnets.ts';
+import type { Gap } from './gaps.ts';
+import { isolatedGaps, isolatedRules } from './router/isolated.ts';
+import { singlesIn } from './router/selectors.ts';
+import { tierGaps } from './router/tier-gaps.ts';
+import { layOut, tierRules } from './router/tiers.ts';
+import { sameSubnetGaps } from './same-subnet.ts';
+
+/** The parts of an intent's compilation. Each is worked out when it is first asked for, as few callers need all. */
+export interface Analysis {
+  subnets: Subnet[];
+  /** The cohorts whose public addresses need port forwarding. */
+  forwarded: Cohort[];
+  rules: () => CloudRule[];
+  /** Flows that the routers drop, although EC2 admits them. */
+  lost: () => Gap[];
+  /** Flows inside a subnet that pass, although EC2 drops them. */
+  unfiltered: () => Gap[];
+}
+
+export function analyse(intent: Intent): Analysis {
+  const subnets = subnetsOf(intent);
+  const layout = layOut(subnets.filter(({ kind }) => kind === 'tier'));
+  const isolated = subnets.filter(({ kind }) => kind === 'isolated');
+  const singles = once(() => singlesIn(intent));
+  const rules = once(() => [
+    ...tierRules(layout, singles()),
+    ...isolated.flatMap((subnet) => isolatedRules(subnet, singles())),
+  ]);
+  const gates = layout.edges.flatMap((edge) => edge.gates);
+  return {
+    subnets,
+    forwarded: gates.filter(({ entry }) => entry === 'forwarding').map(({ cohort }) => cohort),
+    rules,
+    lost: once(() => [...tierGaps(layout, rules), ...isolated.flatMap((subnet) => isolatedGaps(subnet, singles()))]),
+    unfiltered: once(() => subnets.flatMap(sameSubnetGaps)),
+  };
+}
+
+function once<T extends object>(work: () => T): () => T {
+  let result: T | undefined;
+  return () => (result ??= work());
+}
