@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { recordOutOfBandStop } from './resources/events.ts';
 import { finishBoot, shutDownIdleNetworks } from './resources/routers.ts';
 import { recordLoad } from './resources/usage.ts';
@@ -18,7 +19,7 @@ export interface RouterControls {
   updates(networkId: string): number;
 }
 
-/** Each takes the id of a running VM. */
+/** Each takes the id of a VM, which must be running for all but a backup. */
 export interface VmControls {
   /** The guest shuts itself down. */
   powerOff(vmId: string): void;
@@ -26,6 +27,8 @@ export interface VmControls {
   failHost(vmId: string): void;
   /** Gives a sample at once and one each `vm.stats.interval`. `forMs` back-dates the load by that long. */
   setCpuLoad(vmId: string, percent: number, options?: { forMs?: number }): void;
+  /** Puts the VM in a backup offering, with one backup. */
+  addBackup(vmId: string): void;
 }
 
 /** What a test can do to the cloud that no API command does. */
@@ -36,6 +39,8 @@ export interface Controls {
   calls: FaultControls;
   routers: RouterControls;
   vms: VmControls;
+  /** While it drains, the management server refuses new jobs: with a bare 530 on 4.19 and 4.20, with 503 from 4.21. */
+  setDraining(draining: boolean): void;
 }
 
 function rowOf<T extends Row>(table: Table<T>, id: string): T {
@@ -75,6 +80,9 @@ const vmControls = (cloud: Cloud): VmControls => ({
     const { host } = runningVm(cloud, vmId);
     for (const vm of cloud.vms.where((vm) => vm.host === host)) setState(vm, 'Stopped');
   },
+  addBackup(vmId) {
+    rowOf(cloud.vms, vmId).backupOfferingId = randomUUID();
+  },
   setCpuLoad(vmId, percent, { forMs = 0 } = {}) {
     recordLoad(runningVm(cloud, vmId), percent, Date.now() - forMs);
   },
@@ -85,4 +93,8 @@ export const controlsOf = (cloud: Cloud): Controls => ({
   calls: cloud.callFaults,
   routers: routerControls(cloud),
   vms: vmControls(cloud),
+  setDraining(draining) {
+    if (!cloud.atLeast('4.19')) throw new Error('A management server can be drained from 4.19');
+    cloud.draining = draining;
+  },
 });

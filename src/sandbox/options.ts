@@ -17,7 +17,7 @@ export interface SandboxOptions {
   jobMs?: number;
   /** How long a virtual router takes to boot. Defaults to 0. */
   routerBootMs?: number;
-  /** Defaults to 4.22.1.0. From 4.23 a user has many key pairs; older versions ignore newer parameters. */
+  /** Defaults to 4.22.1.0. From 4.18.0. An older version ignores newer parameters and lacks newer fields. */
   version?: string;
   /** The zones that the cloud has. Defaults to all three. */
   zones?: readonly ZoneName[];
@@ -25,6 +25,10 @@ export interface SandboxOptions {
   hypervisor?: Hypervisor;
   /** Whether a disk offering encrypts. Defaults to true. */
   encryption?: boolean;
+  /** Adds a VPC offering with the Firewall service, which needs 4.23 and which a stock cloud lacks. */
+  vpcFirewall?: boolean;
+  /** Commands that the operator has added to the User role, such as importNetworkACL. */
+  grantedToUsers?: readonly string[];
   /** Global settings by their CloudStack names. One that the sandbox does not act on is an error. */
   settings?: Record<string, string>;
 }

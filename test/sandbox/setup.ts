@@ -27,7 +27,8 @@ export const networkOf = async ({ run }, id) => (await run('listNetworks', { id 
 async function createNetwork(client, offering, extra = {}) {
   const { zoneid } = await launchParameters(client, 'advanced');
   const networkofferingid = (await client.run('listNetworkOfferings', { name: offering })).networkoffering[0].id;
-  return (await client.run('createNetwork', { name: 'net', zoneid, networkofferingid, ...extra })).network;
+  return (await client.run('createNetwork', { name: 'net', displaytext: 'net', zoneid, networkofferingid, ...extra }))
+    .network;
 }
 
 export const isolatedNetwork = (client) => createNetwork(client, 'DefaultIsolatedNetworkOfferingWithSourceNatService');
@@ -38,7 +39,14 @@ export async function vpcWithTier(
 ) {
   const { zoneid } = await launchParameters(client, 'advanced');
   const vpcofferingid = (await client.run('listVPCOfferings')).vpcoffering[0].id;
-  const { vpc } = await client.run('createVPC', { name: 'vpc', cidr: '10.0.0.0/16', zoneid, vpcofferingid, ...extra });
+  const { vpc } = await client.run('createVPC', {
+    name: 'vpc',
+    displaytext: 'vpc',
+    cidr: '10.0.0.0/16',
+    zoneid,
+    vpcofferingid,
+    ...extra,
+  });
   const subnet = { vpcid: vpc.id, gateway: '10.0.1.1', netmask: '255.255.255.0' };
   return { vpc, tier: await createNetwork(client, tierOffering, subnet) };
 }

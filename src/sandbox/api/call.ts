@@ -3,6 +3,7 @@ import type { Account, Fields, Owned, Row, User } from '../state/model.ts';
 import type { Table } from '../state/table.ts';
 import { denied, invalid } from './errors.ts';
 import { Parameters } from './parameters.ts';
+import { hasParameter } from './versions.ts';
 
 export type Commands = Record<string, (call: Call) => Fields>;
 
@@ -32,7 +33,7 @@ export class Call extends Parameters {
   readonly isAdmin: boolean;
 
   constructor(cloud: Cloud, user: User, command: string, sent: ReadonlyMap<string, string>) {
-    super(labelOf(command), sent, cloud);
+    super(labelOf(command), sent, (name) => hasParameter(cloud, command, name));
     this.cloud = cloud;
     this.command = command;
     this.user = user;
@@ -99,3 +100,7 @@ export class Call extends Parameters {
     return account;
   }
 }
+
+/** Required before 4.19. */
+export const displayTextAskedFor = (call: Call): string =>
+  call.cloud.atLeast('4.19') ? (call.filled('displaytext') ?? call.required('name')) : call.required('displaytext');

@@ -1,6 +1,6 @@
 import type { Failure } from '../state/faults.ts';
 import type { Fields, Job, Row } from '../state/model.ts';
-import { newRow, timestamp } from '../state/table.ts';
+import { newRow, timestamp, type Table } from '../state/table.ts';
 import type { Call, Commands } from './call.ts';
 import { ApiError, asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';
 import { inScope, listed, matching } from './listing.ts';
@@ -27,6 +27,8 @@ export function startJob(
   { subject, faultName = call.command, begin, wait, finish, undo, onEnd }: Work,
 ): Fields {
   const { cloud } = call;
+  // Before 4.21 the refusal comes only here, so a create command leaves its row behind.
+  if (cloud.draining) throw new UncaughtError('A shutdown has been triggered. Can not accept new jobs');
   const id = call.text('customjobid');
   if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
   const job = cloud.jobs.add({ ...newRow(), ...(id && { id }), owner: call.account, user: call.user, subject });
@@ -79,11 +81,18 @@ export function startJob(
 
 export const inJob = (call: Call, finish: () => Fields): Fields => startJob(call, { finish });
 
-/** The answer of a create command, whose row exists before its job runs. */
-export const created = (call: Call, row: Row, finish: () => Fields, undo?: () => void): Fields => ({
-  id: row.id,
-  ...startJob(call, { finish, undo }),
-});
+/** The answer of a create command, whose row exists before its job runs. A job that is made to fail removes the row. */
+export function created<T extends Row>(
+  call: Call,
+  table: Pick<Table<T>, 'remove'>,
+  row: T,
+  finish: () => Fields,
+): Fields {
+  const undo = (): void => {
+    table.remove(row);
+  };
+  return { id: row.id, ...startJob(call, { finish, undo }) };
+}
 
 function jobView({ id, owner, user, created, subject, outcome }: Job): Fields {
   return {
@@ -107,7 +116,7 @@ function jobView({ id, owner, user, created, subject, outcome }: Job): Fields {
 export const jobCommands: Commands = {
   queryAsyncJobResult(call) {
     const { jobs } = call.cloud;
-    const resourceId = call.cloud.atLeast('4.22.1') ? call.text('resourceid') : undefined;
+    const resourceId = call.text('resourceid');
     const job = resourceId ? jobs.where((job) => job.subject?.row.id === resourceId).at(-1) : call.row(jobs, 'jobid');
     if (!job) throw invalid(`Unable to find a job for resource ${resourceId ?? ''}`);
     if (!call.mayActFor(job.owner)) {

@@ -1,17 +1,8 @@
-import type { Cloud } from '../state/cloud.ts';
 import { ApiError, invalid } from './errors.ts';
 
 const MAP_ENTRY = /^([^[\]]+)\[([^[\]]*)\]\.([^[\]]+)$/;
 const LISTS = /(ids|list|names|^keypairs|^accounts|^details)$/;
 const LONGER_LIMITS: Record<string, number> = { userdata: 1048576, publickey: 5120, displaytext: 4096, url: 2048 };
-
-/** A server older than this drops the parameter without a word. */
-const SINCE: Record<string, string> = {
-  sourcenatipaddress: '4.19',
-  deleteprotection: '4.20',
-  datadisksdetails: '4.21',
-  nexthop: '4.21',
-};
 
 const isControl = (char: string): boolean => (char < ' ' && char !== '\n' && char !== '\r') || char === '\x7f';
 
@@ -22,7 +13,7 @@ export class Parameters {
   readonly #values = new Map<string, string>();
   readonly #maps = new Map<string, Map<string, Record<string, string>>>();
 
-  constructor(label: string, sent: ReadonlyMap<string, string>, cloud: Cloud) {
+  constructor(label: string, sent: ReadonlyMap<string, string>, isKnown: (name: string) => boolean) {
     this.#label = label;
     for (const [sentName, value] of sent) {
       if (value.split('').some(isControl)) {
@@ -30,7 +21,7 @@ export class Parameters {
       }
       const [, base = sentName, index, field] = MAP_ENTRY.exec(sentName) ?? [];
       const name = base.toLowerCase();
-      if (!cloud.atLeast(SINCE[name] ?? '0')) continue;
+      if (!isKnown(name)) continue;
       if (index !== undefined && field !== undefined) this.#addToMap(name, index, field, value);
       else this.#add(name, value);
     }

@@ -1,3 +1,4 @@
+import type { Cloud } from '../state/cloud.ts';
 import type { Account } from '../state/model.ts';
 
 /** What the stock User role lacks. The sandbox knows some of these only to refuse them. */
@@ -5,6 +6,7 @@ export const ADMIN_ONLY = new Set([
   'disableUser',
   'enableUser',
   'getUser',
+  'importNetworkACL',
   'listConfigurations',
   'listDomains',
   'listHosts',
@@ -17,6 +19,7 @@ export const ADMIN_ONLY = new Set([
 
 export const isRead = (command: string): boolean => /^(get|list|query|find)/.test(command);
 
-export function roleAllows({ role }: Account, command: string): boolean {
+export function roleAllows(cloud: Cloud, { role }: Account, command: string): boolean {
+  if (role === 'User' && cloud.grantedToUsers.includes(command)) return true;
   return role === 'Root Admin' || (!ADMIN_ONLY.has(command) && (role === 'User' || isRead(command)));
 }

@@ -19,7 +19,7 @@ import {
 
 const EVERYONE = ['0.0.0.0/0', '::/0'];
 
-function itemView(item: AclItem): Fields {
+export function itemView(item: AclItem): Fields {
   if (!item.cidrs) throw new UncaughtError('Cannot invoke "java.util.List.size()" because "cidrs" is null');
   return {
     id: item.id,
@@ -90,28 +90,29 @@ function listAskedFor(call: Call): AclList {
   return network.acl;
 }
 
+/** Without a number the item goes last, behind any closing deny. */
+export function addAclItem(call: Call, list: AclList): AclItem {
+  const { aclItems } = call.cloud;
+  if (!list.vpc) throw invalid('Default ACL cannot be modified');
+  const { owner } = call.checkAccess(list);
+  const highest = Math.max(0, ...aclItems.where((item) => item.list === list).map(({ number }) => number));
+  const number = call.integer('number') ?? highest + 1;
+  const item = { ...newRow(), owner, list, number, ...fieldsAskedFor(call, { cidrs: EVERYONE }) };
+  checkItem(call.cloud, item);
+  return aclItems.add(item);
+}
+
 /** CloudStack swallows a booting router's refusal of a list, so these commands succeed without reaching it. */
-function applyAclList(cloud: Cloud, list: AclList): void {
+export function applyAclList(cloud: Cloud, list: AclList): void {
   for (const tier of cloud.networks.where(({ acl }) => acl === list)) updateRouter(cloud, tier);
 }
 
 export const aclItemCommands: Commands = {
-  /** Without a number the item goes last, behind any closing deny. */
   createNetworkACL(call) {
-    const { aclItems } = call.cloud;
-    const list = listAskedFor(call);
-    if (!list.vpc) throw invalid('Default ACL cannot be modified');
-    const { owner } = call.checkAccess(list);
-    const highest = Math.max(0, ...aclItems.where((item) => item.list === list).map(({ number }) => number));
-    const number = call.integer('number') ?? highest + 1;
-    const item = { ...newRow(), owner, list, number, ...fieldsAskedFor(call, { cidrs: EVERYONE }) };
-    checkItem(call.cloud, item);
-    const finish = (): Fields => {
-      applyAclList(call.cloud, list);
+    const item = addAclItem(call, listAskedFor(call));
+    return created(call, call.cloud.aclItems, item, () => {
+      applyAclList(call.cloud, item.list);
       return { networkacl: itemView(item) };
-    };
-    return created(call, aclItems.add(item), finish, () => {
-      aclItems.remove(item);
     });
   },
 

@@ -27,14 +27,7 @@ export const aclListCommands: Commands = {
       description: call.text('description'),
       vpc,
     });
-    return created(
-      call,
-      list,
-      () => ({ networkacllist: listView(list) }),
-      () => {
-        call.cloud.aclLists.remove(list);
-      },
-    );
+    return created(call, call.cloud.aclLists, list, () => ({ networkacllist: listView(list) }));
   },
 
   /** The two global lists pass the `vpcid` filter. */
@@ -58,9 +51,9 @@ export const aclListCommands: Commands = {
           `Network: ${printed('Network', network)} and ${printed('ACL:', list)} do not belong to the same VPC`,
         );
       }
-      // The old list's items are revoked in an update of their own.
+      // From 4.20 the old list's items are revoked in an update of their own.
       const hasItems = (acl?: AclList): boolean => !!call.cloud.aclItems.find((item) => item.list === acl);
-      if (hasItems(network.acl) && hasItems(list)) updateRouter(call.cloud, network);
+      if (call.cloud.atLeast('4.20') && hasItems(network.acl) && hasItems(list)) updateRouter(call.cloud, network);
       network.acl = list;
       updateRouter(call.cloud, network);
       return SUCCESS;

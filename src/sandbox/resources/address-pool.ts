@@ -1,7 +1,7 @@
 import { ApiError } from '../api/errors.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Account, Zone } from '../state/model.ts';
-import type { Network, PublicAddress, Vpc } from '../state/network-model.ts';
+import type { ForwardingRule, Network, PublicAddress, Vpc } from '../state/network-model.ts';
 import { timestamp } from '../state/table.ts';
 import { hasRoom } from './quotas.ts';
 
@@ -35,7 +35,8 @@ export function acquireAddress(cloud: Cloud, owner: Account, zone: Zone, wanted?
 /** The first address of a router becomes its source NAT, whatever it was meant for. */
 export function bindAddress(cloud: Cloud, address: PublicAddress, router: Router): void {
   address.sourceNat = !sourceNatOf(cloud, router);
-  address.state = 'Allocated';
+  // 4.18.0 forgets the state of a reserved address, so no router is ever given it.
+  if (address.state !== 'Reserved' || cloud.atLeast('4.18.1')) address.state = 'Allocated';
   if ('cidr' in router) address.vpc = router;
   else address.network = router;
 }
@@ -44,13 +45,25 @@ export function ensureSourceNat(cloud: Cloud, router: Router, wanted?: string): 
   if (!sourceNatOf(cloud, router)) bindAddress(cloud, acquireAddress(cloud, router.owner, router.zone, wanted), router);
 }
 
-/** Takes the address's firewall rules with it. */
+export const isForwarded = (cloud: Cloud, address: PublicAddress): boolean =>
+  !!cloud.forwardingRules.find((rule) => rule.address === address && !rule.revoked);
+
+/** A VPC's address leaves its tier with its last rule. */
+export function removeForwarding(cloud: Cloud, rule: ForwardingRule): void {
+  const { address, opening } = rule;
+  cloud.forwardingRules.remove(rule);
+  if (opening) cloud.firewallRules.remove(opening);
+  if (address.vpc && !address.staticNat && !isForwarded(cloud, address)) address.network = undefined;
+}
+
+/** Takes the address's rules with it. */
 export function dropStaticNat(cloud: Cloud, address: PublicAddress): void {
   const vm = address.staticNat?.vm;
   if (vm) vm.publicAddresses = vm.publicAddresses.filter((other) => other !== address);
   address.staticNat = undefined;
   if (address.vpc) address.network = undefined;
   cloud.firewallRules.removeWhere((rule) => rule.address === address);
+  cloud.forwardingRules.removeWhere((rule) => rule.address === address);
 }
 
 /** The address keeps its UUID for the next holder, and its tags too if it was only reserved. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, failed, invalid, UncaughtError } from '../api/errors.ts';
-import { created, inJob } from '../api/jobs.ts';
+import { inJob, startJob } from '../api/jobs.ts';
 import { byId, filtered, listed, scope } from '../api/listing.ts';
 import { bareTags, ownerFields, zoneFields } from '../api/views.ts';
 import type { Fields } from '../state/model.ts';
@@ -98,7 +98,7 @@ export const addressCommands: Commands = {
       // On an isolated network the result shows the state from before the job.
       return { ipaddress: { ...addressView(address), ...(!address.vpc && { state: earlierState }) } };
     };
-    return created(call, address, finish, undo);
+    return { id: address.id, ...startJob(call, { finish, undo }) };
   },
 
   /** The address becomes Free, even if it had been reserved before it was bound. */

@@ -60,7 +60,7 @@ export const affinityGroupCommands: Commands = {
     }
     const description = call.text('description');
     const group = call.cloud.affinityGroups.add({ ...newRow(), owner, name, type, description, members: new Set() });
-    return created(call, group, () => ({ affinitygroup: groupView(group) }));
+    return created(call, call.cloud.affinityGroups, group, () => ({ affinitygroup: groupView(group) }));
   },
 
   listAffinityGroups(call) {

@@ -4,6 +4,7 @@ import { inJob } from '../api/jobs.ts';
 import type { Vm, Volume } from '../state/model.ts';
 import { timestamp } from '../state/table.ts';
 import { canEncrypt, isEncrypted } from './hypervisors.ts';
+import { checkDisksMayChange } from './vm-snapshots.ts';
 import { attach, detach, volumeJob } from './volumes.ts';
 
 /** Device 3 is the CD drive. */
@@ -52,6 +53,7 @@ export const attachmentCommands: Commands = {
     return volumeJob(call, volume, {
       begin: () => {
         checkMayAttach(volume, vm, wanted);
+        checkDisksMayChange(call.cloud, vm, 'attach');
       },
       finish() {
         checkMayAttach(volume, vm, wanted);
@@ -80,6 +82,7 @@ export const attachmentCommands: Commands = {
           throw invalid('Please specify a VM that is either running or stopped.');
         }
         if (volume.type === 'ROOT' && vm.state !== 'Stopped') throw invalid(ROOT_NEEDS_STOP);
+        checkDisksMayChange(call.cloud, vm, 'detach');
         detach(volume);
         volume.type = 'DATADISK';
       },

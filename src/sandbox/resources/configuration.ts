@@ -26,7 +26,7 @@ export const configurationCommands: Commands = {
         cloudstackversion: cloud.version,
         securitygroupsenabled: cloud.zones.all().some((zone) => zone.securityGroups),
         dynamicrolesenabled: true,
-        kvmsnapshotenabled: cloud.atLeast('4.22'),
+        kvmsnapshotenabled: cloud.enabled('kvm.snapshot.enabled'),
         userpublictemplateenabled: cloud.enabled('allow.public.user.templates', call.account),
         customdiskofferingminsize: cloud.amount('custom.diskoffering.size.min'),
         customdiskofferingmaxsize: cloud.amount('custom.diskoffering.size.max'),

@@ -79,7 +79,7 @@ export const customerGatewayCommands: Commands = {
   createVpnCustomerGateway(call) {
     const owner = call.owner();
     const customer = call.cloud.customerGateways.add({ ...newRow(), owner, ...fieldsAskedFor(call, owner) });
-    return created(call, customer, () => ({ vpncustomergateway: customerView(customer) }));
+    return created(call, call.cloud.customerGateways, customer, () => ({ vpncustomergateway: customerView(customer) }));
   },
 
   /** The new CIDRs are not checked against the VPC of a live connection. */

@@ -54,7 +54,7 @@ export function nicsAskedFor(call: Call, owner: Account, zone: Zone): NicRequest
   return requests;
 }
 
-/** A VM that names no group joins `default`. */
+/** A VM that names no group joins `default`, unless a setting says otherwise. */
 export function groupsForNewVm(call: Call, owner: Account, zone: Zone): SecurityGroup[] {
   const groups = groupsAskedFor(call, owner);
   if (hasRouters(zone)) {
@@ -62,5 +62,7 @@ export function groupsForNewVm(call: Call, owner: Account, zone: Zone): Security
     throw invalid("Can't create vm with security groups; security group feature is not enabled per zone");
   }
   if (groups.some((group) => group.owner !== owner)) throw denied();
-  return groups.length > 0 ? groups : [defaultGroupOf(call.cloud, owner)];
+  return groups.length > 0 || !call.cloud.enabled('network.securitygroups.defaultadding')
+    ? groups
+    : [defaultGroupOf(call.cloud, owner)];
 }

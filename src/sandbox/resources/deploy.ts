@@ -121,7 +121,12 @@ function createVm(call: Call): Vm {
   const securityGroups = groupsForNewVm(call, owner, zone);
   const affinityGroups = affinityGroupsAskedFor(call, owner);
   const nics = nicsAskedFor(call, owner, zone);
-  const details = { ...call.merged('details'), ...keyDetailsAskedFor(call, owner), deployvm: 'true' };
+  const details = {
+    ...template.details,
+    ...call.merged('details'),
+    ...keyDetailsAskedFor(call, owner),
+    deployvm: 'true',
+  };
 
   checkGuestDataService({ template, userData, details }, nics[0]);
   checkQuota(cloud, owner, {
@@ -189,10 +194,8 @@ export const deployCommands: Commands = {
       vm.deploying = false;
       return starts ? orFail(() => finishStart(vm)) : vmResult(vm);
     };
+    const job = vmJob(call, vm, { begin, wait: awaitRouters.bind(null, call.cloud, vm), finish, undo });
     vm.deploying = true;
-    return {
-      id: vm.id,
-      ...vmJob(call, vm, { begin, wait: awaitRouters.bind(null, call.cloud, vm), finish, undo }),
-    };
+    return { id: vm.id, ...job };
   },
 };

@@ -7,29 +7,34 @@ import type { Cloud } from '../state/cloud.ts';
 import type { CloudEvent, Fields, Vm } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
-/** By command: the event's type, its words when scheduled, and its words afterwards. */
-const VM_EVENTS: Record<string, [type: string, scheduled: string, action: string]> = {
-  deployVirtualMachine: ['VM.CREATE', 'Starting Instance. Instance Id', 'deploying'],
-  startVirtualMachine: ['VM.START', 'Starting User Instance', 'starting'],
-  stopVirtualMachine: ['VM.STOP', 'Stopping User Instance', 'stopping'],
-  rebootVirtualMachine: ['VM.REBOOT', 'Rebooting User Instance', 'rebooting'],
-  destroyVirtualMachine: ['VM.DESTROY', 'destroying Instance', 'destroying'],
+/** By command: the event's type, its words when scheduled, and its words afterwards. The row's id follows both. */
+const EVENTS: Record<string, [type: string, scheduled: string, action: string]> = {
+  deployVirtualMachine: ['VM.CREATE', 'Starting Instance. Instance Id', 'deploying Vm. Vm Id'],
+  startVirtualMachine: ['VM.START', 'Starting User Instance', 'starting Vm. Vm Id'],
+  stopVirtualMachine: ['VM.STOP', 'Stopping User Instance', 'stopping Vm. Vm Id'],
+  rebootVirtualMachine: ['VM.REBOOT', 'Rebooting User Instance', 'rebooting Vm. Vm Id'],
+  destroyVirtualMachine: ['VM.DESTROY', 'destroying Instance', 'destroying Vm. Vm Id'],
+  attachVolume: ['VOLUME.ATTACH', 'Attaching volume', 'attaching volume. Volume Id'],
+  detachVolume: ['VOLUME.DETACH', 'detaching volume', 'detaching volume. detaching volume'],
+  deleteSnapshot: ['SNAPSHOT.DELETE', 'Deleting Snapshot', 'deleting snapshot. Snapshot Id'],
 };
 
+type RecordedWork = Omit<Work, 'subject' | 'onEnd'>;
+
 /**
- * Runs a job on a VM and records its events. The Scheduled one belongs to the VM's owner and the others to the
+ * Runs a job on a row and records its events. The Scheduled one belongs to the row's owner and the others to the
  * caller, so an owner sees only the first of an admin's.
  */
-export function vmJob(call: Call, vm: Vm, work: Omit<Work, 'subject' | 'onEnd'>): Fields {
-  const subject = { kind: 'VirtualMachine', row: vm };
-  const words = VM_EVENTS[call.command];
+export function recordedJob(call: Call, subject: CloudEvent['subject'], work: RecordedWork): Fields {
+  const words = EVENTS[call.command];
   if (!words) return startJob(call, { ...work, subject });
   const [type, scheduled, action] = words;
+  const { row } = subject;
   const record = (event: Pick<CloudEvent, 'owner' | 'state' | 'description'> & Partial<CloudEvent>): CloudEvent =>
-    call.cloud.events.add({ type, vm, level: 'INFO', userName: call.user.name, ...newRow(), ...event });
-  const parent = record({ owner: vm.owner, state: 'Scheduled', description: `${scheduled}: ${vm.id}` });
-  const owner = vm.owner.project ? vm.owner : call.account;
-  const text = `${action} Vm. Vm Id: ${vm.id}`;
+    call.cloud.events.add({ type, subject, level: 'INFO', userName: call.user.name, ...newRow(), ...event });
+  const parent = record({ owner: row.owner, state: 'Scheduled', description: `${scheduled}: ${row.id}` });
+  const owner = row.owner.project ? row.owner : call.account;
+  const text = `${action}: ${row.id}`;
   return startJob(call, {
     ...work,
     subject,
@@ -44,13 +49,16 @@ export function vmJob(call: Call, vm: Vm, work: Omit<Work, 'subject' | 'onEnd'>)
   });
 }
 
+export const vmJob = (call: Call, row: Vm, work: RecordedWork): Fields =>
+  recordedJob(call, { kind: 'VirtualMachine', row }, work);
+
 /** The event belongs to the system account, so the VM's owner does not see it. */
 export function recordOutOfBandStop(cloud: Cloud, vm: Vm): void {
   cloud.events.add({
     ...newRow(),
     owner: cloud.system,
     userName: 'system',
-    vm,
+    subject: { kind: 'VirtualMachine', row: vm },
     type: 'VM.STOP',
     state: 'Completed',
     level: 'INFO',
@@ -66,23 +74,23 @@ const eventView = (event: CloudEvent): Fields => ({
   state: event.state,
   description: event.description,
   created: event.created,
-  resourceid: event.vm.id,
-  resourcetype: 'VirtualMachine',
-  resourcename: event.vm.name,
+  resourceid: event.subject.row.id,
+  resourcetype: event.subject.kind,
+  resourcename: event.subject.row.name,
   parentid: event.parent?.id,
   ...ownerFields(event.owner),
 });
 
 export const eventCommands: Commands = {
-  /** Only VMs have events here. Pages are cut newest first, yet each reads oldest first. */
+  /** Only the commands in EVENTS leave events here. Pages are cut newest first, yet each reads oldest first. */
   listEvents(call) {
     const [from = 0, to = Infinity] = [call.date('startdate'), call.date('enddate')];
     if (call.has('resourceid') && !call.has('resourcetype')) {
       throw invalid('resourceid parameter must be used with resourcetype parameter');
     }
     const events = matching(call, inScope(call, call.cloud.events), {
-      resourceid: (event) => event.vm,
-      resourcetype: () => 'VirtualMachine',
+      resourceid: (event) => event.subject.row,
+      resourcetype: (event) => event.subject.kind,
       type: (event) => event.type,
       level: (event) => event.level,
       state: (event) => event.state,

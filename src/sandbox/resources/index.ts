@@ -3,9 +3,11 @@ import { ApiError } from '../api/errors.ts';
 import { jobCommands } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
 import { roleAllows } from '../api/roles.ts';
+import { hasCommand } from '../api/versions.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Fields } from '../state/model.ts';
 import { accountCommands } from './accounts.ts';
+import { aclImportCommands } from './acl-import.ts';
 import { aclItemCommands } from './acl-items.ts';
 import { aclListCommands } from './acl-lists.ts';
 import { addressCommands } from './addresses.ts';
@@ -22,6 +24,7 @@ import { keyPairCommands } from './key-pairs.ts';
 import { networkOfferingCommands } from './network-offerings.ts';
 import { networkCommands } from './networks.ts';
 import { nicCommands } from './nic-commands.ts';
+import { portForwardingCommands } from './port-forwarding.ts';
 import { quotaCommands } from './quotas.ts';
 import { resizingCommands } from './resizing.ts';
 import { restartCommands } from './restarts.ts';
@@ -37,18 +40,17 @@ import { usageCommands } from './usage.ts';
 import { userCommands } from './users.ts';
 import { vmListingCommands } from './vm-listing.ts';
 import { vmPowerCommands } from './vm-power.ts';
+import { vmSnapshotCommands } from './vm-snapshots.ts';
 import { vmUpdateCommands } from './vm-updates.ts';
 import { volumeCommands } from './volumes.ts';
 import { vpcCommands } from './vpcs.ts';
 import { vpnCommands } from './vpn.ts';
 
-const SINCE: Record<string, string> = { listUserKeys: '4.23' };
-
 /** Names only, without the parameters that CloudStack lists too. */
 function listApis(call: Call): Fields {
   const wanted = call.text('name');
   const names = [...COMMANDS.keys()].filter(
-    (name) => commandFor(call.cloud, name) && roleAllows(call.account, name) && (wanted ?? name) === name,
+    (name) => commandFor(call.cloud, name) && roleAllows(call.cloud, call.account, name) && (wanted ?? name) === name,
   );
   if (names.length === 0) {
     throw new ApiError(530, 'Api Discovery plugin was unable to find an api by that name or process any apis');
@@ -61,6 +63,7 @@ const COMMANDS = new Map<string, Commands[string]>(
   [
     { listApis },
     accountCommands,
+    aclImportCommands,
     aclItemCommands,
     aclListCommands,
     addressCommands,
@@ -72,13 +75,13 @@ const COMMANDS = new Map<string, Commands[string]>(
     deployCommands,
     eventCommands,
     firewallCommands,
-    usageCommands,
     groupRuleCommands,
     jobCommands,
     keyPairCommands,
     networkCommands,
     networkOfferingCommands,
     nicCommands,
+    portForwardingCommands,
     quotaCommands,
     resizingCommands,
     restartCommands,
@@ -90,9 +93,11 @@ const COMMANDS = new Map<string, Commands[string]>(
     templateCommands,
     templateListingCommands,
     templatePermissionCommands,
+    usageCommands,
     userCommands,
     vmListingCommands,
     vmPowerCommands,
+    vmSnapshotCommands,
     vmUpdateCommands,
     volumeCommands,
     vpcCommands,
@@ -101,5 +106,5 @@ const COMMANDS = new Map<string, Commands[string]>(
 );
 
 export function commandFor(cloud: Cloud, name: string): Commands[string] | undefined {
-  return cloud.atLeast(SINCE[name] ?? '0') ? COMMANDS.get(name) : undefined;
+  return hasCommand(cloud, name) ? COMMANDS.get(name) : undefined;
 }

@@ -154,7 +154,7 @@ export const networkCommands: Commands = {
       for (const address of cloud.publicAddresses.where((address) => address.network === network)) {
         if (!address.vpc) releaseAddress(cloud, address);
       }
-      cloud.firewallRules.removeWhere((rule) => rule.network === network);
+      cloud.firewallRules.removeWhere((rule) => rule.served === network);
       cloud.networks.remove(network);
       return SUCCESS;
     });

@@ -121,7 +121,7 @@ export const nicCommands: Commands = {
     nic.secondaries.push(secondary);
     nic.network.addressesInUse.add(address);
     const view = { id: secondary.id, ipaddress: address, nicid: nic.id, networkid: nic.network.id };
-    return created(call, secondary, () => ({ nicsecondaryip: view }));
+    return created(call, { remove: removeSecondary.bind(null, cloud) }, secondary, () => ({ nicsecondaryip: view }));
   },
 
   /** In a VPC this succeeds under a static NAT, and leaves the NAT pointing at nothing. */

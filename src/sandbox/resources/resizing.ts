@@ -1,9 +1,10 @@
 import type { Call, Commands } from '../api/call.ts';
 import { ApiError, invalid } from '../api/errors.ts';
 import { GIB, type DiskOffering, type Fields, type Volume } from '../state/model.ts';
-import { isEncrypted } from './hypervisors.ts';
+import { checkHypervisorResizes, isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { diskSizeOf } from './sizing.ts';
+import { snapshotsOfVm } from './vm-snapshots.ts';
 import { volumeJob } from './volumes.ts';
 
 /** Without a new offering, even the volume of a fixed one may take any size. */
@@ -25,6 +26,10 @@ function newSize(call: Call, volume: Volume, offering?: DiskOffering): number {
     );
   }
   const size = offering ? diskSizeOf(call.cloud, offering, gib) : gib === undefined ? volume.size : gib * GIB;
+  checkHypervisorResizes(call.cloud, volume, size);
+  if (volume.attachment && snapshotsOfVm(call.cloud, volume.attachment.vm).some(({ withMemory }) => withMemory)) {
+    throw invalid('The volume is attached to a VM with memory&disk VM snapshots; therefore, it cannot be resized.');
+  }
   if (size < volume.size && !call.flag('shrinkok')) {
     throw invalid(
       `Going from existing size of ${volume.size} to size of ${size} would shrink the volume.Need to sign off by supplying the shrinkok parameter with value of true.`,

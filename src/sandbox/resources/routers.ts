@@ -1,7 +1,7 @@
 import { ApiError } from '../api/errors.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Network, VirtualRouter, Vpc } from '../state/network-model.ts';
-import { ensureSourceNat } from './address-pool.ts';
+import { ensureSourceNat, removeForwarding } from './address-pool.ts';
 
 export const isBooting = (served: Network | Vpc): boolean => routerOwner(served).router?.state === 'Starting';
 
@@ -79,10 +79,28 @@ export function implementNetworks(
 }
 
 /** Sends a network's rules to its router. With no router running there is nothing to do, and that is no error. */
-export function updateRouter(cloud: Cloud, network: Network): void {
-  if (isBooting(network)) return;
-  if (network.state === 'Implemented' && routerOwner(network).router?.state === 'Running') network.routerUpdates++;
-  cloud.firewallRules.removeWhere((rule) => rule.network === network && rule.revoked === true);
+export function updateRouter(cloud: Cloud, served: Network | Vpc): void {
+  if (isBooting(served)) return;
+  const owner = routerOwner(served);
+  if (!('cidr' in served) && served.state === 'Implemented' && owner.router?.state === 'Running')
+    served.routerUpdates++;
+  cloud.firewallRules.removeWhere((rule) => rule.served === owner && rule.revoked === true);
+  for (const rule of cloud.forwardingRules.where(({ network }) => network === served)) {
+    if (rule.revoked) removeForwarding(cloud, rule);
+  }
+}
+
+/** The job of a new rule. If the router cannot take the rule, it cannot take its removal either. */
+export function applyNewRule(cloud: Cloud, served: Network | Vpc, rule: { revoked?: boolean }, refusal: string): void {
+  if (isBooting(served)) rule.revoked = true;
+  refuseWhileBooting(served, refusal);
+  updateRouter(cloud, served);
+}
+
+export function revokeRule(cloud: Cloud, served: Network | Vpc, rule: { revoked?: boolean }, refusal: string): void {
+  rule.revoked = true;
+  refuseWhileBooting(served, refusal);
+  updateRouter(cloud, served);
 }
 
 /** A router that is starting takes no commands. Each API command reports that in its own words. */

@@ -5,7 +5,8 @@ import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Fields, Snapshot, Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
-import { isEncrypted } from './hypervisors.ts';
+import { recordedJob } from './events.ts';
+import { checkHypervisorTakesSnapshot, isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { writeTags } from './tags.ts';
 
@@ -37,12 +38,21 @@ function addSnapshot(call: Call, volume: Volume): Snapshot {
   if (isEncrypted(volume) && (volume.attachment?.vm.state ?? 'Stopped') !== 'Stopped') {
     throw new UncaughtError('Volume snapshots for encrypted volumes are not supported if VM is running');
   }
+  checkHypervisorTakesSnapshot(call.cloud, volume);
   const { owner, size } = volume;
   checkQuota(call.cloud, owner, { snapshot: 1 });
   const row = newRow();
   const moment = row.created.slice(0, 19).replace(/\D/g, '');
   const name = call.text('name') ?? `${volume.attachment?.vm.name ?? 'detached'}_${volume.name}_${moment}`;
-  return call.cloud.snapshots.add({ ...row, name, owner, volume, size, state: 'Allocated' });
+  return call.cloud.snapshots.add({
+    ...row,
+    name,
+    owner,
+    volume,
+    size,
+    state: 'Allocated',
+    onSecondaryStorage: call.cloud.enabled('snapshot.backup.to.secondary'),
+  });
 }
 
 export const snapshotCommands: Commands = {
@@ -100,6 +110,6 @@ export const snapshotCommands: Commands = {
       call.cloud.snapshots.remove(snapshot);
       return SUCCESS;
     };
-    return startJob(call, { subject: { kind: 'Snapshot', row: snapshot }, finish });
+    return recordedJob(call, { kind: 'Snapshot', row: snapshot }, { finish });
   },
 };

@@ -1,18 +1,18 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
-import { instanceName, invalid, printed, printedVm } from '../api/errors.ts';
+import { ApiError, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import type { Vm } from '../state/model.ts';
 import type { Network, PublicAddress } from '../state/network-model.ts';
-import { dropStaticNat } from './address-pool.ts';
+import { dropStaticNat, isForwarded } from './address-pool.ts';
 import { isGone } from './quotas.ts';
 import { refuseWhileBooting, updateRouter } from './routers.ts';
 
 /** The address's own network; for a VPC's address that is in no tier yet, the one that the call names. */
-function networkOf(call: Call, address: PublicAddress): Network {
+export function networkOf(call: Call, address: PublicAddress, purpose = 'enable static NAT'): Network {
   const network = address.network ?? call.optionalOwnRow(call.cloud.networks, 'networkid');
   if (!network) {
     throw invalid(
-      `Unable to enable static NAT for the ipAddress id=${address.serial} as IP is not associated with any Network and no networkId is passed in`,
+      `Unable to ${purpose} for the ipAddress id=${address.serial} as IP is not associated with any Network and no networkId is passed in`,
     );
   }
   if (network === address.network || (address.vpc && address.vpc === network.vpc)) return network;
@@ -21,7 +21,7 @@ function networkOf(call: Call, address: PublicAddress): Network {
   );
 }
 
-function guestAddressOf(call: Call, vm: Vm, network: Network): string {
+export function guestAddressOf(call: Call, vm: Vm, network: Network): string {
   const nic = vm.nics.find((nic) => nic.network === network);
   if (!nic?.address) throw invalid("Vm doesn't belong to the network with specified id");
   const wanted = call.text('vmguestip') ?? nic.address;
@@ -38,6 +38,12 @@ export const staticNatCommands: Commands = {
     const guestAddress = guestAddressOf(call, vm, network);
     if (address.sourceNat) {
       throw invalid(`Can't enable static, ip address ${printed('IPAddress', address)} is a sourceNat ip address`);
+    }
+    if (isForwarded(call.cloud, address)) {
+      throw new ApiError(
+        537,
+        `Failed to enable static nat for the ip address ${printed('IPAddress', address)} as it already has PortForwarding rules assigned`,
+      );
     }
     const rival = vm.publicAddresses.find(
       (other) => other.network === network && other.staticNat?.address === guestAddress,

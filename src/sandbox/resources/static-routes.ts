@@ -41,15 +41,12 @@ export const staticRouteCommands: Commands = {
       );
     }
     const route = staticRoutes.add({ ...newRow(), owner: vpc.owner, vpc, cidr, nextHop });
-    const undo = (): void => {
-      staticRoutes.remove(route);
-    };
     const finish = (): Fields => {
       if (!isBooting(vpc)) return { staticroute: routeView(route) };
-      undo();
+      staticRoutes.remove(route);
       throw failed('Failed to create a static route');
     };
-    return created(call, route, finish, undo);
+    return created(call, staticRoutes, route, finish);
   },
 
   listStaticRoutes(call) {

@@ -14,6 +14,7 @@ const taggable = (cloud: Cloud): [string, Table<Owned>][] => [
   ['FirewallRule', cloud.firewallRules],
   ['Network', cloud.networks],
   ['NetworkACL', cloud.aclItems],
+  ['PortForwardingRule', cloud.forwardingRules],
   ['PublicIpAddress', cloud.publicAddresses],
   ['SecurityGroup', cloud.securityGroups],
   ['SecurityGroupRule', cloud.groupRules],

@@ -46,6 +46,7 @@ export const templateView = (call: Call, template: Template, zone = template.zon
   ostypename: template.osType.name,
   size: template.ready && template.sizeKnown ? template.size : undefined,
   arch: 'x86_64',
+  details: call.text('details') === 'min' ? undefined : { ...template.details },
   crossZones: false,
   sshkeyenabled: false,
   isdynamicallyscalable: false,
@@ -76,6 +77,7 @@ export const templateListingCommands: Commands = {
     const templates = filtered(call, visibleTemplates(call), {
       ...BY_NAME,
       hypervisor: () => call.cloud.hypervisor,
+      arch: (template) => String(template.properties.arch ?? 'x86_64'),
       isready: (template) => template.ready,
       templatetype: (template) => template.type,
     });

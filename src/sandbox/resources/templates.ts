@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
-import { SUCCESS, type Call, type Commands } from '../api/call.ts';
+import { displayTextAskedFor, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { inJob, startJob } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Template } from '../state/model.ts';
+import type { Fields, Template, Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
@@ -33,7 +33,7 @@ const propertiesAskedFor = (call: Call): Fields => ({
 
 function addTemplate(
   call: Call,
-  contents: Pick<Template, 'format' | 'zones' | 'size' | 'sizeKnown' | 'osType'>,
+  contents: Pick<Template, 'format' | 'zones' | 'size' | 'sizeKnown' | 'osType' | 'details'>,
 ): Template {
   const [owner, name] = [call.owner(), call.required('name')];
   checkMayPublish(call);
@@ -42,7 +42,7 @@ function addTemplate(
     ...newRow(),
     ...contents,
     name,
-    displayText: call.filled('displaytext') ?? name,
+    displayText: displayTextAskedFor(call),
     owner,
     type: 'USER',
     ready: false,
@@ -53,7 +53,14 @@ function addTemplate(
   });
 }
 
-function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown'> {
+/** A template takes over its source's details, SSH keys among them. Any `details` in the call drop the password. */
+function inheritedDetails(call: Call, { template, attachment }: Volume): Template['details'] {
+  const details = { ...template?.details, ...attachment?.vm.details };
+  if (call.has('details')) delete details['Encrypted.Password'];
+  return { ...details, ...call.merged('details') };
+}
+
+function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown' | 'details'> {
   const volume = call.optionalOwnRow(call.cloud.volumes, 'volumeid');
   const snapshot = call.optionalOwnRow(call.cloud.snapshots, 'snapshotid');
   if (volume && snapshot) {
@@ -64,7 +71,7 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown
   if (volume) {
     if (isEncrypted(volume)) throw new UncaughtError('Cannot create Templates from encrypted volumes');
     if ((volume.attachment?.vm.state ?? 'Stopped') === 'Stopped')
-      return { zones: [volume.zone], size: volume.size, sizeKnown: true };
+      return { zones: [volume.zone], size: volume.size, sizeKnown: true, details: inheritedDetails(call, volume) };
     throw new UncaughtError(
       `Unable to create private template for volume: ${volume.name}; volume is attached to a non-stopped VM`,
     );
@@ -77,7 +84,12 @@ function diskToCapture(call: Call): Pick<Template, 'zones' | 'size' | 'sizeKnown
       `Snapshot ${printed('Snapshot', snapshot)} is not in BackedUp state yet and can't be used for template creation`,
     );
   }
-  return { zones: [snapshot.volume.zone], size: snapshot.size, sizeKnown: false };
+  return {
+    zones: [snapshot.volume.zone],
+    size: snapshot.size,
+    sizeKnown: false,
+    details: inheritedDetails(call, snapshot.volume),
+  };
 }
 
 /** Nothing is looked up or downloaded. Names under the reserved domains stand for those that do not resolve. */
@@ -131,7 +143,14 @@ export const templateCommands: Commands = {
     const parameter = call.has('zoneids') ? 'zoneids' : 'zoneid';
     const zones = call.required(parameter) === '-1' ? cloud.zones.all() : call.rows(cloud.zones, parameter);
     const osType = call.row(cloud.osTypes, 'ostypeid');
-    const template = addTemplate(call, { format, zones, osType, size: DOWNLOAD_SIZE, sizeKnown: true });
+    const template = addTemplate(call, {
+      format,
+      zones,
+      osType,
+      size: DOWNLOAD_SIZE,
+      sizeKnown: true,
+      details: call.merged('details'),
+    });
     template.url = call.text('url');
     download(cloud, template);
     return listBody(
@@ -149,6 +168,8 @@ export const templateCommands: Commands = {
     template.osType = call.optionalRow(call.cloud.osTypes, 'ostypeid') ?? template.osType;
     template.name = call.filled('name') ?? template.name;
     template.displayText = call.text('displaytext') ?? template.displayText;
+    if (call.flag('cleanupdetails')) template.details = {};
+    else if (call.has('details')) template.details = call.merged('details');
     Object.assign(template.properties, propertiesAskedFor(call));
     const view = Object.entries(templateView(call, template)).filter(([name]) => !NOT_IN_UPDATE.includes(name));
     return { template: { ...Object.fromEntries(view), isready: false } };

@@ -42,3 +42,7 @@ export function checkCidrs(cidrs: string[]): void {
   const malformed = cidrs.find((cidr) => !isCidr(cidr));
   if (malformed !== undefined) throw invalid(`Source cidrs formatting error ${malformed}`);
 }
+
+/** CIDRs are compared as text, so a nested one is no conflict. */
+export const shareCidr = (one: string[], other: string[]): boolean =>
+  one.length + other.length === 0 || one.some((cidr) => other.includes(cidr));

@@ -2,7 +2,7 @@ import { ApiError, printedVm } from '../api/errors.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { AffinityGroup, Host, Vm, Volume } from '../state/model.ts';
 import { newRow, timestamp } from '../state/table.ts';
-import { dropStaticNat } from './address-pool.ts';
+import { dropStaticNat, removeForwarding } from './address-pool.ts';
 import { reserveNic, unplugNic } from './nics.ts';
 import { setSecurityGroups } from './security-groups.ts';
 import { recordLoad } from './usage.ts';
@@ -100,6 +100,7 @@ export function expungeVm(cloud: Cloud, vm: Vm): void {
     else detach(volume);
   }
   for (const address of vm.publicAddresses) dropStaticNat(cloud, address);
+  for (const rule of cloud.forwardingRules.where((rule) => rule.vm === vm)) removeForwarding(cloud, rule);
   for (const nic of vm.nics) unplugNic(cloud, nic);
   setSecurityGroups(vm, []);
   setAffinityGroups(vm, []);

@@ -74,6 +74,7 @@ export function vmView(vm: Vm, parts = Object.values(PARTS)): Fields {
     details: { ...vm.details },
     keypairs: vm.details['SSH.KeyPairNames'],
     deleteprotection: vm.deleteProtection,
+    backupofferingid: vm.backupOfferingId,
     haenable: false,
     isdynamicallyscalable: false,
     publicip: publicAddress?.address,

@@ -53,6 +53,13 @@ export function finishStart(vm: Vm): Fields {
   }
 }
 
+function checkHasNoBackups(vm: Vm): void {
+  if (!vm.backupOfferingId) return;
+  throw failed(
+    `This Instance [uuid: ${vm.id}, name: ${instanceName(vm)}] has a Backup Offering with 1 backups. Please, remove the backup offering before proceeding to VM exclusion!`,
+  );
+}
+
 function checkMayDestroy(call: Call, vm: Vm, doomed: Volume[]): void {
   if (call.flag('expunge') && !mayExpunge(call)) throw denied('Account does not have permission for expunging.');
   if (vm.deleteProtection) {
@@ -65,6 +72,7 @@ function checkMayDestroy(call: Call, vm: Vm, doomed: Volume[]): void {
       'There is/are unbacked up snapshot(s) on ROOT volume, vm destroy is not permitted, please try again later.',
     );
   }
+  if (call.flag('expunge')) checkHasNoBackups(vm);
   const foreign = doomed.filter(({ type, attachment }) => type !== 'DATADISK' || attachment?.vm !== vm);
   if (foreign.length > 0) {
     const names = foreign.map((volume) => `${printed('Volume', volume)}; `).join('');
@@ -76,6 +84,7 @@ function checkMayDestroy(call: Call, vm: Vm, doomed: Volume[]): void {
 function destroy(cloud: Cloud, vm: Vm): void {
   if (isGone(vm)) return;
   for (const volume of vm.volumes) if (volume.type === 'DATADISK') detach(volume);
+  cloud.vmSnapshots.removeWhere((snapshot) => snapshot.vm === vm);
   setState(vm, vm.state === 'Error' ? 'Expunging' : 'Destroyed');
   cloud.after(cloud.amount('expunge.delay') * 1000, () => {
     if (!vm.removed) expungeVm(cloud, vm);
@@ -107,7 +116,8 @@ export const vmPowerCommands: Commands = {
       // A forced stop passes a stop that hangs, unless the fault names `forcedStop`.
       faultName: call.flag('forced') ? 'forcedStop' : undefined,
       begin() {
-        if (call.flag('forced') && !call.isAdmin && !call.cloud.enabled('allow.user.force.stop.vm')) {
+        const mayForce = call.isAdmin || !call.cloud.atLeast('4.20') || call.cloud.enabled('allow.user.force.stop.vm');
+        if (call.flag('forced') && !mayForce) {
           throw denied('Forced stop is not allowed for this account');
         }
         if (!isLost && vm.state === 'Running') setState(vm, 'Stopping');
@@ -164,6 +174,7 @@ export const vmPowerCommands: Commands = {
           throw denied(
             'Expunging a vm can only be done by an Admin. Or when the allow.user.expunge.recover.vm key is set.',
           );
+        checkHasNoBackups(vm);
         expungeVm(call.cloud, vm);
         return SUCCESS;
       },

@@ -28,11 +28,12 @@ function changeOffering(call: Call, vm: Vm, offering: ServiceOffering): Fields {
   return vmResult(vm);
 }
 
-/** On a network without groups this succeeds and does nothing. */
+/** This succeeds and does nothing on a network without groups, and before 4.20 where `default` is not added. */
 function changeGroups(call: Call, vm: Vm): void {
   if (!call.has('securitygroupids') && !call.has('securitygroupnames')) return;
   const groups = groupsAskedFor(call, vm.owner);
   if (!vm.nics.some(({ network }) => 'SecurityGroup' in network.offering.services)) return;
+  if (!call.cloud.atLeast('4.20') && !call.cloud.enabled('network.securitygroups.defaultadding')) return;
   if (vm.state !== 'Stopped') throw new UncaughtError('VM must be stopped prior to update security groups');
   setSecurityGroups(vm, groups);
 }
@@ -51,6 +52,8 @@ export const vmUpdateCommands: Commands = {
         vm,
       );
     changeGroups(call, vm);
+    if (call.flag('cleanupdetails')) vm.details = {};
+    else if (call.has('details')) vm.details = call.merged('details');
     vm.name = name ?? vm.name;
     vm.displayName = call.text('displayname') ?? vm.displayName;
     vm.userData = userData ?? vm.userData;

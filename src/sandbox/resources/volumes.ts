@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
-import { startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listBody, pageOf } from '../api/listing.ts';
 import { ownerFields, pendingJobFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Cloud } from '../state/cloud.ts';
 import { GIB, type Fields, type Snapshot, type Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
+import { recordedJob } from './events.ts';
 import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { diskSizeOf } from './sizing.ts';
@@ -26,6 +26,7 @@ export function expungeVolume(cloud: Cloud, volume: Volume): void {
   detach(volume);
   volume.state = 'Expunged';
   cloud.volumes.remove(volume);
+  cloud.snapshots.removeWhere((snapshot) => snapshot.volume === volume && !snapshot.onSecondaryStorage);
 }
 
 function volumeView(volume: Volume): Fields {
@@ -67,15 +68,18 @@ interface VolumeWork {
 
 /** Runs a job on a volume, whose result is the volume. */
 export function volumeJob(call: Call, volume: Volume, work: VolumeWork): Fields {
-  return startJob(call, {
-    subject: { kind: 'Volume', row: volume },
-    begin: work.begin,
-    undo: work.undo,
-    finish() {
-      work.finish();
-      return { volume: { ...volumeView(volume), ...work.extra } };
+  return recordedJob(
+    call,
+    { kind: 'Volume', row: volume },
+    {
+      begin: work.begin,
+      undo: work.undo,
+      finish() {
+        work.finish();
+        return { volume: { ...volumeView(volume), ...work.extra } };
+      },
     },
-  });
+  );
 }
 
 type Contents = Pick<Volume, 'size' | 'offering' | 'zone' | 'template'>;

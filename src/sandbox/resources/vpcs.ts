@@ -1,4 +1,4 @@
-import { SUCCESS, type Call, type Commands } from '../api/call.ts';
+import { displayTextAskedFor, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { failed, invalid, printed } from '../api/errors.ts';
 import { inJob, startJob } from '../api/jobs.ts';
 import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
@@ -71,7 +71,16 @@ function addVpc(call: Call): Vpc {
   if (!isPrivate(cidr)) throw invalid(`Guest Cidr ${cidr} is not RFC1918 compliant`);
   checkQuota(cloud, owner, { vpc: 1 });
   const domain = naming.domain ?? defaultDomain(owner);
-  return cloud.vpcs.add({ ...newRow(), ...naming, domain, owner, zone, offering, cidr });
+  return cloud.vpcs.add({
+    ...newRow(),
+    ...naming,
+    displayText: displayTextAskedFor(call),
+    domain,
+    owner,
+    zone,
+    offering,
+    cidr,
+  });
 }
 
 export const vpcCommands: Commands = {

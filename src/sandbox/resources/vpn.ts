@@ -70,7 +70,7 @@ export const vpnCommands: Commands = {
     const address = sourceNatOf(cloud, vpc)?.address;
     if (!address) throw new UncaughtError(`Cannot found source nat ip of vpc ${vpc.serial}`);
     const gateway = cloud.vpnGateways.add({ ...newRow(), owner: vpc.owner, vpc, address });
-    return created(call, gateway, () => ({ vpngateway: gatewayView(gateway) }));
+    return created(call, call.cloud.vpnGateways, gateway, () => ({ vpngateway: gatewayView(gateway) }));
   },
 
   listVpnGateways(call) {
@@ -101,7 +101,7 @@ export const vpnCommands: Commands = {
     checkMayConnect(cloud, gateway, customer);
     const passive = call.flag('passive') ?? false;
     const connection = cloud.vpnConnections.add({ ...newRow(), owner: gateway.owner, gateway, customer, passive });
-    return created(call, connection, () => ({ vpnconnection: connectionView(connection) }));
+    return created(call, call.cloud.vpnConnections, connection, () => ({ vpnconnection: connectionView(connection) }));
   },
 
   listVpnConnections(call) {

@@ -1,11 +1,13 @@
 import { Call, labelOf } from '../api/call.ts';
 import { ApiError, asApiError, UncaughtError } from '../api/errors.ts';
 import { ADMIN_ONLY, isRead, roleAllows } from '../api/roles.ts';
+import { dropNewerFields } from '../api/versions.ts';
 import { commandFor } from '../resources/index.ts';
 import { findApiKey } from '../resources/users.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Failure } from '../state/faults.ts';
 import type { Account, Fields, User } from '../state/model.ts';
+import { checkAcceptsJobs } from './draining.ts';
 import { hasValidSignature, timeLeft } from './signature.ts';
 
 const MAX_LIFETIME_MS = 15 * 60_000;
@@ -29,7 +31,7 @@ function throttle(cloud: Cloud, account: Account): void {
 
 function checkRole(cloud: Cloud, user: User, command: string, projectId = ''): void {
   const refusal = `The API [${command}] does not exist or is not available for`;
-  if (!roleAllows(user.owner, command)) {
+  if (!roleAllows(cloud, user.owner, command)) {
     const whom = cloud.atLeast('4.23') ? user.owner.name : `for user id [${user.id}]`;
     throw new ApiError(432, `${refusal} the account ${whom}.`);
   }
@@ -74,7 +76,9 @@ export function dispatch(
     if (run || ADMIN_ONLY.has(command)) user = authenticate(cloud, command, sent);
     if (!run || !user) throw unauthorized();
     if (failure) throw new ApiError(failure.code, failure.text);
-    return { status: 200, body: { [`${label}response`]: run(new Call(cloud, user, command, sent)) } };
+    checkAcceptsJobs(cloud, command);
+    const body = { [`${label}response`]: run(new Call(cloud, user, command, sent)) };
+    return { status: 200, body: dropNewerFields(cloud, body) };
   } catch (thrown) {
     const error = asApiError(thrown);
     const errortext =

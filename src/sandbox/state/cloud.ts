@@ -1,4 +1,4 @@
-import type { Hypervisor, SandboxOptions } from '../options.ts';
+import { HYPERVISORS, type Hypervisor, type SandboxOptions } from '../options.ts';
 import { Faults } from './faults.ts';
 import type * as compute from './model.ts';
 import type * as net from './network-model.ts';
@@ -12,8 +12,11 @@ const softDelete = { softDelete: true };
 export class Cloud {
   readonly version: string;
   readonly hypervisor: Hypervisor;
+  readonly grantedToUsers: readonly string[];
   readonly jobMs: number;
   routerBootMs: number;
+  /** True while the management server takes no new jobs. */
+  draining = false;
   readonly settings: Map<string, string>;
   /** Owns what belongs to nobody: shared networks, free addresses, the built-in template. */
   readonly system: compute.Account = { ...newRow(), name: 'system', role: 'Root Admin', settings: new Map() };
@@ -32,6 +35,7 @@ export class Cloud {
   readonly affinityGroups = new Table<compute.AffinityGroup>('AffinityGroup');
   readonly vms = new Table<compute.Vm>('VirtualMachine', softDelete);
   readonly volumes = new Table<compute.Volume>('Volume', softDelete);
+  readonly vmSnapshots = new Table<compute.VmSnapshot>('VMSnapshot');
   readonly snapshots = new Table<compute.Snapshot>('Snapshot', softDelete);
 
   readonly networkOfferings = new Table<net.NetworkOffering>('NetworkOffering');
@@ -44,6 +48,7 @@ export class Cloud {
   readonly groupRules = new Table<net.GroupRule>('SecurityRule');
   readonly publicAddresses = new Table<net.PublicAddress>('IpAddress');
   readonly firewallRules = new Table<net.FirewallRule>('FirewallRule');
+  readonly forwardingRules = new Table<net.ForwardingRule>('PortForwardingRule');
   readonly aclLists = new Table<net.AclList>('NetworkACL');
   readonly aclItems = new Table<net.AclItem>('NetworkACLItem');
   readonly staticRoutes = new Table<net.StaticRoute>('StaticRoute');
@@ -59,17 +64,24 @@ export class Cloud {
   constructor({
     version = '4.22.1.0',
     hypervisor = 'Simulator',
+    grantedToUsers = [],
     jobMs = 30,
     routerBootMs = 0,
     settings = {},
   }: SandboxOptions) {
     const unknown = Object.keys(settings).filter((name) => !Object.hasOwn(STOCK_SETTINGS, name));
     if (unknown.length > 0) throw new Error(`The sandbox does not act on the setting ${unknown.join(', ')}`);
+    if (!/^4\.(1[89]|[2-9]\d)(\.|$)/.test(version))
+      throw new RangeError(`The sandbox stands for CloudStack 4.18 and later, not ${version}`);
+    if (!HYPERVISORS.includes(hypervisor))
+      throw new RangeError(`The sandbox's hypervisor is one of ${HYPERVISORS.join(', ')}`);
     this.version = version;
     this.hypervisor = hypervisor;
+    this.grantedToUsers = grantedToUsers;
     this.jobMs = jobMs;
     this.routerBootMs = routerBootMs;
-    this.settings = new Map(Object.entries({ ...STOCK_SETTINGS, ...settings }));
+    const ofVersion = { 'kvm.snapshot.enabled': String(this.atLeast('4.22')) };
+    this.settings = new Map(Object.entries({ ...STOCK_SETTINGS, ...ofVersion, ...settings }));
   }
 
   atLeast(version: string): boolean {

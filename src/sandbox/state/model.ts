@@ -67,7 +67,7 @@ export interface CloudEvent extends Owned {
   level: 'INFO' | 'ERROR';
   description: string;
   userName: string;
-  vm: Vm;
+  subject: { kind: string; row: Named & Owned };
   parent?: CloudEvent;
 }
 
@@ -120,6 +120,8 @@ export interface Template extends Named, Owned {
   /** Set while a download is under way, and after it failed. */
   status?: string;
   url?: string;
+  /** Every VM of the template starts with these. */
+  details: Record<string, string>;
   isPublic: boolean;
   featured: boolean;
   sharedWith: Set<Account>;
@@ -152,6 +154,8 @@ export interface Vm extends Named, Owned {
   deleteProtection: boolean;
   /** True until the deploy job ends. */
   deploying: boolean;
+  /** Set once the VM is in a backup offering and has a backup. */
+  backupOfferingId?: string;
   lastUpdated?: string;
   /** Its CPU load, oldest period first. A period without a load is one in which it did not run. */
   loadHistory?: { since: number; percent?: number }[];
@@ -178,4 +182,11 @@ export interface Snapshot extends Named, Owned {
   state: 'Allocated' | 'BackingUp' | 'BackedUp' | 'Error' | 'Destroyed';
   volume: Volume;
   size: number;
+  /** False if it lies beside its volume alone, and so goes with it. */
+  onSecondaryStorage: boolean;
+}
+
+export interface VmSnapshot extends Named, Owned {
+  vm: Vm;
+  withMemory: boolean;
 }

@@ -101,8 +101,24 @@ export interface Traffic {
   icmpCode?: number;
 }
 
-export interface FirewallRule extends Owned, Traffic {
+export interface ForwardingRule extends Owned {
+  address: PublicAddress;
   network: Network;
+  protocol: string;
+  publicPorts: [number, number];
+  privatePorts: [number, number];
+  vm: Vm;
+  guestAddress: string;
+  sources: string[];
+  /** The firewall rule that was made with it, and goes with it. */
+  opening?: FirewallRule;
+  /** As on a firewall rule. */
+  revoked?: boolean;
+}
+
+export interface FirewallRule extends Owned, Traffic {
+  /** An isolated network, or from 4.23 a VPC. */
+  served: Network | Vpc;
   /** Unset on an egress rule. */
   address?: PublicAddress;
   sources: string[];

@@ -63,6 +63,7 @@ function addImage(cloud: Cloud, owner: Account, [name, osType, gib]: Image, pass
     ready: true,
     isPublic: true,
     featured: true,
+    details: {},
     sharedWith: new Set(),
     properties: { passwordenabled, crossZones: true, requireshvm: !isBuiltIn },
   });

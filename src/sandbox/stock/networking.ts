@@ -11,6 +11,7 @@ const providedBy = (provider: string, names: string[]): Services =>
 const BASICS = ['Dns', 'Dhcp', 'UserData'];
 const ROUTING = [...BASICS, 'SourceNat', 'StaticNat', 'PortForwarding', 'Vpn'];
 const TIER_SERVICES = providedBy('VpcVirtualRouter', [...ROUTING, 'NetworkACL']);
+const VPC_SERVICES = { ...TIER_SERVICES, Lb: ['InternalLbVm', 'VpcVirtualRouter'] };
 
 const GROUPS_OFFERING = {
   name: 'DefaultSharedNetworkOfferingWithSGService',
@@ -55,8 +56,7 @@ export function addNetworkOfferings(cloud: Cloud): NetworkOffering {
   const defaults = { forVpc: false, required: false };
   const withGroups = cloud.networkOfferings.add({ ...newRow(), ...defaults, ...GROUPS_OFFERING });
   for (const offering of OTHER_OFFERINGS) cloud.networkOfferings.add({ ...newRow(), ...defaults, ...offering });
-  const services = { ...TIER_SERVICES, Lb: ['InternalLbVm', 'VpcVirtualRouter'] };
-  cloud.vpcOfferings.add({ ...newRow(), name: 'Default VPC offering', services });
+  cloud.vpcOfferings.add({ ...newRow(), name: 'Default VPC offering', services: VPC_SERVICES });
   return withGroups;
 }
 
@@ -85,4 +85,10 @@ export function addGlobalAcls(cloud: Cloud): void {
     cloud.aclItems.add({ ...newRow(), ...item, number: 1, direction: 'Ingress' });
     cloud.aclItems.add({ ...newRow(), ...item, number: 2, direction: 'Egress' });
   }
+}
+
+export function addFirewallVpcOffering(cloud: Cloud): void {
+  if (!cloud.atLeast('4.23')) throw new RangeError('A VPC offering can have the Firewall service from 4.23');
+  const services = { ...VPC_SERVICES, Firewall: ['VpcVirtualRouter'] };
+  cloud.vpcOfferings.add({ ...newRow(), name: 'VPC offering with firewall', services });
 }

@@ -10,7 +10,13 @@ import type { Network } from '../state/network-model.ts';
 import { addProject, addUser } from './accounts.ts';
 import { addOfferings, addZone, M1_SMALL } from './catalog.ts';
 import { addImages } from './images.ts';
-import { addGlobalAcls, addNetworkOfferings, addPublicRange, addSharedNetwork } from './networking.ts';
+import {
+  addFirewallVpcOffering,
+  addGlobalAcls,
+  addNetworkOfferings,
+  addPublicRange,
+  addSharedNetwork,
+} from './networking.ts';
 
 const MAX_INSTANCES = 100_000;
 const SMALL_RANGE: [string, string] = ['198.51.100.1', '255.255.255.0'];
@@ -64,7 +70,7 @@ function addZones(cloud: Cloud, names: readonly ZoneName[], instances: number): 
 /** Fills an empty cloud with its zones, catalog, accounts and, for tenant1, running VMs. */
 export function populate(
   cloud: Cloud,
-  { instances = 0, zones = ZONE_NAMES, encryption = true }: SandboxOptions = {},
+  { instances = 0, zones = ZONE_NAMES, encryption = true, vpcFirewall }: SandboxOptions = {},
 ): void {
   if (!Number.isInteger(instances) || instances < 0 || instances > MAX_INSTANCES) {
     throw new RangeError(`The sandbox preloads 0 to ${MAX_INSTANCES} instances, not ${instances}`);
@@ -75,6 +81,7 @@ export function populate(
   const network = addZones(cloud, zones, instances);
   const offering = addOfferings(cloud, encryption);
   addGlobalAcls(cloud);
+  if (vpcFirewall) addFirewallVpcOffering(cloud);
 
   const admin = addUser(cloud, 'admin', 'Root Admin');
   const tenant1 = addUser(cloud, 'tenant1', 'User');
