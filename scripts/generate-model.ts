@@ -8,6 +8,7 @@ import { NormalizedSchema, translateTraits } from '@smithy/core/schema';
 import type { $SchemaRef, StaticErrorSchema, StaticOperationSchema, StaticStructureSchema } from '@smithy/types';
 import type { Member, Model, Scalar } from '../src/protocol/model.ts';
 import type { ServiceName } from '../src/protocol/shapes.ts';
+import { filtersOf } from './documented-filters.ts';
 
 type Direction = 'inputs' | 'outputs';
 
@@ -89,7 +90,7 @@ function modelFrom(service: ServiceName, sdk: object): Model {
   for (const [, , name, , input, output] of schemas.filter(isOperation)) {
     model.operations[name] = { input: add(input, 'inputs'), output: add(output, 'outputs') };
   }
-  return model;
+  return service === 'ec2' ? { ...model, filters: filtersOf(model) } : model;
 }
 
 const sdks: Record<ServiceName, object> = { sts, iam, ssm, autoscaling, ec2 };

@@ -25,7 +25,11 @@ export function install() {
 }
 
 export function model() {
-  const sources = ['scripts/generate-model.ts', ...SDKS.map((sdk) => `${sdk}/package.json`)];
+  const sources = [
+    'scripts/generate-model.ts',
+    'scripts/documented-filters.ts',
+    ...SDKS.map((sdk) => `${sdk}/package.json`),
+  ];
   if (SERVICES.some((service) => isStale(modelIn('src/protocol', service), sources))) {
     runNode('--import', 'tsx', 'scripts/generate-model.ts');
   }

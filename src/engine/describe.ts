@@ -2,7 +2,6 @@ import type { Filter } from '@aws-sdk/client-ec2';
 import { invalidCombination } from '../../mappings/errors/ec2-error.ts';
 import type { Filters } from '../../mappings/filters.ts';
 import { idFromUuid, isUuid, isWellFormed } from '../../mappings/ids.ts';
-import { filterInTurns } from '../common/turns.ts';
 import type { Context } from './context.ts';
 import { compileFilters, literalValues } from './filters.ts';
 import { pageSize, type PageRequest } from './page-tokens.ts';
@@ -59,15 +58,15 @@ export async function describe<R extends Resource>(
   selection: Selection<R> = {},
 ): Promise<Page<R['view']>> {
   const filters = withoutUuids(kind, request.Filters ?? []);
-  const passesFilters = compileFilters(kind.filters, filters, ctx.settings.limits, true);
-  const matches = (resource: R): boolean => passesFilters(resource) && (selection.where?.(resource) ?? true);
+  const applyFilters = compileFilters(ctx, kind.filters, filters, true);
+  const matching = (resources: R[]): Promise<R[]> =>
+    applyFilters(selection.where ? resources.filter(selection.where) : resources);
   const { idsExcludePaging, leastPageSize } = selection;
   if (pageSize(request, leastPageSize) !== Infinity && idsExcludePaging && selection.ids?.length) {
     throw invalidCombination(`The parameter ${idsExcludePaging} cannot be used with the parameter MaxResults`);
   }
-  const all = async (): Promise<R[]> => filterInTurns(await select(ctx, kind, filters, selection), matches);
-  const some = async (ids: readonly string[]): Promise<R[]> =>
-    (await load(ctx, kind, { ids, filters })).filter(matches);
+  const all = async (): Promise<R[]> => matching(await select(ctx, kind, filters, selection));
+  const some = async (ids: readonly string[]): Promise<R[]> => matching(await load(ctx, kind, { ids, filters }));
   return readPage(ctx, { name: kind.prefix, leastPageSize, weight: RESOURCE_WEIGHT, all, some }, request);
 }
 
@@ -85,7 +84,7 @@ export function describeItems<View extends object>(
   { name, filters, items, taggable = false, leastPageSize }: ItemList<View>,
   request: ListRequest,
 ): Promise<Page<View>> {
-  const matches = compileFilters(filters, request.Filters ?? [], ctx.settings.limits, taggable);
-  const all = async (): Promise<Resource<View>[]> => filterInTurns(await items(), matches);
+  const matching = compileFilters(ctx, filters, request.Filters ?? [], taggable);
+  const all = async (): Promise<Resource<View>[]> => matching(await items());
   return readPage(ctx, { name, leastPageSize, weight: ITEM_WEIGHT, all }, request);
 }

@@ -1,3 +1,4 @@
+import { isWrittenWhenEmpty } from './empty-lists.ts';
 import type { Member, Operation, Shapes } from './model.ts';
 import { escapeXml } from './text.ts';
 import { CURRENT_VERSION, knownToOldVersions } from './versions.ts';
@@ -14,19 +15,20 @@ class Slice {
   elements = 0;
   private readonly gaps: { member: Member; items: unknown[] }[] = [];
   private readonly shapes: Shapes;
-  private readonly version: string;
+  /** Absent for the other services, whose shapes are written just as they are given. */
+  private readonly ec2Version: string | undefined;
 
-  constructor(shapes: Shapes, version: string) {
+  constructor(shapes: Shapes, ec2Version: string | undefined) {
     this.shapes = shapes;
-    this.version = version;
+    this.ec2Version = ec2Version;
   }
 
   structure(shape: string, fields: object): XmlTree {
     const tree: XmlTree = {};
     for (const member of this.shapes[shape] ?? []) {
-      const value = (fields as Record<string, unknown>)[member.name];
-      if (value === undefined || value === null) continue;
-      if (this.version !== CURRENT_VERSION && !knownToOldVersions(shape, member)) continue;
+      const value = (fields as Record<string, unknown>)[member.name] ?? this.absent(shape, member);
+      if (value === undefined) continue;
+      if ((this.ec2Version ?? CURRENT_VERSION) !== CURRENT_VERSION && !knownToOldVersions(shape, member)) continue;
       tree[member.wire] = Array.isArray(value) ? this.list(member, value) : this.value(member, value);
     }
     return tree;
@@ -43,13 +45,17 @@ class Slice {
 
   private *renderLongList(member: Member, items: unknown[]): Generator<string> {
     for (let next = 0; next < items.length;) {
-      const slice = new Slice(this.shapes, this.version);
+      const slice = new Slice(this.shapes, this.ec2Version);
       const contents: XmlContent[] = [];
       while (next < items.length && slice.elements < ELEMENTS_PER_SLICE) {
         contents.push(slice.value(member, items[next++]));
       }
       yield* slice.render({ [member.item ?? 'item']: contents });
     }
+  }
+
+  private absent(shape: string, member: Member): never[] | undefined {
+    return this.ec2Version !== undefined && isWrittenWhenEmpty(shape, member) ? [] : undefined;
   }
 
   private list(member: Member, items: unknown[]): XmlContent {
@@ -69,7 +75,7 @@ class Slice {
 }
 
 /** The members of an SDK output shape as XML, in the model's order. Each piece takes a bounded time to make. */
-export function encodeOutput(operation: Operation, output: object, version: string): Generator<string> {
-  const slice = new Slice(operation.model.outputs, version);
+export function encodeOutput(operation: Operation, output: object, ec2Version?: string): Generator<string> {
+  const slice = new Slice(operation.model.outputs, ec2Version);
   return slice.render(slice.structure(operation.output, output));
 }

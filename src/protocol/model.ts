@@ -20,6 +20,13 @@ export interface Member {
 
 export type Shapes = Record<string, Member[]>;
 
+export interface DocumentedFilter {
+  /** Into the shape that the action lists, if that has a field of the filter's name. */
+  path?: string;
+  /** It is false of whatever lacks the field. */
+  isFlag?: true;
+}
+
 /** The part of one service's AWS model that the wire needs, as scripts/generate-model.ts writes it. */
 export interface Model {
   operations: Record<string, { input: string; output: string }>;
@@ -27,6 +34,8 @@ export interface Model {
   outputs: Shapes;
   /** The HTTP status of each of the service's own error codes, where it is not 400. */
   errors: Record<string, number>;
+  /** EC2's alone: by action, the filters that its documentation lists. */
+  filters?: Record<string, Record<string, DocumentedFilter>>;
 }
 
 export interface Operation {

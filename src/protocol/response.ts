@@ -3,7 +3,6 @@ import { encodeOutput } from './encode.ts';
 import { encodeJson } from './json.ts';
 import { JSON_TYPE, replyOf, XML_TYPE, type Reply } from './reply.ts';
 import type { Call } from './request.ts';
-import { CURRENT_VERSION } from './versions.ts';
 import { buildXml, documentTags } from './xml.ts';
 
 const CHUNK_LENGTH = 64 * 1024;
@@ -31,7 +30,7 @@ function* queryDocument({ api, operation }: Call, output: object, requestId: str
   yield open;
   if (operation.output !== 'Unit') {
     yield `<${operation.name}Result>`;
-    yield* encodeOutput(operation, output, CURRENT_VERSION);
+    yield* encodeOutput(operation, output);
     yield `</${operation.name}Result>`;
   }
   yield buildXml({ ResponseMetadata: { RequestId: requestId } }) + close;

@@ -90,3 +90,18 @@ test('any text from CloudStack, in an answer or an error, gives well-formed XML'
     { seed: 5, numRuns: 300 },
   );
 });
+
+test.each([
+  ['DescribeInternetGateways', { InternetGateways: [{}] }, '<item><attachmentSet/><tagSet/></item>'],
+  ['DescribeKeyPairs', { KeyPairs: [{}] }, '<item><tagSet/></item>'],
+  ['DescribeVolumes', { Volumes: [{}] }, '<item><attachmentSet/></item>'],
+  ['CreateFleet', {}, '<errorSet/><fleetInstanceSet/>'],
+  ['DescribeInstanceAttribute', {}, '</requestId></DescribeInstanceAttributeResponse>'],
+  ['GetLaunchTemplateData', { LaunchTemplateData: {} }, '<launchTemplateData/>'],
+])('%s has empty lists just where EC2 writes them', async (action, output, xml) => {
+  expect(await render(action, output)).toContain(xml);
+});
+
+test('an old version gets no empty list that it did not have', async () => {
+  expect(await render('DescribeKeyPairs', { KeyPairs: [{ KeyName: 'k' }] }, '2012-08-15')).not.toContain('tagSet');
+});

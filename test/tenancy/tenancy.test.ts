@@ -12,7 +12,8 @@ const MARK = 'confidential';
 const DOES_NOT_EXIST = /NotFound|NoSuchEntity|\.Unknown$/;
 
 const gateway = useGateway({ sandbox: { jobMs: 1 } });
-const actions = services.flatMap((service) => service.actions);
+// The listings that are always empty read nothing at all.
+const actions = services.flatMap((service) => service.actions).filter(({ standIn }) => standIn !== 'empty');
 const nameOf = ({ service, name }) => `${service}:${name}`;
 const names = actions.map(nameOf);
 let other, theirs, mine, before, secrets, requests;

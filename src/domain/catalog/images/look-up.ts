@@ -19,40 +19,40 @@ export const isOwnedBy = (owners: ReadonlySet<string>, { OwnerId = '', ImageOwne
   owners.size === 0 || owners.has(OwnerId) || owners.has(ImageOwnerAlias);
 
 /** Shows each image that a request asks for by its publisher's owner or name in that way. Others stay as they are. */
-function showAsPublished<R extends CloudImage>(
+async function showAsPublished<R extends CloudImage>(
   ctx: Context,
   all: readonly R[],
   owners: ReadonlySet<string>,
   filters: readonly Filter[],
-): R[] {
+): Promise<R[]> {
   // The caller's own tags are laid over later, and the engine then applies every filter.
   const untagged = filters.filter(({ Name = '' }) => !Name.startsWith('tag'));
-  const passes = compileFilters(imageFilters, untagged, ctx.settings.limits, false);
-  const isWanted = (view: Image): boolean => isOwnedBy(owners, view) && passes({ view });
+  const matching = compileFilters(ctx, imageFilters, untagged, false);
+  const wantedAmong = <S extends { view: Image }>(subjects: Iterable<S>): Promise<S[]> =>
+    matching([...subjects].filter(({ view }) => isOwnedBy(owners, view)));
   const names = filters.flatMap(({ Name, Values = [] }) => (Name === 'name' ? Values : []));
   const buildsAskedFor = ctx.settings.compatibility === 'strict' ? [] : names;
 
-  function asPublished(image: R, system: System): R | undefined {
-    for (const { view, isOfAskedBuild } of publishedViews(image.view, system, buildsAskedFor)) {
-      if (!isWanted(view)) continue;
-      return { ...image, view, tags: [...(image.tags ?? []), ...(isOfAskedBuild ? [imageDifferences.build.tag] : [])] };
-    }
-    return undefined;
+  async function asPublished(image: R, system: System): Promise<R | undefined> {
+    const [wanted] = await wantedAmong(publishedViews(image.view, system, buildsAskedFor));
+    if (!wanted) return undefined;
+    const tags = [...(image.tags ?? []), ...(wanted.isOfAskedBuild ? [imageDifferences.build.tag] : [])];
+    return { ...image, view: wanted.view, tags };
   }
 
   // An account id can derive from a name, and a name could be sought that gives a publisher's.
   const shown = new Map(all.filter(({ view }) => !PUBLISHERS.has(view.OwnerId ?? '')).map((each) => [each.id, each]));
-  const matched = new Set([...shown.values()].filter(({ view }) => isWanted(view)).map(({ id }) => id));
+  const matched = new Set((await wantedAmong(shown.values())).map(({ id }) => id));
   const published = publishedAmong(ctx, all);
   let byFallback: R | undefined;
   for (const system of systems) {
     const image = published.forSystem(system);
     if (!image || matched.has(image.id)) continue;
     if (image.standsInThrough) {
-      byFallback ??= asPublished(image, system);
+      byFallback ??= await asPublished(image, system);
       continue;
     }
-    const found = asPublished(image, system);
+    const found = await asPublished(image, system);
     if (!found) continue;
     shown.set(found.id, found);
     matched.add(found.id);
@@ -74,7 +74,7 @@ export function lookedUpBy<R extends CloudImage>(
   return {
     ...kind,
     async fetch(ctx, { ids }) {
-      const shown = showAsPublished(ctx, await kind.fetch(ctx, { filters: [] }), owners, filters);
+      const shown = await showAsPublished(ctx, await kind.fetch(ctx, { filters: [] }), owners, filters);
       const others = ids?.filter((id) => !shown.some((image) => image.id === id)) ?? [];
       return others.length > 0 ? [...shown, ...(await kind.fetch(ctx, { ids: others, filters: [] }))] : shown;
     },

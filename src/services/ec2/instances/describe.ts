@@ -5,14 +5,16 @@ import { instances, type InstanceResource } from '../../../domain/compute/index.
 import { defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { splitInterfaceFilters } from './interface-filters.ts';
 
 export const describeInstances = defineAction('DescribeInstances', {
   commands: ['listVirtualMachines', 'listVolumes'],
   accepts: [...LISTING, 'InstanceIds', 'IncludeManagedResources'],
   limits: 'A VM that is destroyed in CloudStack itself disappears, without showing as `terminated`.',
   async run(input, ctx) {
-    const selection = { ids: input.InstanceIds, idsExcludePaging: 'instancesSet' };
-    const { views, NextToken } = await describe(ctx, instances, input, selection);
+    const { Filters, where } = await splitInterfaceFilters(ctx, input.Filters);
+    const selection = { ids: input.InstanceIds, idsExcludePaging: 'instancesSet', where };
+    const { views, NextToken } = await describe(ctx, instances, { ...input, Filters }, selection);
     return { Reservations: toReservations(views), NextToken };
   },
 });

@@ -94,17 +94,17 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
   ],
   limits: `A page has ${MAX_PAGE_SIZE} versions at most.`,
   async run(input, ctx) {
-    const matches = compileFilters(versionFilters, input.Filters ?? [], ctx.settings.limits, false);
+    const matching = compileFilters(ctx, versionFilters, input.Filters ?? [], false);
     const size = Math.min(pageSize(input, 1), MAX_PAGE_SIZE);
     const scope = `${ctx.caller.owner}/template-versions`;
     const { walk, after } = fromToken(scope, input.NextToken) ?? { walk: newWalk(), after: '' };
     const candidates = await candidatesOf(ctx, input);
- const remaining = candidates.filter(({ id }) => id > after).sort((a, b) => (a.id < b.id ? -1 : 1));
+    const remaining = candidates.filter(({ id }) => id > after).sort((a, b) => (a.id < b.id ? -1 : 1));
     const page: Resource<LaunchTemplateVersion>[] = [];
     let characters = 0;
     let NextToken: string | undefined;
     for await (const version of loadVersions(ctx, remaining)) {
-      if (!matches(version)) continue;
+      if ((await matching([version])).length === 0) continue;
       if (page.length === size || characters > MAX_PAGE_CHARACTERS) {
         NextToken = toToken(scope, { walk, after: page.at(-1)?.id ?? after });
         break;
@@ -113,8 +113,8 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
       characters += JSON.stringify(version.view).length;
     }
     const position = new Map(candidates.map(({ id }, index) => [id, index]));
- // Pages are cut in the order of ids, and each is shown in the order asked for.
- page.sort((a, b) => (position.get(a.id) ?? 0) - (position.get(b.id) ?? 0));
+    // Pages are cut in the order of ids, and each is shown in the order asked for.
+    page.sort((a, b) => (position.get(a.id) ?? 0) - (position.get(b.id) ?? 0));
     return { LaunchTemplateVersions: page.map(({ view }) => view), NextToken };
   },
 });
