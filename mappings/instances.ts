@@ -13,6 +13,7 @@ import { FIXED_FIELDS } from './instance-options.ts';
 import { reasonsFor, toState, type Halt } from './instance-states.ts';
 import { asInstanceType } from './instance-types.ts';
 import { typeOfVm, type ChosenType, type TypeCatalog } from './offerings.ts';
+import type { StandIn } from './published/catalog.ts';
 import { parseDate } from './text.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
 import type { Zones } from './zones.ts';
@@ -33,6 +34,7 @@ export interface LaunchFacts {
   /** The name in CloudStack, whose user can give a stopped VM another key. */
   cloudKeyName?: string | undefined;
   image: Pick<Image, 'Architecture' | 'Platform'>;
+  standIn?: StandIn | undefined;
   capacityPreference?: CapacityReservationPreference | undefined;
   /** The `aws:` tags that name a launch template or a fleet. */
   tags: CloudTag[];
@@ -77,6 +79,10 @@ const UNATTACHED = {
 
 const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
 
+/** CloudStack can reinstall a VM from another template, and the image id of its launch then no longer holds. */
+export const standInOf = ({ templateid }: VirtualMachine, record: InstanceRecord | undefined): StandIn | undefined =>
+  record?.launch?.standIn?.templateUuid === templateid ? record.launch.standIn : undefined;
+
 const isWindows = (vm: VirtualMachine, image?: LaunchFacts['image']): boolean =>
   image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
 
@@ -112,7 +118,7 @@ export function toInstance(
     State: toState(state),
     StateReason: reasons?.StateReason,
     StateTransitionReason: reasons?.StateTransitionReason ?? '',
-    ImageId: around.imageIdOf(vm.templateid),
+    ImageId: standInOf(vm, record)?.id ?? around.imageIdOf(vm.templateid),
     Architecture: launch?.image.Architecture ?? (vm.arch === 'aarch64' ? 'arm64' : 'x86_64'),
     // The SDK spells the value with a capital, and EC2 does not.
     Platform: windows ? ('windows' as Instance['Platform']) : undefined,

@@ -130,6 +130,20 @@ describe('on a stock cloud', () => {
     await expectError(ssm.getParameters({ Names: Array(11).fill(Name) }), 'ValidationException');
   });
 
+  test('a launch template keeps an SSM reference, and resolves it when asked', async () => {
+    const { ec2 } = gateway;
+    const ImageId = 'resolve:ssm:/aws/service/debian/release/12/latest/amd64';
+    const LaunchTemplateName = 'by-parameter';
+    await ec2.createLaunchTemplate({ LaunchTemplateName, LaunchTemplateData: { ImageId } });
+    const shown = async (ResolveAlias) =>
+      (await ec2.describeLaunchTemplateVersions({ LaunchTemplateName, ResolveAlias })).LaunchTemplateVersions[0];
+    const resolved = await idOf(gateway, 'Debian 12 (Bookworm)');
+    expect((await shown(true)).LaunchTemplateData.ImageId).toBe(resolved);
+    expect((await shown(false)).LaunchTemplateData.ImageId).toBe(ImageId);
+    const { Instances } = await ec2.runInstances({ LaunchTemplate: { LaunchTemplateName }, MinCount: 1, MaxCount: 1 });
+    expect(Instances[0].ImageId).toBe(resolved);
+  });
+
   test('SSM lists a path in pages', async () => {
     const namesUnder = async (request) => (await ssm.getParametersByPath(request)).Parameters.map(({ Name }) => Name);
     const { Parameters, NextToken } = await ssm.getParametersByPath({ Path: AMAZON_LINUX });

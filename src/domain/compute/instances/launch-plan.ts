@@ -117,6 +117,7 @@ export async function planLaunch(
       keyName: key?.view.KeyName,
       cloudKeyName: key?.pair.name,
       image: { Architecture: image.view.Architecture, Platform: image.view.Platform },
+      standIn: image.standIn,
       capacityPreference: request.CapacityReservationSpecification?.CapacityReservationPreference || undefined,
       tags: originTags,
     },

@@ -30,6 +30,7 @@ const launchSchema = z.object({
   keyName: z.string().optional(),
   cloudKeyName: z.string().optional(),
   image: storedObject<LaunchFacts['image']>(),
+  standIn: z.object({ id: z.string(), templateUuid: z.string(), disclosures: tagsSchema }).optional(),
   capacityPreference: z.enum(['open', 'none', 'capacity-reservations-only']).optional(),
   tags: tagsSchema,
 });

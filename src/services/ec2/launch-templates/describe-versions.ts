@@ -1,5 +1,6 @@
 import type { LaunchTemplateVersion } from '@aws-sdk/client-ec2';
 import { toResponseData, versionFilters } from '../../../../mappings/launch-templates.ts';
+import { resolveImageId } from '../../../domain/catalog/index.ts';
 import {
   findTemplate,
   noSuchVersion,
@@ -11,6 +12,7 @@ import {
   type TemplateRecord,
   type VersionRecord,
 } from '../../../domain/compute/index.ts';
+import { images } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { LISTING } from '../../../engine/describe.ts';
@@ -91,6 +93,7 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     'MinVersion',
     'MaxVersion',
     'IncludeManagedResources',
+    'ResolveAlias',
   ],
   limits: `A page has ${MAX_PAGE_SIZE} versions at most.`,
   async run(input, ctx) {
@@ -104,6 +107,8 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     let characters = 0;
     let NextToken: string | undefined;
     for await (const version of loadVersions(ctx, remaining)) {
+      const data = version.view.LaunchTemplateData;
+      if (input.ResolveAlias && data?.ImageId) data.ImageId = await resolveImageId(ctx, images, data.ImageId);
       if ((await matching([version])).length === 0) continue;
       if (page.length === size || characters > MAX_PAGE_CHARACTERS) {
         NextToken = toToken(scope, { walk, after: page.at(-1)?.id ?? after });
