@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import type { Vm } from './model/machines.ts';
+import type { Row } from './model/rows.ts';
 import { recordOutOfBandStop } from './resources/events.ts';
 import { finishBoot, shutDownIdleNetworks } from './resources/routers.ts';
 import { recordLoad } from './resources/usage.ts';
 import { setState } from './resources/vm-lifecycle.ts';
 import type { Cloud } from './state/cloud.ts';
 import type { FaultControls } from './state/faults.ts';
-import type { Row, Vm } from './state/model.ts';
 import type { Table } from './state/table.ts';
 
 export interface RouterControls {

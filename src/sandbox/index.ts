@@ -1,5 +1,5 @@
 import { controlsOf, type Controls } from './controls.ts';
-import type { SandboxOptions } from './options.ts';
+import type { SandboxOptions } from './model/options.ts';
 import { serve, type Listener } from './server/server.ts';
 import { Cloud } from './state/cloud.ts';
 import { populate } from './stock/populate.ts';

@@ -1,5 +1,5 @@
+import type { Account, Fields, Owned, Row, User } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Fields, Owned, Row, User } from '../state/model.ts';
 import type { Table } from '../state/table.ts';
 import { denied, invalid } from './errors.ts';
 import { Parameters } from './parameters.ts';

@@ -1,4 +1,5 @@
-import type { Row, Vm } from '../state/model.ts';
+import type { Vm } from '../model/machines.ts';
+import type { Row } from '../model/rows.ts';
 
 /** CloudStack's error code, which is also the HTTP status of a synchronous refusal. */
 export class ApiError extends Error {

@@ -1,5 +1,5 @@
+import type { Fields, Job, Row } from '../model/rows.ts';
 import type { Failure } from '../state/faults.ts';
-import type { Fields, Job, Row } from '../state/model.ts';
 import { newRow, timestamp, type Table } from '../state/table.ts';
 import type { Call, Commands } from './call.ts';
 import { ApiError, asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';

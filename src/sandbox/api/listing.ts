@@ -1,5 +1,5 @@
+import type { Account, Fields, Owned, Row } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Fields, Owned, Row } from '../state/model.ts';
 import type { Table } from '../state/table.ts';
 import { collated, sameText, type Call } from './call.ts';
 import { invalid, UncaughtError } from './errors.ts';

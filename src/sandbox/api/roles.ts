@@ -1,5 +1,5 @@
+import type { Account } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account } from '../state/model.ts';
 
 /** What the stock User role lacks. The sandbox knows some of these only to refuse them. */
 export const ADMIN_ONLY = new Set([

@@ -1,5 +1,5 @@
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields } from '../state/model.ts';
 
 /** The first release that has a thing, or the first of each line, oldest line first. */
 type Since = string | string[];

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Account, Fields, Row, Tag, Zone } from '../state/model.ts';
-import type { Services } from '../state/network-model.ts';
+import type { Services, Zone } from '../model/catalog.ts';
+import type { Account, Fields, Row, Tag } from '../model/rows.ts';
 
 export const DOMAIN = { domainid: randomUUID(), domain: 'ROOT' };
 

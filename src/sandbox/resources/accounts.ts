@@ -2,7 +2,7 @@ import type { Call, Commands } from '../api/call.ts';
 import { denied } from '../api/errors.ts';
 import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
 import { DOMAIN, tagViews } from '../api/views.ts';
-import type { Account, Fields, Project } from '../state/model.ts';
+import type { Account, Fields, Project } from '../model/rows.ts';
 import { quotaFields } from './quotas.ts';
 import { roleFields, userView } from './users.ts';
 

@@ -2,7 +2,8 @@ import { Call, type Commands } from '../api/call.ts';
 import { ApiError, failed } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
-import type { AclItem, AclList } from '../state/network-model.ts';
+import type { AclList } from '../model/routed.ts';
+import type { AclItem } from '../model/rules.ts';
 import { addAclItem, applyAclList, itemView } from './acl-items.ts';
 
 /** A rule without a direction fails, and one without an action denies. */

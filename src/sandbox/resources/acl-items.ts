@@ -3,9 +3,10 @@ import { failed, invalid, UncaughtError } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { byId, filtered, listed, scope } from '../api/listing.ts';
 import { bareTags } from '../api/views.ts';
+import type { AclList } from '../model/routed.ts';
+import type { Fields } from '../model/rows.ts';
+import type { AclItem } from '../model/rules.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields } from '../state/model.ts';
-import type { AclItem, AclList } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 import { updateRouter } from './routers.ts';
 import {

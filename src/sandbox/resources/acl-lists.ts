@@ -2,8 +2,8 @@ import { SUCCESS, type Commands } from '../api/call.ts';
 import { denied, failed, invalid, printed } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
-import type { Fields } from '../state/model.ts';
-import type { AclList } from '../state/network-model.ts';
+import type { AclList } from '../model/routed.ts';
+import type { Fields } from '../model/rows.ts';
 import { newRow } from '../state/table.ts';
 import { updateRouter } from './routers.ts';
 

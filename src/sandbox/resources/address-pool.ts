@@ -1,7 +1,10 @@
 import { ApiError } from '../api/errors.ts';
+import type { Zone } from '../model/catalog.ts';
+import type { Network, PublicAddress } from '../model/machines.ts';
+import type { Vpc } from '../model/routed.ts';
+import type { Account } from '../model/rows.ts';
+import type { ForwardingRule } from '../model/rules.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Zone } from '../state/model.ts';
-import type { ForwardingRule, Network, PublicAddress, Vpc } from '../state/network-model.ts';
 import { timestamp } from '../state/table.ts';
 import { hasRoom } from './quotas.ts';
 

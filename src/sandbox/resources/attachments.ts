@@ -1,7 +1,7 @@
 import type { Commands } from '../api/call.ts';
 import { failed, invalid, printed, printedVm } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
-import type { Vm, Volume } from '../state/model.ts';
+import type { Vm, Volume } from '../model/machines.ts';
 import { timestamp } from '../state/table.ts';
 import { canEncrypt, isEncrypted } from './hypervisors.ts';
 import { checkDisksMayChange } from './vm-snapshots.ts';

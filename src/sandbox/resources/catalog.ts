@@ -1,6 +1,7 @@
 import type { Commands } from '../api/call.ts';
 import { BY_NAME, byId, checkThreeByte, filtered, listed } from '../api/listing.ts';
-import type { DiskOffering, Fields, OsType, ServiceOffering, Zone } from '../state/model.ts';
+import type { DiskOffering, OsType, ServiceOffering, Zone } from '../model/catalog.ts';
+import type { Fields } from '../model/rows.ts';
 import { isCustom } from './sizing.ts';
 
 const zoneView = (zone: Zone): Fields => ({

@@ -1,7 +1,7 @@
 import type { Call, Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { listed } from '../api/listing.ts';
-import type { Account, Fields } from '../state/model.ts';
+import type { Account, Fields } from '../model/rows.ts';
 import { STOCK_SETTINGS } from '../state/settings.ts';
 
 export const mayExpunge = (call: Call): boolean =>

@@ -3,9 +3,9 @@ import { invalid, printed } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { filtered, inScope, listed, needLimitedPage } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
+import type { Account, Fields } from '../model/rows.ts';
+import type { CustomerGateway } from '../model/rules.ts';
 import { isIpv4Cidr, overlap } from '../state/cidr.ts';
-import type { Account, Fields } from '../state/model.ts';
-import type { CustomerGateway } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 
 const POLICY = /^(3des|aes(128|192|256))-(md5|sha(1|256|384|512))(;(modp\d{4}(s\d{3})?|curve25519))?$/;

@@ -1,7 +1,8 @@
 import type { Call } from '../api/call.ts';
 import { denied, invalid, printed } from '../api/errors.ts';
-import type { Account, Zone } from '../state/model.ts';
-import type { Network, SecurityGroup } from '../state/network-model.ts';
+import type { Zone } from '../model/catalog.ts';
+import type { Network, SecurityGroup } from '../model/machines.ts';
+import type { Account } from '../model/rows.ts';
 import { hasRouters } from './network-offerings.ts';
 import { addNetwork, isShared } from './networks.ts';
 import type { NicRequest } from './nics.ts';

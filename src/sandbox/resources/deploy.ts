@@ -1,15 +1,8 @@
 import type { Call, Commands } from '../api/call.ts';
 import { invalid, UncaughtError } from '../api/errors.ts';
-import {
-  GIB,
-  type Account,
-  type DiskOffering,
-  type Fields,
-  type ServiceOffering,
-  type Template,
-  type Vm,
-  type Zone,
-} from '../state/model.ts';
+import type { DiskOffering, ServiceOffering, Template, Zone } from '../model/catalog.ts';
+import type { Vm } from '../model/machines.ts';
+import { GIB, type Account, type Fields } from '../model/rows.ts';
 import { affinityGroupsAskedFor } from './affinity-groups.ts';
 import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
 import { vmJob } from './events.ts';

@@ -3,8 +3,10 @@ import { invalid } from '../api/errors.ts';
 import { startJob, type Work } from '../api/jobs.ts';
 import { inScope, listBody, matching, pageOf } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
+import type { CloudEvent } from '../model/history.ts';
+import type { Vm } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { CloudEvent, Fields, Vm } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 /** By command: the event's type, its words when scheduled, and its words afterwards. The row's id follows both. */

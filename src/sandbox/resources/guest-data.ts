@@ -2,8 +2,8 @@ import { constants, publicEncrypt, randomBytes } from 'node:crypto';
 import sshpk from 'sshpk';
 import type { Call } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
-import type { Account, Vm } from '../state/model.ts';
-import type { Network } from '../state/network-model.ts';
+import type { Network, Vm } from '../model/machines.ts';
+import type { Account } from '../model/rows.ts';
 import { keyPairNamed } from './key-pairs.ts';
 import { networkWithHostName } from './nics.ts';
 

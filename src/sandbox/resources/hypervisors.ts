@@ -1,6 +1,7 @@
 import { invalid, UncaughtError } from '../api/errors.ts';
+import type { Zone } from '../model/catalog.ts';
+import type { Volume } from '../model/machines.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Volume, Zone } from '../state/model.ts';
 
 export const isEncrypted = ({ offering }: Pick<Volume, 'offering'>): boolean => offering?.encrypts === true;
 

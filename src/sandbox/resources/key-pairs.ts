@@ -4,8 +4,9 @@ import { sameText, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
+import type { KeyPair } from '../model/machines.ts';
+import type { Account, Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Fields, KeyPair } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 /** CloudStack checks no more than this prefix. */

@@ -1,8 +1,8 @@
 import type { Call, Commands } from '../api/call.ts';
 import { BY_NAME, byId, filtered, listed } from '../api/listing.ts';
 import { serviceViews } from '../api/views.ts';
-import type { Fields, Zone } from '../state/model.ts';
-import type { NetworkOffering, Services, VpcOffering } from '../state/network-model.ts';
+import type { NetworkOffering, Services, VpcOffering, Zone } from '../model/catalog.ts';
+import type { Fields } from '../model/rows.ts';
 
 /** Only a plain Advanced zone has isolated networks, VPCs and public addresses. */
 export const hasRouters = (zone: Zone): boolean => zone.networkType === 'Advanced' && !zone.securityGroups;

@@ -1,9 +1,9 @@
 import { isIPv4 } from 'node:net';
 import { invalid, printed, UncaughtError } from '../api/errors.ts';
+import type { Network, Nic, SecondaryAddress, Vm } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import { bounds, toAddress, toNumber } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Vm } from '../state/model.ts';
-import type { Network, Nic, SecondaryAddress } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 
 export interface NicRequest {

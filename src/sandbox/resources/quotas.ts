@@ -2,8 +2,9 @@ import type { Call, Commands } from '../api/call.ts';
 import { ApiError, invalid } from '../api/errors.ts';
 import { listed } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
+import type { Vm } from '../model/machines.ts';
+import { GIB, type Account, type Fields, type Owned } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import { GIB, type Account, type Fields, type Owned, type Vm } from '../state/model.ts';
 import { RESOURCE_TYPES, type ResourceType } from '../state/settings.ts';
 import type { Table } from '../state/table.ts';
 

@@ -1,6 +1,8 @@
 import type { Call, Commands } from '../api/call.ts';
 import { ApiError, invalid } from '../api/errors.ts';
-import { GIB, type DiskOffering, type Fields, type Volume } from '../state/model.ts';
+import type { DiskOffering } from '../model/catalog.ts';
+import type { Volume } from '../model/machines.ts';
+import { GIB, type Fields } from '../model/rows.ts';
 import { checkHypervisorResizes, isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';
 import { diskSizeOf } from './sizing.ts';

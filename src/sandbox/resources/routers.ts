@@ -1,6 +1,7 @@
 import { ApiError } from '../api/errors.ts';
+import type { Network } from '../model/machines.ts';
+import type { VirtualRouter, Vpc } from '../model/routed.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Network, VirtualRouter, Vpc } from '../state/network-model.ts';
 import { ensureSourceNat, removeForwarding } from './address-pool.ts';
 
 export const isBooting = (served: Network | Vpc): boolean => routerOwner(served).router?.state === 'Starting';

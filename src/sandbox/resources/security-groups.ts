@@ -2,9 +2,9 @@ import { sameText, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, invalid } from '../api/errors.ts';
 import { checkThreeByte, filtered, inScope, listed } from '../api/listing.ts';
 import { ownerFields, tagViews } from '../api/views.ts';
+import type { GroupRule, SecurityGroup, Vm } from '../model/machines.ts';
+import type { Account, Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Fields, Vm } from '../state/model.ts';
-import type { GroupRule, SecurityGroup } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 
 export const groupNamed = (cloud: Cloud, owner: Account, name: string): SecurityGroup | undefined =>

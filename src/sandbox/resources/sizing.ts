@@ -1,6 +1,7 @@
 import { invalid } from '../api/errors.ts';
+import type { DiskOffering, ServiceOffering, Sizing } from '../model/catalog.ts';
+import { GIB } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import { GIB, type DiskOffering, type ServiceOffering, type Sizing } from '../state/model.ts';
 
 const DIMENSIONS = ['cpuNumber', 'cpuSpeed', 'memory'] as const;
 const LABELS = { cpuNumber: 'CPU cores', cpuSpeed: 'CPU speed', memory: 'memory' };

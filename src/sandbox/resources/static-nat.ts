@@ -1,8 +1,7 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
-import type { Vm } from '../state/model.ts';
-import type { Network, PublicAddress } from '../state/network-model.ts';
+import type { Network, PublicAddress, Vm } from '../model/machines.ts';
 import { dropStaticNat, isForwarded } from './address-pool.ts';
 import { isGone } from './quotas.ts';
 import { refuseWhileBooting, updateRouter } from './routers.ts';

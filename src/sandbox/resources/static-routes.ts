@@ -4,9 +4,9 @@ import { ApiError, failed, invalid } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields } from '../api/views.ts';
+import type { Fields } from '../model/rows.ts';
+import type { StaticRoute } from '../model/rules.ts';
 import { isIpv4Cidr, overlap } from '../state/cidr.ts';
-import type { Fields } from '../state/model.ts';
-import type { StaticRoute } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 import { isBooting } from './routers.ts';
 

@@ -1,9 +1,10 @@
 import { isIPv4 } from 'node:net';
 import type { Call } from '../api/call.ts';
 import { invalid, printed, UncaughtError } from '../api/errors.ts';
+import type { Network } from '../model/machines.ts';
+import type { Vpc } from '../model/routed.ts';
 import { bounds, contains, isPrivate, overlap, prefixOf, subnetOf, toNumber } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Network, Vpc } from '../state/network-model.ts';
 
 type Subnet = NonNullable<Network['subnet']>;
 

@@ -3,8 +3,8 @@ import { failed, invalid } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import { listed, matching, scope } from '../api/listing.ts';
 import { ownerFields, tagView } from '../api/views.ts';
+import type { Owned, Tag } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Owned, Tag } from '../state/model.ts';
 import type { Table } from '../state/table.ts';
 
 const COLUMN_LENGTH = 255;

@@ -2,7 +2,8 @@ import type { Call, Commands } from '../api/call.ts';
 import { denied, invalid, printed } from '../api/errors.ts';
 import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
 import { ownerFields, tagViews, zoneFields } from '../api/views.ts';
-import type { Account, Fields, Template, Zone } from '../state/model.ts';
+import type { Template, Zone } from '../model/catalog.ts';
+import type { Account, Fields } from '../model/rows.ts';
 
 type Rule = (template: Template, isMine: (owner: Account) => boolean) => boolean;
 

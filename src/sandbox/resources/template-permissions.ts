@@ -1,7 +1,7 @@
 import { sameText, SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { DOMAIN } from '../api/views.ts';
-import type { Account } from '../state/model.ts';
+import type { Account } from '../model/rows.ts';
 import { checkMayLaunch } from './template-listing.ts';
 
 export function checkMayPublish(call: Call): void {

@@ -3,8 +3,10 @@ import { displayTextAskedFor, SUCCESS, type Call, type Commands } from '../api/c
 import { denied, invalid, printed, UncaughtError } from '../api/errors.ts';
 import { inJob, startJob } from '../api/jobs.ts';
 import { listBody } from '../api/listing.ts';
+import type { Template } from '../model/catalog.ts';
+import type { Volume } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Template, Volume } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 import { isEncrypted } from './hypervisors.ts';
 import { checkQuota } from './quotas.ts';

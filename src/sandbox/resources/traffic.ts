@@ -1,8 +1,8 @@
 import type { Call } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
+import type { Fields } from '../model/rows.ts';
+import type { Traffic } from '../model/rules.ts';
 import { isCidr } from '../state/cidr.ts';
-import type { Fields } from '../state/model.ts';
-import type { Traffic } from '../state/network-model.ts';
 
 export const isPort = (port: number): boolean => port >= 0 && port <= 65535;
 

@@ -1,8 +1,8 @@
 import type { Commands } from '../api/call.ts';
 import { invalid } from '../api/errors.ts';
 import { inScope, listed, matching } from '../api/listing.ts';
+import type { Vm } from '../model/machines.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Vm } from '../state/model.ts';
 import { timestamp } from '../state/table.ts';
 import { isGone } from './quotas.ts';
 

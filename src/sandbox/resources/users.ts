@@ -4,8 +4,8 @@ import { denied, invalid } from '../api/errors.ts';
 import { inJob } from '../api/jobs.ts';
 import { filtered, inScope, listed } from '../api/listing.ts';
 import { DOMAIN } from '../api/views.ts';
+import type { Account, ApiKey, Fields, User } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, ApiKey, Fields, User } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 /** The match ignores case, and does not ask whether the user may call. */

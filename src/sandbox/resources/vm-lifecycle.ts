@@ -1,6 +1,7 @@
 import { ApiError, printedVm } from '../api/errors.ts';
+import type { Host } from '../model/catalog.ts';
+import type { AffinityGroup, Vm, Volume } from '../model/machines.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { AffinityGroup, Host, Vm, Volume } from '../state/model.ts';
 import { newRow, timestamp } from '../state/table.ts';
 import { dropStaticNat, removeForwarding } from './address-pool.ts';
 import { reserveNic, unplugNic } from './nics.ts';

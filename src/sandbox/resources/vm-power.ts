@@ -1,7 +1,8 @@
 import { SUCCESS, type Call, type Commands } from '../api/call.ts';
 import { ApiError, asApiError, denied, failed, instanceName, invalid, printed, printedVm } from '../api/errors.ts';
+import type { Vm, Volume } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Vm, Volume } from '../state/model.ts';
 import { mayExpunge } from './configuration.ts';
 import { vmJob } from './events.ts';
 import { issuePassword } from './guest-data.ts';

@@ -3,8 +3,10 @@ import { instanceName, invalid } from '../api/errors.ts';
 import { created, inJob } from '../api/jobs.ts';
 import { inScope, listed, matching } from '../api/listing.ts';
 import { ownerFields } from '../api/views.ts';
+import type { VmSnapshot } from '../model/history.ts';
+import type { Vm } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Fields, Vm, VmSnapshot } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 export const snapshotsOfVm = (cloud: Cloud, vm: Vm): VmSnapshot[] =>

@@ -1,6 +1,8 @@
 import type { Call, Commands } from '../api/call.ts';
 import { failed, invalid, printedVm, UncaughtError } from '../api/errors.ts';
-import type { Fields, ServiceOffering, Vm } from '../state/model.ts';
+import type { ServiceOffering } from '../model/catalog.ts';
+import type { Vm } from '../model/machines.ts';
+import type { Fields } from '../model/rows.ts';
 import { vmJob } from './events.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
 import { checkQuota } from './quotas.ts';

@@ -2,11 +2,11 @@ import { Call, labelOf } from '../api/call.ts';
 import { ApiError, asApiError, UncaughtError } from '../api/errors.ts';
 import { ADMIN_ONLY, isRead, roleAllows } from '../api/roles.ts';
 import { dropNewerFields } from '../api/versions.ts';
+import type { Account, Fields, User } from '../model/rows.ts';
 import { commandFor } from '../resources/index.ts';
 import { findApiKey } from '../resources/users.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Failure } from '../state/faults.ts';
-import type { Account, Fields, User } from '../state/model.ts';
 import { checkAcceptsJobs } from './draining.ts';
 import { hasValidSignature, timeLeft } from './signature.ts';
 

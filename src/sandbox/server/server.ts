@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
-import type { SandboxOptions } from '../options.ts';
+import type { SandboxOptions } from '../model/options.ts';
+import type { Fields } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
 import type { Failure } from '../state/faults.ts';
-import type { Fields } from '../state/model.ts';
 import { dispatch } from './dispatch.ts';
 
 export interface Listener {

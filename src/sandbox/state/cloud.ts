@@ -1,7 +1,38 @@
-import { HYPERVISORS, type Hypervisor, type SandboxOptions } from '../options.ts';
+import type {
+  DiskOffering,
+  NetworkOffering,
+  OsType,
+  ServiceOffering,
+  Template,
+  VpcOffering,
+  Zone,
+} from '../model/catalog.ts';
+import type { CloudEvent, Snapshot, VmSnapshot } from '../model/history.ts';
+import type {
+  AffinityGroup,
+  GroupRule,
+  KeyPair,
+  Network,
+  Nic,
+  PublicAddress,
+  SecondaryAddress,
+  SecurityGroup,
+  Vm,
+  Volume,
+} from '../model/machines.ts';
+import { HYPERVISORS, type Hypervisor, type SandboxOptions } from '../model/options.ts';
+import type { AclList, Vpc } from '../model/routed.ts';
+import type { Account, Job, Project, User } from '../model/rows.ts';
+import type {
+  AclItem,
+  CustomerGateway,
+  FirewallRule,
+  ForwardingRule,
+  StaticRoute,
+  VpnConnection,
+  VpnGateway,
+} from '../model/rules.ts';
 import { Faults } from './faults.ts';
-import type * as compute from './model.ts';
-import type * as net from './network-model.ts';
 import { STOCK_SETTINGS } from './settings.ts';
 import { newRow, Table } from './table.ts';
 
@@ -19,42 +50,42 @@ export class Cloud {
   draining = false;
   readonly settings: Map<string, string>;
   /** Owns what belongs to nobody: shared networks, free addresses, the built-in template. */
-  readonly system: compute.Account = { ...newRow(), name: 'system', role: 'Root Admin', settings: new Map() };
+  readonly system: Account = { ...newRow(), name: 'system', role: 'Root Admin', settings: new Map() };
 
-  readonly accounts = new Table<compute.Account>('Account');
-  readonly users = new Table<compute.User>('User');
-  readonly projects = new Table<compute.Project>('Project');
-  readonly jobs = new Table<compute.Job>('AsyncJob');
-  readonly events = new Table<compute.CloudEvent>('Event');
-  readonly zones = new Table<compute.Zone>('DataCenter');
-  readonly serviceOfferings = new Table<compute.ServiceOffering>('ServiceOffering');
-  readonly diskOfferings = new Table<compute.DiskOffering>('DiskOffering');
-  readonly osTypes = new Table<compute.OsType>('GuestOS');
-  readonly templates = new Table<compute.Template>('VirtualMachineTemplate', softDelete);
-  readonly keyPairs = new Table<compute.KeyPair>('SSHKeyPair');
-  readonly affinityGroups = new Table<compute.AffinityGroup>('AffinityGroup');
-  readonly vms = new Table<compute.Vm>('VirtualMachine', softDelete);
-  readonly volumes = new Table<compute.Volume>('Volume', softDelete);
-  readonly vmSnapshots = new Table<compute.VmSnapshot>('VMSnapshot');
-  readonly snapshots = new Table<compute.Snapshot>('Snapshot', softDelete);
+  readonly accounts = new Table<Account>('Account');
+  readonly users = new Table<User>('User');
+  readonly projects = new Table<Project>('Project');
+  readonly jobs = new Table<Job>('AsyncJob');
+  readonly events = new Table<CloudEvent>('Event');
+  readonly zones = new Table<Zone>('DataCenter');
+  readonly serviceOfferings = new Table<ServiceOffering>('ServiceOffering');
+  readonly diskOfferings = new Table<DiskOffering>('DiskOffering');
+  readonly osTypes = new Table<OsType>('GuestOS');
+  readonly templates = new Table<Template>('VirtualMachineTemplate', softDelete);
+  readonly keyPairs = new Table<KeyPair>('SSHKeyPair');
+  readonly affinityGroups = new Table<AffinityGroup>('AffinityGroup');
+  readonly vms = new Table<Vm>('VirtualMachine', softDelete);
+  readonly volumes = new Table<Volume>('Volume', softDelete);
+  readonly vmSnapshots = new Table<VmSnapshot>('VMSnapshot');
+  readonly snapshots = new Table<Snapshot>('Snapshot', softDelete);
 
-  readonly networkOfferings = new Table<net.NetworkOffering>('NetworkOffering');
-  readonly vpcOfferings = new Table<net.VpcOffering>('VpcOffering');
-  readonly networks = new Table<net.Network>('Network', softDelete);
-  readonly vpcs = new Table<net.Vpc>('Vpc', softDelete);
-  readonly nics = new Table<net.Nic>('Nic', softDelete);
-  readonly secondaryAddresses = new Table<net.SecondaryAddress>('NicSecondaryIp');
-  readonly securityGroups = new Table<net.SecurityGroup>('SecurityGroup');
-  readonly groupRules = new Table<net.GroupRule>('SecurityRule');
-  readonly publicAddresses = new Table<net.PublicAddress>('IpAddress');
-  readonly firewallRules = new Table<net.FirewallRule>('FirewallRule');
-  readonly forwardingRules = new Table<net.ForwardingRule>('PortForwardingRule');
-  readonly aclLists = new Table<net.AclList>('NetworkACL');
-  readonly aclItems = new Table<net.AclItem>('NetworkACLItem');
-  readonly staticRoutes = new Table<net.StaticRoute>('StaticRoute');
-  readonly vpnGateways = new Table<net.VpnGateway>('Site2SiteVpnGateway', softDelete);
-  readonly customerGateways = new Table<net.CustomerGateway>('Site2SiteCustomerGateway', softDelete);
-  readonly vpnConnections = new Table<net.VpnConnection>('Site2SiteVpnConnection', softDelete);
+  readonly networkOfferings = new Table<NetworkOffering>('NetworkOffering');
+  readonly vpcOfferings = new Table<VpcOffering>('VpcOffering');
+  readonly networks = new Table<Network>('Network', softDelete);
+  readonly vpcs = new Table<Vpc>('Vpc', softDelete);
+  readonly nics = new Table<Nic>('Nic', softDelete);
+  readonly secondaryAddresses = new Table<SecondaryAddress>('NicSecondaryIp');
+  readonly securityGroups = new Table<SecurityGroup>('SecurityGroup');
+  readonly groupRules = new Table<GroupRule>('SecurityRule');
+  readonly publicAddresses = new Table<PublicAddress>('IpAddress');
+  readonly firewallRules = new Table<FirewallRule>('FirewallRule');
+  readonly forwardingRules = new Table<ForwardingRule>('PortForwardingRule');
+  readonly aclLists = new Table<AclList>('NetworkACL');
+  readonly aclItems = new Table<AclItem>('NetworkACLItem');
+  readonly staticRoutes = new Table<StaticRoute>('StaticRoute');
+  readonly vpnGateways = new Table<VpnGateway>('Site2SiteVpnGateway', softDelete);
+  readonly customerGateways = new Table<CustomerGateway>('Site2SiteCustomerGateway', softDelete);
+  readonly vpnConnections = new Table<VpnConnection>('Site2SiteVpnConnection', softDelete);
 
   readonly jobFaults = new Faults(this.after.bind(this));
   readonly callFaults = new Faults(this.after.bind(this));
@@ -88,15 +119,15 @@ export class Cloud {
     return this.version.localeCompare(version, 'en', { numeric: true }) >= 0;
   }
 
-  setting(name: string, account?: compute.Account): string | undefined {
+  setting(name: string, account?: Account): string | undefined {
     return account?.settings.get(name) ?? this.settings.get(name);
   }
 
-  enabled(name: string, account?: compute.Account): boolean {
+  enabled(name: string, account?: Account): boolean {
     return this.setting(name, account) === 'true';
   }
 
-  amount(name: string, account?: compute.Account): number {
+  amount(name: string, account?: Account): number {
     return Number(this.setting(name, account));
   }
 

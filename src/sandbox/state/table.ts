@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Row } from './model.ts';
+import type { Row } from '../model/rows.ts';
 
 let lastSerial = 0;
 

@@ -1,6 +1,6 @@
+import type { Account, Project, User } from '../model/rows.ts';
 import { addSecurityGroup } from '../resources/security-groups.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Account, Project, User } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 const keysOf = (key: string): { key: string; secret: string } => ({ key, secret: `${key}-secret` });

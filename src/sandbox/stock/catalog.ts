@@ -1,5 +1,5 @@
+import type { ServiceOffering, Zone } from '../model/catalog.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { ServiceOffering, Zone } from '../state/model.ts';
 import { newRow } from '../state/table.ts';
 
 const HOSTS_PER_ZONE = 2;

@@ -1,6 +1,7 @@
-import type { Hypervisor } from '../options.ts';
+import type { OsType, Template } from '../model/catalog.ts';
+import type { Hypervisor } from '../model/options.ts';
+import { GIB, type Account } from '../model/rows.ts';
 import type { Cloud } from '../state/cloud.ts';
-import { GIB, type Account, type OsType, type Template } from '../state/model.ts';
 import { newRow, timestamp } from '../state/table.ts';
 
 const DAY_MS = 86_400_000;

@@ -1,8 +1,8 @@
+import type { NetworkOffering, Services, Zone } from '../model/catalog.ts';
+import type { Network } from '../model/machines.ts';
 import { addNetwork } from '../resources/networks.ts';
 import { subnetOf } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { Zone } from '../state/model.ts';
-import type { Network, NetworkOffering, Services } from '../state/network-model.ts';
 import { newRow } from '../state/table.ts';
 
 const providedBy = (provider: string, names: string[]): Services =>

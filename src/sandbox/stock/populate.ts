@@ -1,12 +1,13 @@
-import { ZONE_NAMES, type SandboxOptions, type ZoneName } from '../options.ts';
+import type { ServiceOffering, Template } from '../model/catalog.ts';
+import type { Network } from '../model/machines.ts';
+import { ZONE_NAMES, type SandboxOptions, type ZoneName } from '../model/options.ts';
+import type { User } from '../model/rows.ts';
 import { plugNic } from '../resources/nics.ts';
 import { limitOf, setLimit, usageOf } from '../resources/quotas.ts';
 import { defaultGroupOf, setSecurityGroups } from '../resources/security-groups.ts';
 import { addRootVolume, addVm, markRunning, placeOnHost } from '../resources/vm-lifecycle.ts';
 import { bounds, toAddress } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
-import type { ServiceOffering, Template, User } from '../state/model.ts';
-import type { Network } from '../state/network-model.ts';
 import { addProject, addUser } from './accounts.ts';
 import { addOfferings, addZone, M1_SMALL } from './catalog.ts';
 import { addImages } from './images.ts';
