@@ -27,6 +27,9 @@ program
   .option('--instances <count>', 'running instances to preload for tenant1', '0')
   .option('--latency <ms>', 'delay to add to each answer', '0')
   .option('--router-boot <ms>', 'time that a virtual router takes to boot', '0')
+  .option('--cloud-version <version>', 'CloudStack release to stand for, from 4.18.0', '4.22.1.0')
+  .option('--hypervisor <name>', 'Simulator, KVM, XenServer or VMware', 'Simulator')
+  .option('--zones <names>', 'zones that the cloud has', 'advanced,advanced-sg,basic')
   .action(async (flags: SandboxFlags) => (await import('./sandbox.ts')).runSandbox(flags));
 
 program

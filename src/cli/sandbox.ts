@@ -1,9 +1,23 @@
-import { sandboxUsers, startSandbox } from '../sandbox/index.ts';
+import { HYPERVISORS, sandboxUsers, startSandbox, ZONE_NAMES } from '../sandbox/index.ts';
 import { ConfigError, explainListenFailure } from './config/error.ts';
 import { wholeNumber } from './config/values.ts';
 import { stopOnSignal } from './signals.ts';
 
-export type SandboxFlags = Record<'host' | 'port' | 'instances' | 'latency' | 'routerBoot', string>;
+export type SandboxFlags = Record<
+  'host' | 'port' | 'instances' | 'latency' | 'routerBoot' | 'cloudVersion' | 'hypervisor' | 'zones',
+  string
+>;
+
+function oneOf<T extends string>(flag: string, choices: readonly T[], value: string): T {
+  const choice = choices.find((choice) => choice === value);
+  if (!choice) throw new ConfigError(`${flag}: expected one of ${choices.join(', ')}`);
+  return choice;
+}
+
+/** The sandbox refuses options that do not fit together with a RangeError. */
+function explainBadOptions(error: unknown): never {
+  throw error instanceof RangeError ? new ConfigError(error.message) : error;
+}
 
 export async function runSandbox(flags: SandboxFlags): Promise<void> {
   function number(name: keyof SandboxFlags, max?: number): number {
@@ -19,7 +33,12 @@ export async function runSandbox(flags: SandboxFlags): Promise<void> {
     instances: number('instances', 100_000),
     latencyMs: number('latency'),
     routerBootMs: number('routerBoot'),
-  }).catch(explainListenFailure('--host and --port'));
+    version: flags.cloudVersion,
+    hypervisor: oneOf('--hypervisor', HYPERVISORS, flags.hypervisor),
+    zones: flags.zones.split(',').map((zone) => oneOf('--zones', ZONE_NAMES, zone)),
+  })
+    .catch(explainBadOptions)
+    .catch(explainListenFailure('--host and --port'));
   stopOnSignal(() => sandbox.close());
 
   console.log(`The sandbox is a CloudStack in memory. To put a gateway in front of it:

@@ -6,6 +6,7 @@ import { populate } from './stock/populate.ts';
 
 export type Sandbox = Listener & Controls;
 export type { SandboxOptions };
+export { HYPERVISORS, ZONE_NAMES } from './model/options.ts';
 export { sandboxUsers } from './stock/accounts.ts';
 
 /** Starts a stateful, in-memory CloudStack that refuses what a stock one refuses. */

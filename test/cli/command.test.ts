@@ -45,6 +45,7 @@ test.each([
     { CLOUDSTACK_KEY: 'a', CLOUDSTACK_SECRET: 'b' },
     /CLOUDSTACK_ENDPOINT/,
   ],
+  ['too old a sandbox', ['sandbox', '--cloud-version', '4.9'], {}, /^error: .*4\.18 and later, not 4\.9\n$/],
   ['a bad flag', ['sandbox', '--instances', 'many'], {}, /^error: --instances: expected a whole number/],
 ])('%s ends the command with a plain message', async (_case, args, environment, message) => {
   const { output, exitCode } = run([...args, '--port', '0'], environment);

@@ -87,3 +87,13 @@ it("lists a volume's events", async () => {
     event: [{ type: 'VOLUME.DETACH', level: 'INFO' }],
   });
 });
+
+it("replaces a VM's details, apart from the restricted ones", async () => {
+  const { tenant1 } = await start();
+  const { id } = (await launch(tenant1, { 'details[0].keyboard': 'uk', 'details[0].rootdisksize': 8 })).virtualmachine;
+  const update = (params) => tenant1.run('updateVirtualMachine', { id, ...params });
+
+  expect((await update({ 'details[0].a': 'b' })).virtualmachine.details).toEqual({ a: 'b', rootdisksize: '8' });
+  expect(await update({ 'details[0].rootdisksize': 9 })).toMatchObject({ errorcode: 431 });
+  expect((await update({ cleanupdetails: true })).virtualmachine.details).toEqual({ rootdisksize: '8' });
+});

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { launch, start, vmOf } from './setup.ts';
+import { launch, launchParameters, start, vmOf } from './setup.ts';
 
 it('fails the next jobs of a command, and takes back what they began', async () => {
   const { sandbox, tenant1 } = await start();
@@ -38,4 +38,16 @@ it('slows and fails synchronous commands', async () => {
   expect(await tenant1.run('listZones')).toMatchObject({ errorcode: 431 });
   sandbox.calls.reset();
   expect(await tenant1.run('listZones')).toHaveProperty('zone');
+});
+
+it('takes a VM whose start hangs to Stopped, by a forced stop alone', async () => {
+  const { sandbox, tenant1 } = await start();
+  const hung = sandbox.jobs.hang('deployVirtualMachine');
+  const { id } = (await tenant1.send('deployVirtualMachine', await launchParameters(tenant1))).body;
+  await hung.reached;
+  const stop = async (forced) => (await tenant1.run('stopVirtualMachine', { id, forced })).virtualmachine.state;
+
+  expect([await stop(false), await stop(true)]).toEqual(['Starting', 'Stopped']);
+  hung.release();
+  expect(await vmOf(tenant1, id)).toMatchObject({ state: 'Stopped' });
 });

@@ -50,14 +50,14 @@ it.each([
 
 describe('a draining management server', () => {
   it.each([
-    ['4.20.1.0', 530, 1],
-    ['4.21.0.0', 503, undefined],
-  ])('on %s refuses a job with %i', async (version, errorcode, leftBehind) => {
+    ['4.20.1.0', 530],
+    ['4.21.0.0', 503],
+  ])('on %s refuses a job with %i', async (version, errorcode) => {
     const { sandbox, tenant1 } = await start({ version });
     sandbox.setDraining(true);
 
     expect(await launch(tenant1)).toMatchObject({ errorcode });
-    expect((await tenant1.run('listVirtualMachines')).count).toBe(leftBehind);
+    expect((await tenant1.run('listVirtualMachines')).count).toBeUndefined();
     expect(await tenant1.run('createSecurityGroup', { name: 'web' })).toHaveProperty('securitygroup');
     sandbox.setDraining(false);
     expect(await launch(tenant1)).toMatchObject({ virtualmachine: { state: 'Running' } });

@@ -25,6 +25,8 @@ export const failed = (text: string): ApiError => new ApiError(530, text);
 export const denied = (text = 'Caller does not have permission to operate with provided resource.'): ApiError =>
   new ApiError(531, text);
 
+export const shuttingDown = (): ApiError => new UncaughtError('A shutdown has been triggered. Can not accept new jobs');
+
 export const asApiError = (error: unknown): ApiError =>
   error instanceof ApiError ? error : failed(`Fault in the sandbox: ${String(error)}`);
 

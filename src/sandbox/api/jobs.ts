@@ -2,7 +2,7 @@ import type { Fields, Job, Row } from '../model/rows.ts';
 import type { Failure } from '../state/faults.ts';
 import { newRow, timestamp, type Table } from '../state/table.ts';
 import type { Call, Commands } from './call.ts';
-import { ApiError, asApiError, denied, invalid, printed, UncaughtError } from './errors.ts';
+import { ApiError, asApiError, denied, invalid, printed, shuttingDown, UncaughtError } from './errors.ts';
 import { inScope, listed, matching } from './listing.ts';
 import { DOMAIN } from './views.ts';
 
@@ -27,8 +27,7 @@ export function startJob(
   { subject, faultName = call.command, begin, wait, finish, undo, onEnd }: Work,
 ): Fields {
   const { cloud } = call;
-  // Before 4.21 the refusal comes only here, so a create command leaves its row behind.
-  if (cloud.draining) throw new UncaughtError('A shutdown has been triggered. Can not accept new jobs');
+  if (cloud.draining) throw shuttingDown();
   const id = call.text('customjobid');
   if (id !== undefined && cloud.jobs.get(id)) throw new UncaughtError(`UUID: ${id} already exists`);
   const job = cloud.jobs.add({ ...newRow(), ...(id && { id }), owner: call.account, user: call.user, subject });

@@ -42,7 +42,8 @@ function routerAskedFor(call: Call): Router {
   const { networks, vpcs, zones } = call.cloud;
   const named = call.optionalOwnRow(vpcs, 'vpcid') ?? call.optionalOwnRow(networks, 'networkid');
   if (named) return named;
-  const [owner, zone] = [call.owner(), call.row(zones, 'zoneid')];
+  const owner = call.owner();
+  const zone = call.row(zones, 'zoneid');
   if (!hasRouters(zone)) throw new ApiError(533, 'Insufficient address capacity');
   const [network, another] = networks.where(
     (network) => network.owner === owner && network.zone === zone && !!network.subnet,
@@ -60,7 +61,8 @@ function statesAskedFor(call: Call): string[] {
 
 export const addressCommands: Commands = {
   listPublicIpAddresses(call) {
-    const [shows, states] = [scope(call), statesAskedFor(call)];
+    const shows = scope(call);
+    const states = statesAskedFor(call);
     const visible = byId(call, call.cloud.publicAddresses).filter(
       ({ state, owner }) => states.includes(state.toLowerCase()) && (state === 'Free' || shows(owner)),
     );
@@ -118,7 +120,8 @@ export const addressCommands: Commands = {
 
   /** Reserving one's own address again succeeds, so two racing requests both win. */
   reserveIpAddress(call) {
-    const [owner, address] = [call.owner(), call.row(call.cloud.publicAddresses)];
+    const owner = call.owner();
+    const address = call.row(call.cloud.publicAddresses);
     if (address.state === 'Free') holdAddress(call.cloud, address, owner, 'Reserved');
     if (address.state !== 'Reserved') throw invalid(`Unable to reserve a IP because it is in ${address.state} state.`);
     if (address.owner !== owner)

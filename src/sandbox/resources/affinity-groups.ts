@@ -50,7 +50,9 @@ export const affinityGroupCommands: Commands = {
   listAffinityGroupTypes: (call) => listed(call, 'affinityGroupType', TYPES, (type) => ({ type })),
 
   createAffinityGroup(call) {
-    const [owner, name, type] = [call.owner(), call.required('name'), call.required('type')];
+    const owner = call.owner();
+    const name = call.required('name');
+    const type = call.required('type');
     checkThreeByte(name);
     if (type === 'ExplicitDedication') throw denied('Cannot create the affinity group');
     if (!TYPES.includes(type)) {
@@ -74,7 +76,8 @@ export const affinityGroupCommands: Commands = {
   /** Members do not hold a group. */
   deleteAffinityGroup(call) {
     const named = call.optionalRow(call.cloud.affinityGroups, 'id');
-    const [owner, name] = [call.owner(), call.text('name') ?? ''];
+    const owner = call.owner();
+    const name = call.text('name') ?? '';
     if (named) checkAccess(call, named);
     return inJob(call, () => {
       const group = named ?? groupNamed(call.cloud, owner, name);

@@ -41,11 +41,9 @@ function fieldsAskedFor(
   owner: Account,
   self?: CustomerGateway,
 ): Pick<CustomerGateway, 'name' | 'cidrs' | 'tunnel'> {
-  const [gateway, ikepolicy, esppolicy] = [
-    call.required('gateway'),
-    call.required('ikepolicy'),
-    call.required('esppolicy'),
-  ];
+  const gateway = call.required('gateway');
+  const ikepolicy = call.required('ikepolicy');
+  const esppolicy = call.required('esppolicy');
   const cidrs = cidrsAskedFor(call);
   if (!ikepolicy.split(',').every((policy) => POLICY.test(policy) && policy.includes(';'))) {
     throw invalid(

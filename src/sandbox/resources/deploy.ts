@@ -1,9 +1,10 @@
 import type { Call, Commands } from '../api/call.ts';
-import { invalid, UncaughtError } from '../api/errors.ts';
-import type { DiskOffering, ServiceOffering, Template, Zone } from '../model/catalog.ts';
+import { invalid } from '../api/errors.ts';
+import type { Template, Zone } from '../model/catalog.ts';
 import type { Vm } from '../model/machines.ts';
 import { GIB, type Account, type Fields } from '../model/rows.ts';
 import { affinityGroupsAskedFor } from './affinity-groups.ts';
+import { dataDisksAskedFor, rootSizeAskedFor } from './deploy-disks.ts';
 import { groupsForNewVm, nicsAskedFor } from './deploy-networks.ts';
 import { vmJob } from './events.ts';
 import { checkHostNameIsFree, hostNameAskedFor, keyDetailsAskedFor, userDataAskedFor } from './guest-data.ts';
@@ -11,17 +12,11 @@ import { canEncrypt } from './hypervisors.ts';
 import { plugNic, unplugNic, type NicRequest } from './nics.ts';
 import { checkQuota, isGone } from './quotas.ts';
 import { setSecurityGroups } from './security-groups.ts';
-import { diskSizeOf, sizingOf } from './sizing.ts';
+import { sizingOf } from './sizing.ts';
 import { checkMayLaunch } from './template-listing.ts';
 import { addDisk, addRootVolume, addVm, markFailed, setAffinityGroups } from './vm-lifecycle.ts';
 import { vmResult } from './vm-listing.ts';
 import { awaitRouters, beginStart, finishStart } from './vm-power.ts';
-
-interface DataDisk {
-  deviceId: number;
-  offering: DiskOffering;
-  size: number;
-}
 
 function templateAskedFor(call: Call, owner: Account, zone: Zone): Template {
   const template = call.row(call.cloud.templates, 'templateid');
@@ -31,44 +26,6 @@ function templateAskedFor(call: Call, owner: Account, zone: Zone): Template {
     throw invalid(`The template ${template.serial} is not available for use`);
   }
   return template;
-}
-
-/** An offering's own root size wins silently. */
-function rootSizeAskedFor(
-  call: Call,
-  offering: ServiceOffering,
-  { size, sizeKnown }: Template,
-  override?: DiskOffering,
-): number {
-  const gib = offering.rootGib ?? override?.gib ?? call.integer('rootdisksize');
-  if (gib === undefined) return size;
-  if (gib <= 0) throw invalid('Root disk size should be a positive number.');
-  if (!sizeKnown) throw new UncaughtError('The return value of "VMTemplateVO.getSize()" is null');
-  if (gib * GIB >= size) return gib * GIB;
-  throw invalid(
-    `Unsupported: rootdisksize override (${gib} GB) is smaller than template size (${(size / GIB).toFixed(2)} GB) ${size}`,
-  );
-}
-
-function dataDisksAskedFor(call: Call): DataDisk[] {
-  const { cloud } = call;
-  const disk = (deviceId: number, offering: DiskOffering, gib?: number): DataDisk => ({
-    deviceId,
-    offering,
-    size: diskSizeOf(cloud, offering, offering.gib ? undefined : gib),
-  });
-  const single = call.optionalRow(cloud.diskOfferings, 'diskofferingid');
-  if (single && call.has('datadisksdetails')) {
-    throw invalid('diskofferingid parameter can not be specified along with datadisksdetails parameter');
-  }
-  if (single) return [disk(1, single, call.integer('size'))];
-  const disks = call.entries('datadisksdetails').map(({ diskofferingid = '', deviceid, size }) => {
-    if (!(Number(deviceid) > 0)) throw invalid('Device ID is required for a data disk, and must be above 0');
-    const offering = call.resolve(cloud.diskOfferings, 'diskofferingid', diskofferingid);
-    return disk(Number(deviceid), offering, size === undefined ? undefined : Number(size));
-  });
-  if (new Set(disks.map(({ deviceId }) => deviceId)).size < disks.length) throw invalid('Duplicate device ID');
-  return disks;
 }
 
 function checkGuestDataService(
@@ -100,7 +57,9 @@ function plugNics({ cloud }: Call, vm: Vm, requests: NicRequest[]): void {
 
 function createVm(call: Call): Vm {
   const { cloud } = call;
-  const [owner, name, userData] = [call.owner(), hostNameAskedFor(call), userDataAskedFor(call)];
+  const owner = call.owner();
+  const name = hostNameAskedFor(call);
+  const userData = userDataAskedFor(call);
   const zone = call.row(cloud.zones, 'zoneid');
   const offering = call.row(cloud.serviceOfferings, 'serviceofferingid');
   const template = templateAskedFor(call, owner, zone);
@@ -116,8 +75,8 @@ function createVm(call: Call): Vm {
   const nics = nicsAskedFor(call, owner, zone);
   const details = {
     ...template.details,
-    ...call.merged('details'),
     ...keyDetailsAskedFor(call, owner),
+    ...call.merged('details'),
     deployvm: 'true',
   };
 

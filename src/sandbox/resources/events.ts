@@ -86,7 +86,8 @@ const eventView = (event: CloudEvent): Fields => ({
 export const eventCommands: Commands = {
   /** Only the commands in EVENTS leave events here. Pages are cut newest first, yet each reads oldest first. */
   listEvents(call) {
-    const [from = 0, to = Infinity] = [call.date('startdate'), call.date('enddate')];
+    const from = call.date('startdate') ?? 0;
+    const to = call.date('enddate') ?? Infinity;
     if (call.has('resourceid') && !call.has('resourcetype')) {
       throw invalid('resourceid parameter must be used with resourcetype parameter');
     }

@@ -33,11 +33,13 @@ import { snapshotCommands } from './snapshots.ts';
 import { staticNatCommands } from './static-nat.ts';
 import { staticRouteCommands } from './static-routes.ts';
 import { tagCommands } from './tags.ts';
+import { templateCreationCommands } from './template-creation.ts';
 import { templateListingCommands } from './template-listing.ts';
 import { templatePermissionCommands } from './template-permissions.ts';
 import { templateCommands } from './templates.ts';
 import { usageCommands } from './usage.ts';
 import { userCommands } from './users.ts';
+import { vmDestructionCommands } from './vm-destruction.ts';
 import { vmListingCommands } from './vm-listing.ts';
 import { vmPowerCommands } from './vm-power.ts';
 import { vmSnapshotCommands } from './vm-snapshots.ts';
@@ -91,10 +93,12 @@ const COMMANDS = new Map<string, Commands[string]>(
     staticRouteCommands,
     tagCommands,
     templateCommands,
+    templateCreationCommands,
     templateListingCommands,
     templatePermissionCommands,
     usageCommands,
     userCommands,
+    vmDestructionCommands,
     vmListingCommands,
     vmPowerCommands,
     vmSnapshotCommands,

@@ -64,7 +64,8 @@ export const keyPairCommands: Commands = {
   },
 
   deleteSSHKeyPair(call) {
-    const [owner, name] = [call.owner(), call.required('name')];
+    const owner = call.owner();
+    const name = call.required('name');
     const pair = keyPairNamed(call.cloud, owner, name);
     if (!pair) {
       throw invalid(`A key pair with name '${name}' does not exist for account ${owner.name} in specified domain id`);

@@ -77,7 +77,8 @@ export function quotaFields(cloud: Cloud, owner: Account): Fields {
   for (const type of TYPES) {
     const prefix = COUNTED[type]?.[0];
     if (!prefix) continue;
-    const [limit, usage] = [limitOf(cloud, owner, type), usageOf(cloud, owner, type)];
+    const limit = limitOf(cloud, owner, type);
+    const usage = usageOf(cloud, owner, type);
     fields[`${prefix}limit`] = limit < 0 ? 'Unlimited' : String(limit);
     fields[`${prefix}total`] = usage;
     fields[`${prefix}available`] = limit < 0 ? 'Unlimited' : String(limit - usage);
@@ -105,12 +106,14 @@ function typeAskedFor(call: Call): ResourceType | undefined {
 export const quotaCommands: Commands = {
   /** Asked for a project's limits, a user gets those of their own account. */
   listResourceLimits(call) {
-    const [owner, wanted] = [call.isAdmin ? call.owner() : call.account, typeAskedFor(call)];
+    const owner = call.isAdmin ? call.owner() : call.account;
+    const wanted = typeAskedFor(call);
     return listed(call, 'resourcelimit', wanted ? [wanted] : TYPES, (type) => limitView(call.cloud, owner, type));
   },
 
   updateResourceLimit(call) {
-    const [owner, type] = [call.owner(), typeAskedFor(call)];
+    const owner = call.owner();
+    const type = typeAskedFor(call);
     if (!type) throw call.missing('resourcetype');
     setLimit(owner, type, call.integer('max') ?? -1);
     return { resourcelimit: limitView(call.cloud, owner, type) };

@@ -89,7 +89,9 @@ function groupView(group: SecurityGroup): Fields {
 
 export const securityGroupCommands: Commands = {
   createSecurityGroup(call) {
-    const [owner, name, description] = [call.owner(), call.required('name'), call.text('description')];
+    const owner = call.owner();
+    const name = call.required('name');
+    const description = call.text('description');
     if (name.trim() === '') throw invalid('Security group name cannot be empty');
     checkThreeByte(name + (description ?? ''));
     if (groupNamed(call.cloud, owner, name)) {

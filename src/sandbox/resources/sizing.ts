@@ -44,7 +44,8 @@ export function diskSizeOf(cloud: Cloud, offering: DiskOffering, gib?: number): 
     return offering.gib * GIB;
   }
   if (gib === undefined) throw invalid('This disk offering requires a custom size specified');
-  const [min, max] = [cloud.amount('custom.diskoffering.size.min'), cloud.amount('custom.diskoffering.size.max')];
+  const min = cloud.amount('custom.diskoffering.size.min');
+  const max = cloud.amount('custom.diskoffering.size.max');
   if (gib < min || gib > max) throw invalid(`Volume size: ${gib} GB is out of allowed range. Min: ${min}. Max: ${max}`);
   return gib * GIB;
 }

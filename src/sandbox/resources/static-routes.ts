@@ -26,7 +26,8 @@ export const staticRouteCommands: Commands = {
   /** The next hop need not be a VM, nor lie in a tier. */
   createStaticRoute(call) {
     const { staticRoutes, vpcs } = call.cloud;
-    const [cidr, nextHop] = [call.required('cidr'), call.text('nexthop')];
+    const cidr = call.required('cidr');
+    const nextHop = call.text('nexthop');
     if (nextHop === undefined) throw invalid('one of gatewayId and nextHop must be specified');
     const vpc = call.ownRow(vpcs, 'vpcid');
     if (!isIPv4(nextHop)) throw invalid(`Next hop ${nextHop} is invalid`);

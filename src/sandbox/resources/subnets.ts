@@ -14,7 +14,8 @@ export const DEFAULT_SUBNET = subnetOf('10.1.1.1', '255.255.255.0');
 export const tiersOf = (cloud: Cloud, vpc: Vpc): Network[] => cloud.networks.where((tier) => tier.vpc === vpc);
 
 export function subnetAskedFor(call: Call): Subnet | undefined {
-  const [gateway, netmask] = [call.text('gateway'), call.text('netmask')];
+  const gateway = call.text('gateway');
+  const netmask = call.text('netmask');
   if (gateway === undefined || netmask === undefined) return undefined;
   if (!isIPv4(gateway)) throw invalid('Invalid gateway');
   const prefix = prefixOf(netmask);

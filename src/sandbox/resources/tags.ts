@@ -97,8 +97,8 @@ export const tagCommands: Commands = {
     return inJob(call, () => {
       const [, table] = tableOf(call.cloud, type);
       const rows = ids.flatMap((id) => table.get(id) ?? []);
-      const doomed = rows.flatMap((row) => row.tags.filter(isWanted));
-      if (doomed.length === 0) throw failed('Failed to delete tags');
+      const matches = rows.flatMap((row) => row.tags.filter(isWanted));
+      if (matches.length === 0) throw failed('Failed to delete tags');
       // Access goes by the tag's owner, which is not the resource's once an address has changed hands.
       for (const row of rows) for (const { owner } of row.tags) call.checkAccess({ ...row, owner });
       for (const row of rows) row.tags = row.tags.filter((tag) => !isWanted(tag));

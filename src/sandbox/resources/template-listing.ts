@@ -1,7 +1,7 @@
 import type { Call, Commands } from '../api/call.ts';
 import { denied, invalid, printed } from '../api/errors.ts';
 import { BY_NAME, byId, filtered, listed, scope } from '../api/listing.ts';
-import { ownerFields, tagViews, zoneFields } from '../api/views.ts';
+import { DOMAIN, ownerFields, tagViews, zoneFields } from '../api/views.ts';
 import type { Template, Zone } from '../model/catalog.ts';
 import type { Account, Fields } from '../model/rows.ts';
 
@@ -48,6 +48,7 @@ export const templateView = (call: Call, template: Template, zone = template.zon
   size: template.ready && template.sizeKnown ? template.size : undefined,
   arch: 'x86_64',
   details: call.text('details') === 'min' ? undefined : { ...template.details },
+  domainpath: DOMAIN.domain,
   crossZones: false,
   sshkeyenabled: false,
   isdynamicallyscalable: false,

@@ -34,7 +34,8 @@ export function recordLoad(vm: Vm, percent: number | undefined, since = Date.now
 export const usageCommands: Commands = {
   /** Samples come oldest first. Disks and the network are idle, and free memory is unknown. */
   listVirtualMachinesUsageHistory(call) {
-    const [from = 0, to = Infinity] = [call.date('startdate'), call.date('enddate')];
+    const from = call.date('startdate') ?? 0;
+    const to = call.date('enddate') ?? Infinity;
     if (from > to) throw invalid('startDate cannot be after endDate.');
     const vms = inScope(call, call.cloud.vms).filter((vm) => !isGone(vm));
     return listed(

@@ -10,6 +10,16 @@ import { groupsAskedFor, setSecurityGroups } from './security-groups.ts';
 import { isCustom, sizingOf, withoutSizing } from './sizing.ts';
 import { vmResult } from './vm-listing.ts';
 
+/** The defaults of user.vm.denied.details and user.vm.readonly.details. */
+const RESTRICTED_DETAILS = [
+  'rootdisksize',
+  'cpuOvercommitRatio',
+  'memoryOvercommitRatio',
+  'Message.ReservedCapacityFreed.Flag',
+  'dataDiskController',
+  'rootDiskController',
+];
+
 function changeOffering(call: Call, vm: Vm, offering: ServiceOffering): Fields {
   if (vm.state !== 'Stopped') {
     throw invalid(
@@ -40,10 +50,23 @@ function changeGroups(call: Call, vm: Vm): void {
   setSecurityGroups(vm, groups);
 }
 
+/** New details replace the old ones, apart from those that only an admin may change. */
+function detailsAskedFor(call: Call, vm: Vm): Vm['details'] {
+  const cleansUp = call.flag('cleanupdetails');
+  if (!cleansUp && !call.has('details')) return vm.details;
+  const given = cleansUp ? {} : call.merged('details');
+  const isRestricted = (name: string): boolean => !call.isAdmin && RESTRICTED_DETAILS.includes(name);
+  const refused = Object.keys(given).find(isRestricted);
+  if (refused) throw invalid(`You're not allowed to add or edit the restricted setting: ${refused}`);
+  const kept = Object.entries(vm.details).filter(([name]) => isRestricted(name));
+  return { ...Object.fromEntries(kept), ...given };
+}
+
 export const vmUpdateCommands: Commands = {
   updateVirtualMachine(call) {
     const vm = call.ownRow(call.cloud.vms);
-    const [name, userData] = [hostNameAskedFor(call), userDataAskedFor(call)];
+    const name = hostNameAskedFor(call);
+    const userData = userDataAskedFor(call);
     if (vm.state === 'Error' || vm.state === 'Expunging')
       throw invalid(`Vm with id ${vm.id} is not in the right state`);
     if (name)
@@ -53,9 +76,9 @@ export const vmUpdateCommands: Commands = {
         vm.nics.map(({ network }) => network),
         vm,
       );
+    const details = detailsAskedFor(call, vm);
     changeGroups(call, vm);
-    if (call.flag('cleanupdetails')) vm.details = {};
-    else if (call.has('details')) vm.details = call.merged('details');
+    vm.details = details;
     vm.name = name ?? vm.name;
     vm.displayName = call.text('displayname') ?? vm.displayName;
     vm.userData = userData ?? vm.userData;

@@ -61,7 +61,9 @@ function removeVpc(cloud: Cloud, vpc: Vpc): void {
 
 function addVpc(call: Call): Vpc {
   const { cloud } = call;
-  const [owner, naming, cidr] = [call.owner(), namingAskedFor(call), call.required('cidr')];
+  const owner = call.owner();
+  const naming = namingAskedFor(call);
+  const cidr = call.required('cidr');
   const zone = call.row(cloud.zones, 'zoneid');
   const offering = call.row(cloud.vpcOfferings, 'vpcofferingid');
   if (!hasRouters(zone)) {
@@ -112,11 +114,9 @@ export const vpcCommands: Commands = {
   /** A new source NAT address replaces the router. An unusable one fails the job only if nothing else changes. */
   updateVPC(call) {
     const vpc = call.ownRow(call.cloud.vpcs);
-    const [name, displayText, sourceNat] = [
-      call.text('name'),
-      call.text('displaytext'),
-      call.text('sourcenatipaddress'),
-    ];
+    const name = call.text('name');
+    const displayText = call.text('displaytext');
+    const sourceNat = call.text('sourcenatipaddress');
     let switched = false;
     const wait = (proceed: () => void): void => {
       switched = sourceNat !== undefined && switchSourceNat(call.cloud, vpc, sourceNat);
