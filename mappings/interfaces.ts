@@ -1,10 +1,16 @@
-import type { GroupIdentifier, Instance, InstanceNetworkInterface, NetworkInterface } from '@aws-sdk/client-ec2';
+import type {
+  AttachmentStatus,
+  GroupIdentifier,
+  Instance,
+  InstanceNetworkInterface,
+  NetworkInterface,
+} from '@aws-sdk/client-ec2';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { Nic } from '../src/cloudstack/commands/network.ts';
 import { isPublic } from './addressing.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
-import type { Interface, PrivateAddress } from './network-model.ts';
+import type { Attachment, Interface, PrivateAddress } from './network-model.ts';
 import { parseDate } from './text.ts';
 
 export type Place = Pick<Interface, 'vpcId' | 'subnetId' | 'groups'>;
@@ -25,7 +31,6 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
     vpcId,
     subnetId,
     groups,
-    networkUuid: nic.networkid,
     mac: nic.macaddress,
     addresses: addressesOf(nic),
   };
@@ -50,6 +55,11 @@ function associationOf({ public: mapping }: PrivateAddress, ownerId: string): Ne
   const { ip, uuid, associationId } = mapping;
   const elastic = associationId && { AllocationId: idFromUuid('eipalloc', uuid), AssociationId: associationId };
   return { PublicIp: ip, PublicDnsName: ip, IpOwnerId: elastic ? ownerId : 'amazon', ...elastic };
+}
+
+function attachmentStatus({ isPlugged, isDetaching }: Attachment): AttachmentStatus {
+  if (isDetaching) return 'detaching';
+  return isPlugged ? 'attached' : 'attaching';
 }
 
 /** The members that an interface shows both by itself and inside its instance. */
@@ -85,7 +95,7 @@ export function toInterfaceView(nic: Interface, ownerId: string): NetworkInterfa
       NetworkCardIndex: 0,
       DeleteOnTermination: attachment.deleteOnTermination,
       AttachTime: new Date(attachment.time),
-      Status: 'attached',
+      Status: attachmentStatus(attachment),
     },
   };
 }

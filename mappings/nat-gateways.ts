@@ -4,7 +4,7 @@ import type { Filters } from './filters.ts';
 import { derivedId, idFromUuid } from './ids.ts';
 import type { NatGateway } from './network-model.ts';
 
-/** A NAT gateway's whole life. Its VPC knows it only until it is deleted or has failed. */
+/** A NAT gateway's whole life. Its VPC knows it only while it is pending or available. */
 export interface NatGatewayRecord extends NatGateway {
   vpcId: string;
   state: NatGatewayState;
@@ -14,8 +14,8 @@ export interface NatGatewayRecord extends NatGateway {
   createdAt: number;
   endedAt?: number;
   failure?: Failure | undefined;
-  /** The router's own address, which is kept so that deleting the gateway never waits for a free one. */
-  spareUuid?: string;
+  /** Only in records of format 0001: the router's own address, which now carries a mark instead. */
+  spareUuid?: string | undefined;
 }
 
 const addressStatuses: Partial<Record<NatGatewayState, NatGatewayAddressStatus>> = {

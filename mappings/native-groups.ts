@@ -9,6 +9,8 @@ import { ALL, fromCloudTraffic, hasPorts, ICMP } from './protocols.ts';
 export const ruleKey = ({ direction, protocol, from, to, peer }: GroupRule): string =>
   [direction, protocol, from, to, 'cidr' in peer ? peer.cidr.toLowerCase() : peer.groupId].join(' ');
 
+export const isEgress = ({ direction }: GroupRule): boolean => direction === 'egress';
+
 /** CloudStack leaves egress open until a group has an egress rule, in each IP family. These admit nothing. */
 export const CLOSING_RULES: GroupRule[] = ['0.0.0.0/32', '::/128'].map((cidr) => ({
   ...ALL_TRAFFIC,
@@ -53,23 +55,33 @@ export function nativeRulesOf(group: NativeGroup, all: readonly NativeGroup[]): 
 
 /**
  * A native group as it behaves. The record supplies ids, descriptions and the form in which a rule was written,
- * but only for rules that CloudStack still has.
+ * but only for rules that CloudStack still has, or is about to get.
  */
 export function toGroup(row: NativeGroup, all: readonly NativeGroup[], vpcId: string, record?: Group): Group {
   const id = idFromUuid('sg', row.id);
   const actual = nativeRulesOf(row, all);
   const present = new Set(actual.map(ruleKey));
+  const { added = [], removed = [] } = record?.unsent ?? {};
+  const isAdded = new Set(added.map(ruleKey));
   const recorded = (record?.rules ?? []).filter(
-    (rule) => present.has(ruleKey(rule)) || nativeForms(rule).every((form) => present.has(ruleKey(form))),
+    (rule) =>
+      isAdded.has(ruleKey(rule)) ||
+      present.has(ruleKey(rule)) ||
+      nativeForms(rule).every((form) => present.has(ruleKey(form))),
   );
-  const explained = new Set([...CLOSING_RULES, ...recorded, ...recorded.flatMap(nativeForms)].map(ruleKey));
+  const known = [...recorded, ...removed];
+  const explained = new Set([...CLOSING_RULES, ...known, ...known.flatMap(nativeForms)].map(ruleKey));
   const others = actual
     .filter((rule) => !explained.has(ruleKey(rule)))
     .map(({ uuid, ...rule }): Rule => ({ ...rule, id: idFromUuid('sgr', uuid) }));
+  const isEgressOpen = row.egressrule.length === 0 && ![...added, ...removed].some(isEgress);
   return {
-    ...{ id, vpcId, uuid: row.id },
+    ...record,
+    id,
+    vpcId,
+    uuid: row.id,
     name: record?.name ?? row.name,
     description: record?.description ?? row.description ?? '',
-    rules: [...recorded, ...others, ...(row.egressrule.length === 0 ? [allowAllRule(id, 'egress')] : [])],
+    rules: [...recorded, ...others, ...(isEgressOpen ? [allowAllRule(id, 'egress')] : [])],
   };
 }

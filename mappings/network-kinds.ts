@@ -25,8 +25,7 @@ export const hasRouters = (zone: CloudZone): boolean => zone.networktype === 'Ad
 
 /** What each kind of network needs of its offering. A user cannot choose a VLAN. */
 export const suitsNetwork = {
-  // Only one tier of a VPC may have a load balancer.
-  tier: (offering) => offering.forvpc && isStockRouter(offering, 'NetworkACL') && !offers(offering, 'Lb'),
+  tier: (offering) => offering.forvpc && isStockRouter(offering, 'NetworkACL'),
   // Egress rules allow only where the default is to deny.
   isolated: (offering) => !offering.forvpc && isStockRouter(offering, 'Firewall') && !offering.egressdefaultpolicy,
   parking: (offering) => offering.guestiptype === 'L2' && !offering.ispersistent && offering.service.length === 0,
@@ -37,3 +36,7 @@ export const suitsVpc = (offering: VpcOffering): boolean => isStockRouter(offeri
 /** CloudStack's stock offerings come first, and of those the plainest name. */
 export const preferStock = (a: VpcOffering, b: VpcOffering): number =>
   Number(b.isdefault) - Number(a.isdefault) || a.name.localeCompare(b.name);
+
+/** A tier cannot gain a load balancer without a restart. Several may have one if they share their offering. */
+export const balancesPublicly = ({ service }: WithServices): boolean =>
+  service.some(({ name, provider }) => name === 'Lb' && provider?.some((by) => /VirtualRouter$/.test(by.name)));

@@ -8,12 +8,14 @@ export interface Vpc {
   origin: 'created' | 'default' | 'existing';
   /** The default VPC has only its subnets' ranges. */
   cidr?: string;
-  /** CloudStack's VPC, which is made with the first subnet because it needs a zone. */
+  /** CloudStack's VPC, which is made when it is first needed. */
   cloud?: { uuid: string; zoneUuid: string } | undefined;
   dnsHostnames: boolean;
   dhcpOptionsId?: string | undefined;
-  /** The options that CloudStack's VPC was made with, once others have been associated. It cannot change them. */
+  /** The options that CloudStack's VPC is made with, from the moment that this begins. It cannot change them. */
   builtWith?: DhcpSettings | undefined;
+  /** The options that its networks may still have, until the present ones have been applied. */
+  formerOptions?: DhcpSettings | undefined;
   subnets: Subnet[];
   routeTables: RouteTable[];
   acls: NetworkAcl[];
@@ -21,10 +23,22 @@ export interface Vpc {
   vpnGatewayId?: string | undefined;
   /** A copy of that gateway's connections, with their static routes. */
   vpnConnections?: { id: string; routes: string[] }[] | undefined;
-  natGateway?: NatGateway | undefined;
-  /** The default VPC and its subnets are worked out from the cloud, so their absence is what has to be stored. */
+  natGateways?: NatGateway[] | undefined;
+  /** The NAT gateway whose address has been made the router's source NAT. */
+  sourceNatGatewayId?: string | undefined;
+  /** A created VPC is kept until CloudStack's is gone. The default VPC is worked out, so its absence is stored. */
   isDeleted?: boolean;
   deletedSubnetIds?: string[];
+  retiredNetworks?: RetiredNetwork[] | undefined;
+}
+
+/** What a deleted subnet has, or may yet get, in CloudStack. */
+export interface RetiredNetwork {
+  name: string;
+  uuid?: string | undefined;
+  aclListUuid?: string | undefined;
+  /** Until then a create that got no reply may still land. */
+  watchUntil: number;
 }
 
 export interface DhcpSettings {
@@ -41,12 +55,20 @@ export interface Subnet {
    */
   kind: 'tier' | 'isolated' | 'native' | 'existing';
   cidr: string;
-  /** As it was given, so perhaps an alias. */
+  /** As it was given. All tiers of a VPC are in one CloudStack zone, whichever they name. */
   zone: string;
   zoneUuid: string;
-  /** A default subnet's network is made for its first instance. */
+  /** Its network is made for its first instance. */
   uuid?: string | undefined;
-  aclListUuid?: string;
+  aclListUuid?: string | undefined;
+  /** The range of a tier that was made on demand. It is a part of `cidr` where CloudStack refuses the whole. */
+  tierCidr?: string | undefined;
+  /** Its empty tier is being deleted. */
+  isReclaiming?: boolean | undefined;
+  /** When a launch that has yet to make its VM last asked for the tier. */
+  neededAt?: number | undefined;
+  /** The latest address that was handed out. The next one follows it. */
+  lastAddress?: string | undefined;
   isDefault: boolean;
   mapPublicIp: boolean;
   /** Absent for a subnet that follows the main route table. */
@@ -80,7 +102,6 @@ export interface NetworkAcl {
   entries: AclEntry[];
 }
 
-/** The VPC's source NAT, of which there is one. */
 export interface NatGateway {
   id: string;
   subnetId: string;
@@ -100,13 +121,25 @@ export interface Group {
   rules: Rule[];
   /** The default VPC's groups are CloudStack's. Their records add only what it cannot hold. */
   uuid?: string;
+  /** Changes that have yet to reach CloudStack's group. */
+  unsent?: RuleChanges | undefined;
+  /** Differs after each write to CloudStack's group. */
+  sentMark?: string | undefined;
+  isDeleted?: boolean | undefined;
+}
+
+export interface RuleChanges {
+  added: Rule[];
+  removed: Rule[];
 }
 
 export interface PublicMapping {
   uuid: string;
   ip: string;
   /** Absent for an automatic address, which goes back when its instance stops. */
-  associationId?: string;
+  associationId?: string | undefined;
+  /** It is asked for and not yet in place. Once it has been, CloudStack's static NAT decides. */
+  isPending?: boolean | undefined;
 }
 
 export interface PrivateAddress {
@@ -124,13 +157,13 @@ export interface Attachment {
   vmUuid?: string;
   /** The NIC exists with all its addresses, so public ones can be mapped to it. */
   isPlugged: boolean;
+  isDetaching?: boolean | undefined;
 }
 
 export interface Interface {
   id: string;
   vpcId: string;
   subnetId: string;
-  networkUuid: string;
   /** On one of the gateway's own networks. Elsewhere the NIC alone has the addresses and groups. */
   isRouted: boolean;
   description: string;
@@ -139,6 +172,8 @@ export interface Interface {
   /** The primary address first. */
   addresses: PrivateAddress[];
   wantsPublicIp: boolean;
+  /** An automatic address is to be acquired for it. */
+  awaitsPublicIp?: boolean | undefined;
   attachment?: Attachment | undefined;
   /** Its groups would block a neighbour in the subnet, and CloudStack cannot. */
   isUnfiltered?: boolean | undefined;
@@ -153,3 +188,10 @@ export interface VpcState {
 
 export const isRouted = (subnet: Subnet): subnet is Subnet & { kind: 'tier' | 'isolated' } =>
   subnet.kind === 'tier' || subnet.kind === 'isolated';
+
+/** A public address mapped to a private one. */
+export interface StaticNat {
+  addressUuid: string;
+  vmUuid: string;
+  ip: string;
+}

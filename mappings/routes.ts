@@ -8,7 +8,7 @@ export const routeTableOf = (vpc: Vpc, subnet: Subnet): RouteTable | undefined =
 
 export function viaOf(vpc: Vpc, target: string): RouteIntent['via'] {
   if (target === vpc.internetGatewayId) return 'internet';
-  if (target === vpc.natGateway?.id) return 'nat';
+  if (vpc.natGateways?.some(({ id }) => id === target)) return 'nat';
   if (target === vpc.vpnGatewayId) return 'vpn';
   return 'blackhole';
 }

@@ -1,4 +1,4 @@
-import type { IpPermission, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
+import type { IpPermission, RevokedSecurityGroupRule, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
 import { groupBy } from './group-by.ts';
 import { arnOf } from './ids.ts';
@@ -62,6 +62,11 @@ export function toRuleView(rule: Rule, group: Pick<Group, 'id'>, ownerId: string
     Description: rule.description,
     Tags: [],
   };
+}
+
+export function toRevokedRuleView(rule: Rule, group: Pick<Group, 'id'>): RevokedSecurityGroupRule {
+  const { SecurityGroupRuleArn, GroupOwnerId, ReferencedGroupInfo, Tags, ...shared } = toRuleView(rule, group, '', '');
+  return { ...shared, ReferencedGroupId: ReferencedGroupInfo?.GroupId };
 }
 
 const permissionFilters = (name: string, list: 'IpPermissions' | 'IpPermissionsEgress'): Filters<SecurityGroup> => ({

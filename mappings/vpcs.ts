@@ -3,6 +3,7 @@ import { usableRange } from './addressing.ts';
 import type { Filters } from './filters.ts';
 import { arnOf, derivedId } from './ids.ts';
 import type { Subnet, Vpc } from './network-model.ts';
+import type { ZoneLabel } from './zones.ts';
 
 /** EC2's own, for a default VPC that has no subnet to take a range from. */
 const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
@@ -47,7 +48,7 @@ export const vpcFilters: Filters<VpcView> = {
 };
 
 interface SubnetFacts {
-  zoneId: string | undefined;
+  zone: ZoneLabel;
   /** The caller's own. Other accounts' addresses on a shared network cannot be seen. */
   usedAddresses: number;
   ownerId: string;
@@ -61,8 +62,8 @@ export const toSubnetView = (vpc: Vpc, subnet: Subnet, facts: SubnetFacts): Subn
   OwnerId: facts.ownerId,
   State: 'available',
   CidrBlock: subnet.cidr,
-  AvailabilityZone: subnet.zone,
-  AvailabilityZoneId: facts.zoneId,
+  AvailabilityZone: facts.zone.name,
+  AvailabilityZoneId: facts.zone.zoneId,
   AvailableIpAddressCount: Math.max(usableRange(subnet.cidr).size - facts.usedAddresses, 0),
   DefaultForAz: subnet.isDefault,
   MapPublicIpOnLaunch: subnet.mapPublicIp,

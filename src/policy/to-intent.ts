@@ -14,9 +14,13 @@ function routesOf(vpc: Vpc, subnet: Subnet | undefined): RouteIntent[] {
  * A NAT gateway leads only where its own subnet reaches the Internet, and a VPN gateway only to its connections'
  * routes. The router would send the rest out through its source NAT, so it becomes a blackhole.
  */
-function withinOnwardReach(vpc: Vpc, routes: RouteIntent[]): RouteIntent[] {
-  const natSubnet = vpc.subnets.find(({ id }) => id === vpc.natGateway?.subnetId);
-  const onward = { nat: reachOf(routesOf(vpc, natSubnet), []).internet, vpn: fromCidrs(vpnRoutesOf(vpc)) };
+function withinOnwardReach(vpc: Vpc, routes: RouteIntent[], targets: string[]): RouteIntent[] {
+  const { natGateways = [] } = vpc;
+  const natSubnets = vpc.subnets.filter(({ id }) => natGateways.some(({ subnetId }) => subnetId === id));
+  const used = new Set(targets);
+  const inUse = natSubnets.filter(({ id }) => natGateways.some((nat) => nat.subnetId === id && used.has(nat.id)));
+  const [nat = [], ...otherNats] = inUse.map((subnet) => reachOf(routesOf(vpc, subnet), []).internet);
+  const onward = { nat: otherNats.reduce((all, one) => intersect(all, one), nat), vpn: fromCidrs(vpnRoutesOf(vpc)) };
   const reach = reachOf(routes, []);
   return routes.flatMap(({ destination, via }): RouteIntent[] => {
     if (via !== 'nat' && via !== 'vpn') return [{ destination, via }];
@@ -29,7 +33,7 @@ function withinOnwardReach(vpc: Vpc, routes: RouteIntent[]): RouteIntent[] {
 
 /** The routes and ACL that apply to a subnet. */
 export const policyOf = (vpc: Vpc, subnet: Subnet): Pick<SubnetIntent, 'routes' | 'acl'> => ({
-  routes: withinOnwardReach(vpc, routesOf(vpc, subnet)),
+  routes: withinOnwardReach(vpc, routesOf(vpc, subnet), routeTableOf(vpc, subnet)?.routes.map(({ target }) => target) ?? []),
   acl: vpc.acls.find(({ id }) => id === subnet.acl.id)?.entries ?? [],
 });
 
@@ -39,13 +43,13 @@ export function toIntent({ vpc, groups, interfaces }: VpcState): Intent {
     ...(vpc.cidr !== undefined && { cidr: vpc.cidr }),
     subnets: vpc.subnets
       .filter(isRouted)
-      .filter(({ uuid }) => uuid !== undefined)
       .map((subnet) => ({ id: subnet.id, cidr: subnet.cidr, kind: subnet.kind, ...policyOf(vpc, subnet) })),
-    groups,
+    groups: groups.map(({ id, rules }) => ({ id, rules })),
     interfaces: interfaces
       .filter(({ attachment }) => attachment)
       .map(({ id, subnetId, groups: memberships, addresses, wantsPublicIp }) => ({
-        ...{ id, subnetId },
+        id,
+        subnetId,
         groupIds: memberships.map((group) => group.id),
         addresses: addresses.map((address, index) => ({
           ip: address.ip,

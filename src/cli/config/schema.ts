@@ -79,6 +79,9 @@ const mapping = {
   }),
   instanceTypes: table('t3.micro: Small Instance').describe('EC2 instance type to service offering, by name or UUID.'),
   volumeTypes: table('gp3: Custom').describe('EC2 volume type to disk offering, by name or UUID.'),
+  networks: section({
+    tierOffering: text().optional().describe('Network offering for subnets, by name or UUID. Default: a stock one that can take a load balancer.'),
+  }),
   securityGroups: section({
     enforcement: oneOf(['perimeter', 'strict'])
       .optional()

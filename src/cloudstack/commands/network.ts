@@ -32,6 +32,7 @@ export interface CloudNetwork {
   ip6cidr?: string;
   vpcid?: string;
   aclid?: string;
+  networkofferingid?: string;
   canusefordeploy?: boolean;
   egressdefaultpolicy?: boolean;
   networkdomain?: string;
@@ -125,6 +126,7 @@ export interface AclItem extends CloudTraffic {
   action: 'Allow' | 'Deny';
   traffictype: 'Ingress' | 'Egress';
   cidrlist: string;
+  reason?: string;
 }
 
 export interface FirewallRule extends CloudTraffic {
@@ -133,6 +135,9 @@ export interface FirewallRule extends CloudTraffic {
   ipaddressid?: string;
   cidrlist: string;
   destcidrlist?: string;
+  /** `Revoke` after a create or a delete that did not reach the router. */
+  state?: string;
+  tags?: CloudTag[];
 }
 
 export interface NetworkListings {
@@ -152,6 +157,8 @@ export interface NetworkResults {
   createNetwork: CloudNetwork;
   createVPC: CloudVpc;
   createNetworkACLList: { id: string };
+  createFirewallRule: { id: string };
+  createEgressFirewallRule: { id: string };
   createSecurityGroup: NativeGroup;
   associateIpAddress: PublicAddress;
   reserveIpAddress: PublicAddress;

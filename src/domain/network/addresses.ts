@@ -3,44 +3,110 @@ import { addressFilters, toAddressView, type AddressUse } from '../../../mapping
 import { isAddress } from '../../../mappings/cidr.ts';
 import { Ec2Error, invalidCombination, invalidValue, missingParameter } from '../../../mappings/errors/ec2-error.ts';
 import { derivedId, idFromUuid } from '../../../mappings/ids.ts';
+import type { NatGatewayRecord } from '../../../mappings/nat-gateways.ts';
 import type { Interface } from '../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import type { Context } from '../../engine/context.ts';
-import { find, findNamed, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import { find, findNamed, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
+import type { Transaction } from '../../engine/transaction.ts';
+import type { Records } from '../../store/records.ts';
+import { addressClaims, isOpen, keptAddresses } from './address-pool.ts';
+import { ELASTIC_IP_TAGS, releasingAddress, remappingAddress, type Remapping } from './elastic-ips.ts';
 import { listInterfaces } from './interfaces.ts';
+import { isMarkedAutomatic, SPARE_USE, useOf, withoutMarks } from './marks.ts';
 import { listOwnAddresses } from './public-addresses.ts';
-import { addressClaims, vpcRecords } from './records.ts';
+import { interfaceRecords, listLiveNatGateways } from './records.ts';
+import { natAssociationId, staticNatsOf } from './static-nats.ts';
 
 export interface AddressResource extends Resource<Address> {
   row: PublicAddress;
   use: AddressUse | undefined;
 }
 
-/** A static NAT has no id of its own. */
-export const natAssociationId = (addressUuid: string, vmUuid: string): string =>
-  derivedId('eipassoc', addressUuid, vmUuid);
-
-/** The record knows an association before the NIC exists; CloudStack knows those that were made there. */
-function useOf(row: PublicAddress, nics: readonly Interface[]): AddressUse | undefined {
-  for (const { id, vpcId, subnetId, attachment, addresses, networkUuid } of nics) {
-    const place = { vpcId, subnetId, interfaceId: id, vmUuid: attachment?.vmUuid };
-    const mapped = addresses.find((address) => address.public?.uuid === row.id);
-    if (mapped?.public?.associationId)
-      return { ...place, associationId: mapped.public.associationId, privateIp: mapped.ip };
-    if (row.virtualmachineid && row.virtualmachineid === place.vmUuid && row.associatednetworkid === networkUuid) {
-      return { ...place, associationId: natAssociationId(row.id, row.virtualmachineid), privateIp: row.vmipaddress };
-    }
+function useByInterface(
+  row: PublicAddress,
+  nics: readonly Interface[],
+  remappings: readonly Remapping[],
+): AddressUse | undefined {
+  const { add } = remappings.findLast((each) => each.add?.addressUuid === row.id) ?? {};
+  const [vmUuid, ip] = add ? [add.vmUuid, add.ip] : [row.virtualmachineid, row.vmipaddress];
+  const useOn = (
+    { id, vpcId, subnetId, attachment }: Interface,
+    associationId: string,
+    privateIp?: string,
+  ): AddressUse => ({
+    associationId,
+    vpcId,
+    subnetId,
+    interfaceId: id,
+    vmUuid: attachment?.vmUuid,
+    privateIp,
+  });
+  for (const nic of nics.filter(({ isRouted }) => isRouted)) {
+    const mapped = nic.addresses.find((address) => address.public?.uuid === row.id);
+    if (mapped?.public)
+      return useOn(nic, mapped.public.associationId ?? natAssociationId(row.id, vmUuid ?? ''), mapped.ip);
   }
-  return undefined;
+  const nic = nics.find(
+    (each) =>
+      !each.isRouted && each.attachment?.vmUuid === vmUuid && each.addresses.some((address) => address.ip === ip),
+  );
+  return nic && vmUuid !== undefined ? useOn(nic, natAssociationId(row.id, vmUuid), ip) : undefined;
+}
+
+const useByNatGateway = ({ id, vpcId, subnetId }: NatGatewayRecord): AddressUse => ({
+  associationId: derivedId('eipassoc', id),
+  vpcId,
+  subnetId,
+});
+
+/** The account's addresses, without those that the gateway holds for an instance or a router, or is giving back. */
+async function listElasticRows(ctx: Context): Promise<PublicAddress[]> {
+  // An address is claimed before it is reserved, and kept before it is freed, so the store is read on both sides.
+  const readStore = () =>
+    Promise.all([
+      ctx.records.list(addressClaims),
+      ctx.records.list(keptAddresses),
+      ctx.workflows.inFlight(releasingAddress),
+    ]);
+  const [claimsBefore, keptBefore, releases] = await readStore();
+  const listed = await listOwnAddresses(ctx);
+  const [claimsAfter, keptAfter] = await readStore();
+  const claimed = new Set([...claimsBefore, ...claimsAfter].filter(isOpen).map(({ id }) => id));
+  const released = new Set(releases.map(({ state }) => state.uuid));
+  const kept = [...keptBefore, ...keptAfter].map(({ row }) => row);
+  const isHeld = (row: PublicAddress): boolean =>
+    isMarkedAutomatic(row) || (useOf(row) === SPARE_USE && !row.isstaticnat) || claimed.has(row.id);
+  return [...new Map([...kept, ...listed].map((row) => [row.id, row])).values()].filter(
+    (row) => row.forvirtualnetwork && !row.issystem && !isHeld(row) && !released.has(row.id),
+  );
+}
+
+/** The VMs that these addresses lead to, or are about to. */
+async function candidateVms(
+  ctx: Context,
+  rows: readonly PublicAddress[],
+  remappings: readonly Remapping[],
+): Promise<string[]> {
+  const uuids = new Set(rows.map(({ id }) => id));
+  const asked = staticNatsOf(await ctx.records.list(interfaceRecords)).filter(({ addressUuid }) =>
+    uuids.has(addressUuid),
+  );
+  const added = remappings.flatMap(({ add }) => add ?? []);
+  return [
+    ...new Set([
+      ...rows.flatMap((row) => row.virtualmachineid ?? []),
+      ...[...asked, ...added].map(({ vmUuid }) => vmUuid),
+    ]),
+  ];
 }
 
 export const addresses: ResourceKind<AddressResource> = {
-  type: 'elastic-ip',
+  ...ELASTIC_IP_TAGS,
   prefix: 'eipalloc',
   noun: 'allocation ID',
   notFound: 'InvalidAllocationID.NotFound',
   malformed: 'InvalidAllocationID.NotFound',
-  cloudTagType: 'PublicIpAddress',
   idFilter: 'allocation-id',
   filters: addressFilters,
   named: {
@@ -51,23 +117,21 @@ export const addresses: ResourceKind<AddressResource> = {
         : invalidValue('PublicIp', ip, 'It is not an IPv4 address.'),
   },
   async fetch(ctx) {
-    // An address is claimed before it is reserved and until it is released, so the claims are read on both sides.
-    const claimedBefore = await ctx.records.list(addressClaims);
-    const [rows, vpcs] = await Promise.all([listOwnAddresses(ctx), ctx.records.list(vpcRecords)]);
-    const claimed = new Set([...claimedBefore, ...(await ctx.records.list(addressClaims))].map(({ id }) => id));
-    const held = rows.filter((row) => row.forvirtualnetwork && !row.issystem && !claimed.has(row.id));
-    const mayBeInUse = held.some((row) => row.state !== 'Reserved' && !row.issourcenat);
-    const nics = mayBeInUse ? (await listInterfaces(ctx)).map(({ nic }) => nic) : [];
-    return held.flatMap((row) => {
-      const vpc = vpcs.find(({ natGateway }) => natGateway?.addressUuid === row.id);
-      const gateway = vpc?.natGateway;
-      // A router's own address is not the user's to move, unless it serves as their NAT gateway.
-      if (row.issourcenat && !gateway) return [];
-      const use = gateway
-        ? { associationId: derivedId('eipassoc', gateway.id), vpcId: vpc.id, subnetId: gateway.subnetId }
-        : useOf(row, nics);
+    const gateways = await listLiveNatGateways(ctx.records);
+    const remappings = (await ctx.workflows.inFlight(remappingAddress)).map(({ state }) => state);
+    // A router's own address is not the user's to move, unless it serves as their NAT gateway.
+    const rows = (await listElasticRows(ctx)).filter(
+      (row) => !row.issourcenat || gateways.some(({ addressUuid }) => addressUuid === row.id),
+    );
+    const needsNics = rows.some((row) => !row.issourcenat);
+    const nics = needsNics
+      ? (await listInterfaces(ctx, { vmUuids: await candidateVms(ctx, rows, remappings) })).map(({ nic }) => nic)
+      : [];
+    return rows.map((row) => {
+      const gateway = gateways.find(({ addressUuid }) => addressUuid === row.id);
+      const use = gateway ? useByNatGateway(gateway) : useByInterface(row, nics, remappings);
       const view = toAddressView(row, use, ctx.caller.accountId, ctx.settings.region);
-      return [{ id: idFromUuid('eipalloc', row.id), uuid: row.id, row, use, view, tags: row.tags }];
+      return { id: idFromUuid('eipalloc', row.id), uuid: row.id, row, use, view, tags: withoutMarks(row.tags) };
     });
   },
 };
@@ -84,6 +148,18 @@ export async function findAddress(
   return address;
 }
 
-/** Keeps two requests from using one address at once. Take it before the VPC's lock. */
-export const withAddressLock = <T>(ctx: Context, { id }: { id: string }, work: () => Promise<T>): Promise<T> =>
-  ctx.lock(`address/${id}`, work);
+/** The interface whose record asks for an address, if that has yet to be seen in CloudStack or the VM has no such NIC. */
+export async function pendingHolderOf(records: Records, { row }: AddressResource): Promise<Interface | undefined> {
+  return (await records.list(interfaceRecords)).find(({ attachment, addresses: privates }) =>
+    privates.some(({ public: mapping }) => mapping?.uuid === row.id && (mapping.isPending ?? !attachment?.isPlugged)),
+  );
+}
+
+/** Counts what other requests have done to the address since it was found. */
+export async function isInUse(tx: Transaction, address: AddressResource): Promise<boolean> {
+  const { id, row, use } = address;
+  if ((await tx.workflows.inFlight(releasingAddress)).some(({ state }) => state.uuid === row.id))
+    throw notFound(addresses, id);
+  const isNatAddress = (await listLiveNatGateways(tx.records)).some(({ addressUuid }) => addressUuid === row.id);
+  return use !== undefined || isNatAddress || (await pendingHolderOf(tx.records, address)) !== undefined;
+}

@@ -1,53 +1,35 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { isRouted, type VpcState } from '../../../mappings/network-model.ts';
-import type { CloudRule } from '../../../mappings/router-model.ts';
+import { groupBy } from '../../../mappings/group-by.ts';
+import type { Intent } from '../../../mappings/network-intent.ts';
+import { isRouted, type Interface, type VpcState } from '../../../mappings/network-model.ts';
 import type { Context } from '../../engine/context.ts';
-import { put, remove, type Write } from '../../engine/legacy.ts';
-import type { Workflow } from '../../engine/workers.ts';
-import { compile, refusal } from '../../policy/compile.ts';
+import type { Transaction } from '../../engine/transaction.ts';
+import type { Wait } from '../../engine/work.ts';
+import { refusal } from '../../policy/compile.ts';
 import { policyOf, toIntent } from '../../policy/to-intent.ts';
-import type { RecordKind } from '../../store/records.ts';
-import { loadGroups } from './groups.ts';
-import { applyNativeRules } from './native-rules.ts';
-import { groupRecords, interfaceRecords, ledgers, vpcRecords } from './records.ts';
-import { applyToRouters, staticNatsOf } from './routers.ts';
-import { loadTopology, vpcIn } from './topology.ts';
-import { dropVanished } from './vanished.ts';
+import { noteUnsentRules } from './native-rules.ts';
+import { groupRecords, interfaceRecords, ROUTERS, vpcRecords } from './records.ts';
+import { noteNatChanges } from './static-nats.ts';
+import type { NetworkRows } from './topology.ts';
+import { readVpcState, storeDifferences, withVpcRows, type VpcRows } from './vpc-state.ts';
 
-/** A copy of a VPC's state to edit in place. */
-export interface Draft extends VpcState {
-  /** Further records to write in the same transaction. */
-  writes: Write[];
-  /** Work in CloudStack that has to wait until the draft has passed its checks. */
-  beforeApply?: () => Promise<void>;
-}
+/** Edits a copy of a VPC's state in place. It may be run more than once. */
+export type VpcEdit<T> = (draft: VpcState, tx: Transaction, rows: VpcRows) => T | Promise<T>;
 
 export interface ChangeOptions {
   /** Taking something away is never refused: where the result cannot be exact, the rules admit less. */
   isTeardown?: boolean;
-  /** `later` is for an instance that is not running yet, and `always` for one that is about to. */
-  apply?: 'if-changed' | 'later' | 'always';
+  /** The change closes nothing, so its answer need not wait until it is in force. */
+  onlyOpens?: boolean;
+  /** No running instance is affected yet, so the routers are left for later. */
+  isForLater?: boolean;
+  /** If they have just been listed. */
+  rows?: NetworkRows;
 }
 
-export const withVpcLock = <T>(ctx: Context, vpcId: string, work: () => Promise<T>): Promise<T> =>
-  ctx.lock(`vpc/${vpcId}`, work);
-
-async function loadState(ctx: Context, vpcId: string): Promise<VpcState> {
-  const vpc = vpcIn(await loadTopology(ctx), vpcId);
-  if (vpc.origin === 'existing') {
-    const message = `${vpcId} was made in CloudStack, and the gateway does not change it. Change it there, or create a VPC.`;
-    throw new Ec2Error('OperationNotPermitted', message);
-  }
-  const [groups, interfaces] = await Promise.all([
-    loadGroups(ctx, [vpc]),
-    ctx.records.list(interfaceRecords, { parents: [vpcId] }),
-  ]);
-  return { vpc, groups: groups.map(({ group }) => group), interfaces };
-}
-
-function refuseInexact(ctx: Context, before: VpcState, after: VpcState): void {
-  const conflict = refusal(toIntent(before), toIntent(after), ctx.settings.securityGroups.enforcement);
+function refuseInexact(tx: Transaction, before: Intent, after: Intent): void {
+  const conflict = refusal(before, after, tx.settings.securityGroups.enforcement);
   if (conflict) throw unsupported(conflict.message);
 }
 
@@ -63,87 +45,78 @@ function refuseUnenforceable(before: VpcState, after: VpcState): void {
   }
 }
 
-function differences<T extends { id: string }>(kind: RecordKind<T>, before: T[], after: T[]): Write[] {
-  const earlier = new Map(before.map((record) => [record.id, record]));
-  const kept = new Set(after.map(({ id }) => id));
-  return [
-    ...before.filter(({ id }) => !kept.has(id)).map(({ id }) => remove(kind, id)),
-    ...after.filter((record) => !isDeepStrictEqual(record, earlier.get(record.id))).map((record) => put(kind, record)),
-  ];
+async function applyEdit<T>(
+  tx: Transaction,
+  rows: VpcRows,
+  edit: VpcEdit<T>,
+  options: ChangeOptions,
+  wait?: Wait,
+): Promise<T> {
+  const { vpcId } = rows;
+  const before = await readVpcState(tx.records, rows);
+  if (before.vpc.origin === 'existing') {
+    const message = `${vpcId} was made in CloudStack, and the gateway does not change it. Change it there, or create a VPC.`;
+    throw new Ec2Error('OperationNotPermitted', message);
+  }
+  const draft = structuredClone(before);
+  const result = await edit(draft, tx, rows);
+  refuseUnenforceable(before, draft);
+  const [earlier, later] = [toIntent(before), toIntent(draft)];
+  const changesRules = !isDeepStrictEqual(earlier, later);
+  if (changesRules && !options.isTeardown) refuseInexact(tx, earlier, later);
+
+  const changesNats = noteNatChanges(tx, vpcId, before.interfaces, draft.interfaces);
+  const changesNativeGroups = noteUnsentRules(before.groups, draft.groups);
+  storeDifferences(tx.records, vpcRecords, [before.vpc], [draft.vpc]);
+  storeDifferences(tx.records, groupRecords, before.groups, draft.groups);
+  storeDifferences(tx.records, interfaceRecords, before.interfaces, draft.interfaces);
+  // A default subnet's router may have rules for instances that another store launched, so its rows count too.
+  const hasRouter = before.vpc.subnets.some((subnet) => isRouted(subnet) && subnet.uuid !== undefined);
+  if (changesNats || changesNativeGroups || (changesRules && hasRouter && !options.isForLater)) {
+    tx.reconcile(ROUTERS, vpcId, wait);
+  }
+  return result;
 }
 
-function writesFor(before: VpcState, { vpc, groups, interfaces, writes }: Draft): Write[] {
-  const isGone = vpc.isDeleted === true && vpc.origin === 'created';
-  return [
-    ...(isGone ? [remove(vpcRecords, vpc.id), remove(ledgers, vpc.id)] : differences(vpcRecords, [before.vpc], [vpc])),
-    ...differences(groupRecords, before.groups, groups),
-    ...differences(interfaceRecords, before.interfaces, interfaces),
-    ...writes,
-  ];
+/**
+ * The one way for a request to change a VPC. It commits the edit unless CloudStack could not enforce it exactly,
+ * and waits a while for the reconciler. The edit's result is the request's answer.
+ */
+export function changeVpc<T>(ctx: Context, vpcId: string, edit: VpcEdit<T>, options: ChangeOptions = {}): Promise<T> {
+  const wait = options.onlyOpens ? 'tried' : 'in-force';
+  return withVpcRows(ctx, vpcId, (rows) => ctx.commit((tx) => applyEdit(tx, rows, edit, options, wait)), options.rows);
 }
 
-async function applyNativeGroups(ctx: Context, from: VpcState, to: VpcState): Promise<void> {
-  for (const group of to.groups.filter(({ uuid }) => uuid !== undefined)) {
-    const earlier = from.groups.find(({ id }) => id === group.id);
-    if (earlier) await applyNativeRules(ctx, earlier, group);
+/** The same for a step of a workflow, which does not wait. */
+export function editVpc<T>(ctx: Context, vpcId: string, edit: VpcEdit<T>, options: ChangeOptions = {}): Promise<T> {
+  return withVpcRows(ctx, vpcId, (rows) => ctx.transact((tx) => applyEdit(tx, rows, edit, options)), options.rows);
+}
+
+/** For an edit that only takes things from interfaces, and so needs neither checks nor CloudStack's rows. */
+export async function editInterfaces(
+  tx: Transaction,
+  ids: readonly string[],
+  edit: (nic: Interface) => Interface | undefined,
+): Promise<void> {
+  const all = await tx.records.list(interfaceRecords, { ids });
+  for (const [vpcId, before] of groupBy(all, (nic) => nic.vpcId)) {
+    const after = structuredClone(before).flatMap((nic) => edit(nic) ?? []);
+    noteNatChanges(tx, vpcId, before, after);
+    storeDifferences(tx.records, interfaceRecords, before, after);
+    tx.tags.forget(...before.filter(({ id }) => !after.some((nic) => nic.id === id)).map(({ id }) => id));
   }
 }
 
-/** After a change that failed or died half-way, puts the routers back to what the store says. */
-export const restoreRouters: Workflow<{ vpcId: string }> = {
-  name: 'restore-routers',
-  undoesTwice: true,
-  undo: ({ state: { vpcId } }, ctx) =>
-    withVpcLock(ctx, vpcId, async () => {
-      if (!(await loadTopology(ctx)).vpcs.some(({ id }) => id === vpcId)) return;
-      const state = await loadState(ctx, vpcId);
-      await dropVanished(ctx, state);
-      await applyToRouters(ctx, state, compile(toIntent(state)).rules, true);
-    }),
-};
+/** What is left of an interface whose instance has gone. */
+export function withoutInstance(nic: Interface): Interface | undefined {
+  if (nic.attachment?.deleteOnTermination || !nic.isRouted) return undefined;
+  const addresses = nic.addresses.map((address) => (address.public?.associationId ? address : { ip: address.ip }));
+  return { ...nic, addresses, attachment: undefined, wantsPublicIp: false, awaitsPublicIp: undefined };
+}
 
-const awaitsRestoring = async (ctx: Context, vpcId: string): Promise<boolean> =>
-  (await ctx.workflows.inFlight(restoreRouters)).some(({ state }) => state.vpcId === vpcId);
-
-const onRouters = (state: VpcState, rules: CloudRule[]): unknown => [rules, staticNatsOf(state)];
-
-/**
- * The one way to change a VPC. Under its lock: edit a draft, refuse it unless CloudStack can enforce it exactly,
- * apply it, and only then store it. A change that does not get that far is undone from the store.
- */
-export function changeVpc<T>(
-  ctx: Context,
-  vpcId: string,
-  edit: (draft: Draft) => T | Promise<T>,
-  { isTeardown = false, apply = 'if-changed' }: ChangeOptions = {},
-): Promise<T> {
-  return withVpcLock(ctx, vpcId, async () => {
-    const before = await loadState(ctx, vpcId);
-    const draft: Draft = { ...structuredClone(before), writes: [] };
-    if (apply !== 'later') await dropVanished(ctx, draft);
-    const result = await edit(draft);
-    refuseUnenforceable(before, draft);
-    if (!isTeardown) refuseInexact(ctx, before, draft);
-
-    const { rules, unfiltered } = compile(toIntent(draft));
-    const exposed = new Set(unfiltered);
-    for (const nic of draft.interfaces) nic.isUnfiltered = exposed.has(nic.id);
-    const hasChanged = (): boolean =>
-      !isDeepStrictEqual(onRouters(draft, rules), onRouters(before, compile(toIntent(before)).rules));
-    const mustApply = apply === 'always' || (apply === 'if-changed' && hasChanged());
-
-    await draft.beforeApply?.();
-    const isInDoubt = mustApply && (await awaitsRestoring(ctx, vpcId));
-    const guard = mustApply ? await ctx.workflows.begin(restoreRouters, { state: { vpcId } }) : undefined;
-    try {
-      await applyNativeGroups(ctx, before, draft);
-      if (mustApply) await applyToRouters(ctx, draft, rules, isInDoubt);
-    } catch (error) {
-      // CloudStack's groups are their own record, so no later undo could tell what they were.
-      await applyNativeGroups(ctx, draft, before).catch(() => undefined);
-      throw error;
-    }
-    await ctx.records.write(writesFor(before, draft));
-    return result;
-  });
+/** Takes VMs that were destroyed in CloudStack out of a draft, so that they stand in the way of no change. */
+export function dropInstances(draft: VpcState, vmUuids: readonly string[]): void {
+  draft.interfaces = draft.interfaces.flatMap((nic) =>
+    vmUuids.includes(nic.attachment?.vmUuid ?? '') ? (withoutInstance(nic) ?? []) : nic,
+  );
 }

@@ -17,7 +17,8 @@ export const dhcpOptions: ResourceKind<DhcpOptionsResource> = {
   filters: dhcpOptionsFilters,
   async fetch(ctx, { ids }) {
     return (await ctx.records.list(dhcpRecords, { ids })).map((options) => ({
-      ...{ id: options.id, options },
+      id: options.id,
+      options,
       view: toDhcpOptionsView(options.id, options, ctx.caller.accountId),
     }));
   },

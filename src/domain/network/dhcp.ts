@@ -1,9 +1,11 @@
+import { z } from 'zod';
 import { PROVIDED_DNS } from '../../../mappings/dhcp-options.ts';
 import { isRouted, type DhcpSettings, type Vpc } from '../../../mappings/network-model.ts';
 import type { CloudNetwork } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
 import type { Context } from '../../engine/context.ts';
-import type { RecordKind } from '../../store/records.ts';
+import type { RecordKind, Records } from '../../store/records.ts';
+import { dhcpSettingsSchema } from './schemas.ts';
 
 export interface DhcpOptionSet extends DhcpSettings {
   id: string;
@@ -12,17 +14,19 @@ export interface DhcpOptionSet extends DhcpSettings {
 /** CloudStack cannot clear a network's domain, so one that loses its own gets the stock suffix. */
 const STOCK_DOMAIN = 'cloud.internal';
 
-export const dhcpRecords: RecordKind<DhcpOptionSet> = { name: 'dhcp-options' };
+export const dhcpRecords: RecordKind<DhcpOptionSet> = {
+  name: 'dhcp-options',
+  schema: dhcpSettingsSchema.extend({ id: z.string() }),
+};
 
 export const ownServersOf = ({ dnsServers = [] }: DhcpSettings): string[] =>
   dnsServers.filter((server) => server !== PROVIDED_DNS);
 
-export const dhcpOptionsOf = async ({ records }: Context, { dhcpOptionsId }: Vpc): Promise<DhcpSettings> =>
+export const dhcpOptionsOf = async (records: Records, { dhcpOptionsId }: Vpc): Promise<DhcpSettings> =>
   (dhcpOptionsId === undefined ? undefined : await records.get(dhcpRecords, dhcpOptionsId)) ?? {};
 
-/** A VPC's DHCP options as parameters of createVPC or createNetwork. */
-export async function dhcpParams(ctx: Context, vpc: Vpc): Promise<Params> {
-  const options = await dhcpOptionsOf(ctx, vpc);
+/** DHCP options as parameters of createVPC or createNetwork. */
+export function dhcpParams(options: DhcpSettings): Params {
   const [dns1, dns2] = ownServersOf(options);
   return { networkdomain: options.domainName, dns1, dns2 };
 }
@@ -44,7 +48,7 @@ function corrections(network: CloudNetwork, wanted: DhcpSettings, former: DhcpSe
 
 /** Brings networks that were made under `former` to the VPC's options. CloudStack restarts each one that changes. */
 export async function applyDhcpOptions(ctx: Context, vpc: Vpc, former: DhcpSettings): Promise<void> {
-  const [wanted, networks] = await Promise.all([dhcpOptionsOf(ctx, vpc), ctx.cloud.list('listNetworks')]);
+  const [wanted, networks] = await Promise.all([dhcpOptionsOf(ctx.records, vpc), ctx.cloud.list('listNetworks')]);
   const uuids = vpc.subnets.filter(isRouted).map(({ uuid }) => uuid);
   for (const network of networks.filter(({ id }) => uuids.includes(id))) {
     const changes = corrections(network, wanted, former);

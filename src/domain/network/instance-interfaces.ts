@@ -1,7 +1,7 @@
 import type { Instance } from '@aws-sdk/client-ec2';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
-import { idFromUuid } from '../../../mappings/ids.ts';
+import { derivedId, idFromUuid } from '../../../mappings/ids.ts';
 import { fromNic, toInstanceNetwork, type Place } from '../../../mappings/interfaces.ts';
 import { defaultGroupIdOf, defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
@@ -11,8 +11,9 @@ import type { Nic } from '../../cloudstack/commands/network.ts';
 import type { CloudTag } from '../../cloudstack/commands/tags.ts';
 import type { Context } from '../../engine/context.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from './records.ts';
+import { loadNatRows, withActualMappings } from './static-nats.ts';
 
-/** Tells these VMs' interfaces in device order, from the store and the catalogue alone. L2 NICs are in no subnet. */
+/** Tells these VMs' interfaces in device order, mostly from the store and the catalogue alone. L2 NICs are in no subnet. */
 export async function loadInterfaces(
   ctx: Context,
   vms: readonly VirtualMachine[],
@@ -40,6 +41,9 @@ export async function loadInterfaces(
       }));
       return { vpcId: defaultVpcId, subnetId, groups };
     }
+    if (network?.name === derivedId('subnet', defaultVpcId, vm.zoneid)) {
+      return { vpcId: defaultVpcId, subnetId: network.name, groups: [] };
+    }
     const cloudVpc = network?.vpcid ?? nic.vpcid;
     for (const { id, cloud, subnets } of vpcs) {
       const subnet = subnets.find(({ uuid }) => uuid === nic.networkid);
@@ -51,12 +55,23 @@ export async function loadInterfaces(
     return { vpcId, subnetId, groups: [{ id: defaultGroupIdOf(vpcId), name: 'default' }] };
   }
 
+  // A NIC shows one public address. Where that is not the whole of what its record expects, the addresses are listed.
+  const nicsById = new Map(vms.map((vm) => [vm.id, vm.nic]));
+  const isPlain = ({ isRouted, attachment, addresses: [primary, ...secondaries] }: Interface): boolean => {
+    if (!isRouted || !attachment?.isPlugged || primary?.public?.isPending) return secondaries.length === 0 || !isRouted;
+    const nic = nicsById.get(attachment.vmUuid ?? '')?.find(({ ipaddress }) => ipaddress === primary?.ip);
+    return secondaries.length === 0 && nic?.publicipid === primary?.public?.uuid;
+  };
+  const natRows = records.every(isPlain) ? undefined : await loadNatRows(ctx);
+
   return (vm) =>
     vm.nic
       .filter(({ type }) => type !== 'L2')
       .map((nic) => {
-        const record = recordsByVm.get(vm.id)?.find(({ networkUuid }) => networkUuid === nic.networkid);
-        return record?.isRouted ? record : fromNic(nic, vm, placeOf(nic, vm), record);
+        const place = placeOf(nic, vm);
+        const record = recordsByVm.get(vm.id)?.find(({ subnetId }) => subnetId === place.subnetId);
+        if (!record?.isRouted) return fromNic(nic, vm, place, record);
+        return natRows && !isPlain(record) ? withActualMappings(record, natRows) : record;
       })
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }

@@ -1,14 +1,10 @@
 import { newMac, takeAddress } from '../../../mappings/addressing.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../mappings/ids.ts';
-import type { Group, Interface } from '../../../mappings/network-model.ts';
-import type { Context } from '../../engine/context.ts';
+import type { Group, Interface, VpcState } from '../../../mappings/network-model.ts';
 import { notFound } from '../../engine/resource.ts';
-import type { Draft } from './change.ts';
 import { groupIn } from './group-choice.ts';
 import { interfaces } from './interfaces.ts';
-import { ensureNetwork } from './networks.ts';
-import { subnets } from './subnets.ts';
 import { subnetIn } from './topology.ts';
 
 // Edits to the interfaces of a VPC that is being changed.
@@ -20,19 +16,19 @@ interface NewInterface {
   inUse: readonly string[];
 }
 
-export function interfaceIn(draft: Draft, id: string): Interface {
+export function interfaceIn(draft: VpcState, id: string): Interface {
   const nic = draft.interfaces.find((each) => each.id === id);
   if (!nic) throw notFound(interfaces, id);
   return nic;
 }
 
 /** Looks the groups up again, as one may have been deleted since the request was checked. */
-export const memberships = (draft: Draft, groups: readonly Group[]): Interface['groups'] =>
+export const memberships = (draft: VpcState, groups: readonly Group[]): Interface['groups'] =>
   groups.map(({ id }) => ({ id, name: groupIn(draft.groups, id).name }));
 
 /** Takes the wanted addresses, named ones first so that no free one is picked from under them. */
 export function takeAddresses(
-  draft: Draft,
+  draft: VpcState,
   subnetId: string,
   wanted: Pick<NewInterface, 'addresses' | 'inUse'>,
 ): string[] {
@@ -44,28 +40,24 @@ export function takeAddresses(
     .map((ip) => ip ?? takeAddress(subnet, taken));
 }
 
-export async function addInterface(
-  ctx: Context,
-  draft: Draft,
-  subnetId: string,
-  wanted: NewInterface,
-): Promise<Interface> {
-  const subnet = subnetIn(draft.vpc, subnetId);
-  const groups = memberships(draft, wanted.groups);
-  const addresses = takeAddresses(draft, subnetId, wanted).map((ip) => ({ ip }));
-  const hadNetwork = subnet.uuid !== undefined;
-  const networkUuid = await ensureNetwork(ctx, draft.vpc, subnet);
-  if (!hadNetwork) await ctx.tags.change(subnets, subnet, []);
+export function addInterface(draft: VpcState, subnetId: string, wanted: NewInterface): Interface {
   const nic: Interface = {
-    ...{ id: randomId('eni'), vpcId: draft.vpc.id, subnetId, networkUuid, groups, addresses },
-    ...{ description: wanted.description, mac: newMac(), isRouted: true, wantsPublicIp: false },
+    id: randomId('eni'),
+    vpcId: draft.vpc.id,
+    subnetId,
+    groups: memberships(draft, wanted.groups),
+    addresses: takeAddresses(draft, subnetId, wanted).map((ip) => ({ ip })),
+    description: wanted.description,
+    mac: newMac(),
+    isRouted: true,
+    wantsPublicIp: false,
   };
   draft.interfaces.push(nic);
   return nic;
 }
 
 /** An interface that is free to attach. Until then it is only a record, which holds nothing against other clients. */
-export function attachable(draft: Draft, id: string, inUse: readonly string[]): Interface {
+export function attachable(draft: VpcState, id: string, inUse: readonly string[]): Interface {
   const nic = draft.interfaces.find((each) => each.id === id);
   if (!nic || nic.attachment) throw new Ec2Error('InvalidNetworkInterface.InUse', `Interface: [${id}] in use.`);
   const lost = nic.addresses.find(({ ip }) => inUse.includes(ip));

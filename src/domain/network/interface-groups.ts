@@ -5,7 +5,7 @@ import { chooseGroups } from './group-choice.ts';
 import { loadGroups } from './groups.ts';
 import { interfaceIn, memberships } from './interface-edits.ts';
 import type { InterfaceResource } from './interfaces.ts';
-import { readNics } from './parking.ts';
+import { readNics } from './private-addresses.ts';
 import { loadTopology, subnetIn, vpcIn } from './topology.ts';
 
 export async function setGroups(
@@ -22,9 +22,11 @@ export async function setGroups(
   );
   const isSame =
     groups.length === nic.groups.length && groups.every(({ id }) => nic.groups.some((had) => had.id === id));
-  if (isSame) return;
+  if (isSame && !ctx.isRetry) return;
   if (nic.isRouted) {
-    await changeVpc(ctx, vpc.id, (draft) => (interfaceIn(draft, nic.id).groups = memberships(draft, groups)));
+    await changeVpc(ctx, vpc.id, (draft) => {
+      interfaceIn(draft, nic.id).groups = memberships(draft, groups);
+    });
     return;
   }
   if (!vm || subnetIn(vpc, nic.subnetId).kind !== 'native') {

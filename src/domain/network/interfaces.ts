@@ -1,35 +1,45 @@
 import type { NetworkInterface } from '@aws-sdk/client-ec2';
 import { interfaceFilters, toInterfaceView } from '../../../mappings/interfaces.ts';
 import type { Interface, Subnet } from '../../../mappings/network-model.ts';
+import type { ZoneLabel } from '../../../mappings/zones.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { loadInterfaces } from './instance-interfaces.ts';
 import { interfaceRecords, vpcRecords } from './records.ts';
-import { isAlive } from './vanished.ts';
 
 export interface InterfaceResource extends Resource<NetworkInterface> {
   nic: Interface;
   vm: VirtualMachine | undefined;
 }
 
+/** Admins also see VMs that are destroyed, or whose first start failed. */
+export const isAlive = ({ state }: VirtualMachine): boolean => !['Destroyed', 'Expunging', 'Error'].includes(state);
+
 const DETAILS = { details: 'nics,secgrp' };
 
-/** Every NIC of a living VM, and the interfaces that are only records: at least those with `ids`, or those `on` a subnet. */
+interface InterfaceSelection {
+  ids?: readonly string[] | undefined;
+  on?: Pick<Subnet, 'id' | 'uuid'>;
+  /** The VMs whose NICs are wanted. Interfaces that no VM has come too. */
+  vmUuids?: readonly string[];
+}
+
+/** The NICs of living VMs, and the interfaces that are only records: at least those that are selected. */
 export async function listInterfaces(
   ctx: Context,
-  { ids, on }: { ids?: readonly string[] | undefined; on?: Pick<Subnet, 'id' | 'uuid'> } = {},
+  { ids, on, vmUuids: ofVms }: InterfaceSelection = {},
 ): Promise<Pick<InterfaceResource, 'nic' | 'vm'>[]> {
-  // A subnet whose network is yet to be made has no interfaces.
-  if (on && on.uuid === undefined) return [];
   const records = (await ctx.records.list(interfaceRecords, { ids })).filter(
     ({ subnetId }) => !on || subnetId === on.id,
   );
-  const vmUuids =
-    records.length === ids?.length
+  // A subnet whose network is yet to be made has no VMs but those that are being launched.
+  const recordedVms =
+    records.length === ids?.length || (on && on.uuid === undefined)
       ? [...new Set(records.flatMap(({ attachment }) => attachment?.vmUuid ?? []))]
       : undefined;
+  const vmUuids = ofVms ?? recordedVms;
   const vms = await (vmUuids
     ? ctx.cloud.listByIds('listVirtualMachines', vmUuids, DETAILS)
     : ctx.cloud.list('listVirtualMachines', { ...DETAILS, networkid: on?.uuid }));
@@ -38,9 +48,18 @@ export async function listInterfaces(
   const shown = new Set(attached.map(({ nic }) => nic.id));
   const loose = records
     .filter(({ id, isRouted, attachment }) => isRouted && !shown.has(id) && !attachment?.deleteOnTermination)
-    .map((nic) => ({ nic: { ...nic, attachment: undefined }, vm: undefined }));
+    .filter(({ attachment }) => !ofVms || !attachment?.isPlugged || ofVms.includes(attachment.vmUuid ?? ''))
+    .map((nic) => ({ nic: nic.attachment?.isPlugged ? { ...nic, attachment: undefined } : nic, vm: undefined }));
   return [...attached, ...loose];
 }
+
+export const standaloneView = ({ caller }: Context, nic: Interface, zone: ZoneLabel): NetworkInterface =>
+  Object.assign(toInterfaceView(nic, caller.accountId), {
+    AvailabilityZone: zone.name,
+    AvailabilityZoneId: zone.zoneId,
+    RequesterManaged: false,
+    TagSet: [],
+  });
 
 export const interfaces: ResourceKind<InterfaceResource> = {
   type: 'network-interface',
@@ -59,10 +78,8 @@ export const interfaces: ResourceKind<InterfaceResource> = {
     ]);
     const zoneNames = new Map(vpcs.flatMap(({ subnets }) => subnets).map(({ id, zone }) => [id, zone]));
     return mapInTurns(found, ({ nic, vm }) => {
-      const AvailabilityZone = zoneNames.get(nic.subnetId) ?? (vm && zones.nameOf(vm.zoneid));
-      const AvailabilityZoneId = zones.all.find(({ name }) => name === AvailabilityZone)?.zoneId;
-      const standalone = { AvailabilityZone, AvailabilityZoneId, RequesterManaged: false, TagSet: [] };
-      return { id: nic.id, nic, vm, view: Object.assign(toInterfaceView(nic, ctx.caller.accountId), standalone) };
+      const view = standaloneView(ctx, nic, zones.label(zoneNames.get(nic.subnetId), vm?.zoneid));
+      return { id: nic.id, nic, vm, view };
     });
   },
 };

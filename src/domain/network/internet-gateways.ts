@@ -1,4 +1,5 @@
 import type { InternetGateway } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { internetGatewayFilters, toInternetGatewayView } from '../../../mappings/internet-gateways.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import type { RecordKind } from '../../store/records.ts';
@@ -9,7 +10,10 @@ export interface InternetGatewayResource extends Resource<InternetGateway> {
 }
 
 /** The VPC holds the attachment. A gateway that came with its VPC has no record until it is detached. */
-export const internetGatewayRecords: RecordKind<{ id: string }> = { name: 'internet-gateway' };
+export const internetGatewayRecords: RecordKind<{ id: string }> = {
+  name: 'internet-gateway',
+  schema: z.object({ id: z.string() }),
+};
 
 export const internetGateways: ResourceKind<InternetGatewayResource> = {
   type: 'internet-gateway',

@@ -1,18 +1,12 @@
 import type { NatGateway } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { natGatewayFilters, toNatGatewayView, type NatGatewayRecord } from '../../../mappings/nat-gateways.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
-import type { RecordKind } from '../../store/records.ts';
+import { natGatewayRecords, vpcRecords } from './records.ts';
 
 export interface NatGatewayResource extends Resource<NatGateway> {
   record: NatGatewayRecord;
 }
-
-const SHOWN_AFTER_END_MS = 3_600_000;
-
-export const natGatewayRecords: RecordKind<NatGatewayRecord> = {
-  name: 'nat-gateway',
-  expiresAt: ({ endedAt }) => (endedAt === undefined ? undefined : endedAt + SHOWN_AFTER_END_MS),
-};
 
 export const natGateways: ResourceKind<NatGatewayResource> = {
   type: 'natgateway',
@@ -23,7 +17,15 @@ export const natGateways: ResourceKind<NatGatewayResource> = {
   idFilter: 'nat-gateway-id',
   filters: natGatewayFilters,
   async fetch(ctx, { ids }) {
-    const records = await ctx.records.list(natGatewayRecords, { ids });
-    return records.map((record) => ({ id: record.id, record, view: toNatGatewayView(record) }));
+    const [records, vpcs] = await Promise.all([
+      ctx.records.list(natGatewayRecords, { ids }),
+      ctx.records.list(vpcRecords),
+    ]);
+    const carriers = new Map(vpcs.map((vpc) => [vpc.id, vpc.sourceNatGatewayId ?? vpc.natGateways?.[0]?.id]));
+    return records.map((record) => {
+      const isShared = record.endedAt === undefined && (carriers.get(record.vpcId) ?? record.id) !== record.id;
+      const tags = isShared ? [networkDifferences.sharedNatAddress.tag] : [];
+      return { id: record.id, record, tags, view: toNatGatewayView(record) };
+    });
   },
 };

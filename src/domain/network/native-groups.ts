@@ -1,57 +1,98 @@
-import { idFromUuid } from '../../../mappings/ids.ts';
-import { allowAllRule } from '../../../mappings/network-defaults.ts';
-import type { Group } from '../../../mappings/network-model.ts';
+import { z } from 'zod';
+import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
+import { idFromUuid, randomId } from '../../../mappings/ids.ts';
+import type { Group, Rule } from '../../../mappings/network-model.ts';
 import { folded } from '../../../mappings/text.ts';
+import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Context } from '../../engine/context.ts';
+import { tryAgain } from '../../engine/errors.ts';
+import type { Transaction } from '../../engine/transaction.ts';
 import type { Workflow } from '../../engine/workers.ts';
-import { withVpcLock } from './change.ts';
-import { applyNativeRules } from './native-rules.ts';
+import { sendNativeRules } from './native-rules.ts';
 import { groupRecords } from './records.ts';
+import { readVpcState, withVpcRows } from './vpc-state.ts';
 
-const groupCalled = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
-  (await cloud.list('listSecurityGroups')).find((row) => row.name === name)?.id;
+// Making and deleting the default VPC's groups, which are CloudStack's own.
 
-export const creatingGroup: Workflow<{ vpcId: string; name: string }> = {
+const groupCalled = async ({ cloud }: Context, name: string): Promise<NativeGroup | undefined> =>
+  (await cloud.list('listSecurityGroups')).find((row) => row.name === name);
+
+const creationSchema = z.object({ vpcId: z.string(), name: z.string(), askedName: z.string().optional() });
+
+export const creatingGroup: Workflow<z.infer<typeof creationSchema>> = {
   name: 'create-group',
-  async undo(op, ctx) {
-    const { vpcId, name } = op.state;
-    const uuid = await op.created('group', () => groupCalled(ctx, name));
-    if (uuid === undefined) return;
-    await withVpcLock(ctx, vpcId, async () => {
-      if (await ctx.records.get(groupRecords, idFromUuid('sg', uuid))) return;
-      if ((await groupCalled(ctx, name)) === uuid) await ctx.cloud.call('deleteSecurityGroup', { id: uuid });
-    });
+  schema: creationSchema,
+  async undo(run, ctx) {
+    const { name } = run.state;
+    const uuid = await run.created('group', async () => (await groupCalled(ctx, name))?.id);
+    if (uuid === undefined || (await ctx.records.get(groupRecords, idFromUuid('sg', uuid)))) return;
+    const row = await groupCalled(ctx, name);
+    // A group whose caller was answered has had its egress written out.
+    const isUntouched =
+      row?.id === uuid && row.ingressrule.length + row.egressrule.length + (row.virtualmachinecount ?? 0) === 0;
+    if (isUntouched) await ctx.cloud.call('deleteSecurityGroup', { id: uuid });
   },
 };
 
-/** Makes a group in CloudStack, under its own name unless that collides there. Call it while changing the VPC. */
-export async function createNativeGroup(ctx: Context, wanted: Omit<Group, 'id' | 'rules'>): Promise<Group> {
-  const isTaken = (await ctx.cloud.list('listSecurityGroups')).some(({ name }) => folded(name) === folded(wanted.name));
-  const op = await ctx.workflows.begin(creatingGroup, { state: { vpcId: wanted.vpcId, name: wanted.name } });
-  if (isTaken) await op.save({ name: `${wanted.name.slice(0, 200)}-${op.id}` });
-  const { name } = op.state;
-  const uuid = await op.create('group', {
-    send: async () => (await ctx.cloud.call('createSecurityGroup', { name, description: wanted.description })).id,
-    find: () => groupCalled(ctx, name),
+export const duplicateGroup = (name: string, vpcId: string): Ec2Error =>
+  new Ec2Error('InvalidGroup.Duplicate', `The security group '${name}' already exists for VPC '${vpcId}'`);
+
+/** Makes a group in CloudStack, under its own name unless that collides there, and gives its UUID. */
+export function createNativeGroup(
+  ctx: Context,
+  { vpcId, name, description }: Omit<Group, 'id' | 'rules'>,
+): Promise<string> {
+  return withVpcRows(ctx, vpcId, async (rows) => {
+    const isTaken = rows.nativeGroups.some((row) => folded(row.name) === folded(name));
+    const cloudName = isTaken ? `${name.slice(0, 200)}-${randomId('sg')}` : name;
+    const run = await ctx.workflows.begin(
+      creatingGroup,
+      { state: { vpcId, name: cloudName, askedName: name } },
+      async (tx) => {
+        const rivals = (await tx.workflows.inFlight(creatingGroup)).filter(({ phase }) => phase !== 'accepted');
+        if (rivals.some(({ state }) => folded(state.askedName ?? state.name) === folded(name))) {
+          throw tryAgain(`Another request is making a group called '${name}'.`);
+        }
+        const { groups } = await readVpcState(tx.records, rows);
+        if (groups.some((group) => group.name === name)) throw duplicateGroup(name, vpcId);
+      },
+    );
+    return run.create('group', {
+      send: async () => (await ctx.cloud.call('createSecurityGroup', { name: cloudName, description })).id,
+      find: async () => (await groupCalled(ctx, cloudName))?.id,
+    });
   });
-  const id = idFromUuid('sg', uuid);
-  const group = { ...wanted, id, uuid, rules: [allowAllRule(id, 'egress')] };
-  // Left implicit, its egress would close as soon as an instance also had a group with egress rules.
-  await applyNativeRules(ctx, { ...group, rules: [] }, group);
-  return group;
+}
+
+const deletionSchema = z.object({ id: z.string(), uuid: z.string() });
+
+const selfReferences = ({ id, rules }: Group): Rule[] =>
+  rules.filter(({ peer }) => 'groupId' in peer && peer.groupId === id);
+
+function keepGroup(id: string, tx: Transaction): Promise<void> {
+  return tx.records.update(groupRecords, id, { isDeleted: undefined });
 }
 
 /** CloudStack refuses to delete a group that any rule names, even one of its own. */
-export async function deleteNativeGroup(ctx: Context, group: Group): Promise<void> {
-  const unnamed = {
-    ...group,
-    rules: group.rules.filter(({ peer }) => !('groupId' in peer && peer.groupId === group.id)),
-  };
-  await applyNativeRules(ctx, group, unnamed);
-  try {
-    await ctx.cloud.call('deleteSecurityGroup', { id: group.uuid });
-  } catch (error) {
-    await applyNativeRules(ctx, unnamed, group);
-    throw error;
-  }
-}
+export const deletingGroup: Workflow<z.infer<typeof deletionSchema>> = {
+  name: 'delete-group',
+  schema: deletionSchema,
+  async finish({ state: { id, uuid } }, ctx) {
+    const group = await ctx.records.get(groupRecords, id);
+    if (!group) return;
+    if ((await ctx.cloud.list('listSecurityGroups')).some((row) => row.id === uuid)) {
+      await sendNativeRules(ctx, { uuid, rules: [] }, { added: [], removed: selfReferences(group) });
+      await ctx.cloud.call('deleteSecurityGroup', { id: uuid });
+    }
+    await ctx.transact((tx) => {
+      tx.records.remove(groupRecords, id);
+      tx.tags.forget(id, ...group.rules.map((rule) => rule.id));
+    });
+  },
+  async undo({ state: { id } }, ctx) {
+    const group = await ctx.records.get(groupRecords, id);
+    if (group) await sendNativeRules(ctx, group, { added: selfReferences(group), removed: [] });
+    await ctx.transact((tx) => keepGroup(id, tx));
+  },
+  onStopped: ({ id }, tx) => keepGroup(id, tx),
+};

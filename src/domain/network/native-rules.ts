@@ -1,10 +1,10 @@
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import { idFromUuid } from '../../../mappings/ids.ts';
-import { CLOSING_RULES, nativeForms, nativeRulesOf, ruleKey } from '../../../mappings/native-groups.ts';
+import { CLOSING_RULES, isEgress, nativeForms, nativeRulesOf, ruleKey } from '../../../mappings/native-groups.ts';
 import type { GroupRule } from '../../../mappings/network-intent.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
-import type { Group } from '../../../mappings/network-model.ts';
+import type { Group, RuleChanges } from '../../../mappings/network-model.ts';
 import { ICMPV6, toCloudTraffic } from '../../../mappings/protocols.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
@@ -19,25 +19,51 @@ const commands = {
 const keysOf = (rules: readonly GroupRule[]): Set<string> => new Set(rules.map(ruleKey));
 const inAllForms = (rules: readonly GroupRule[]): Set<string> => keysOf([...rules, ...rules.flatMap(nativeForms)]);
 
-function missingFrom(rules: readonly GroupRule[], others: readonly GroupRule[]): GroupRule[] {
+function missingFrom<R extends GroupRule>(rules: readonly R[], others: readonly GroupRule[]): R[] {
   const known = keysOf(others);
   return rules.filter((rule) => !known.has(ruleKey(rule)));
 }
 
-/** Refuses rules that CloudStack would accept and then widen. */
-async function refuseWidened(ctx: Context, added: readonly GroupRule[]): Promise<void> {
+/** Whether a group reference on one of the caller's networks would admit each member's whole IPv6 /64. */
+export async function widensReferences(ctx: Context): Promise<boolean> {
+  const addsWholePrefix = await supports(ctx.cloud, 'groupReferenceAdmitsPrefix');
+  return (
+    addsWholePrefix && (await ctx.cloud.catalog('listNetworks')).some((row) => hasNativeGroups(row) && row.ip6cidr)
+  );
+}
+
+/** Refuses rules of a native group that CloudStack would accept and then widen. */
+export function refuseWidened(added: readonly GroupRule[], areReferencesWidened: boolean): void {
   if (added.some(({ protocol, from }) => protocol === ICMPV6 && from !== -1)) {
     throw unsupported("CloudStack's groups cannot select an ICMPv6 type. Set FromPort and ToPort to -1.");
   }
-  if (added.every(({ peer }) => 'cidr' in peer)) return;
-  const addsWholePrefix = await supports(ctx.cloud, 'groupReferenceAdmitsPrefix');
-  const networks = await ctx.cloud.catalog('listNetworks');
-  if (addsWholePrefix && networks.some((network) => hasNativeGroups(network) && network.ip6cidr)) {
+  if (areReferencesWidened && added.some(({ peer }) => 'groupId' in peer)) {
     throw unsupported(
       "On a network with IPv6 this CloudStack release admits each member's whole /64 for a group reference. " +
         'Use IpRanges instead of UserIdGroupPairs.',
     );
   }
+}
+
+/** Notes in each native group how its rules have changed, for the reconciler to send. True if any have. */
+export function noteUnsentRules(before: readonly Group[], after: readonly Group[]): boolean {
+  let hasChanged = false;
+  for (const group of after.filter(({ uuid }) => uuid !== undefined)) {
+    const earlier = before.find(({ id }) => id === group.id)?.rules ?? [];
+    const [added, removed] = [missingFrom(group.rules, earlier), missingFrom(earlier, group.rules)];
+    if (added.length + removed.length === 0) continue;
+    hasChanged = true;
+    // Egress that was open only for want of rules closes with the first of them, and so has to be written out.
+    const adding = [...added, ...removed].some(isEgress)
+      ? [...added, ...missingFrom(group.rules.filter(isEgress), added)]
+      : added;
+    const { unsent = { added: [], removed: [] } } = group;
+    group.unsent = {
+      added: [...missingFrom(unsent.added, [...removed, ...adding]), ...adding],
+      removed: [...missingFrom(unsent.removed, added), ...removed],
+    };
+  }
+  return hasChanged;
 }
 
 /** A project's groups belong to an account of its own, which their rows do not name. */
@@ -67,26 +93,21 @@ async function authorize(ctx: Context, uuid: string, rules: GroupRule[], all: re
   }
 }
 
-/** Takes a native group from one list of rules to another, closing before it opens. Other rules stay as they are. */
-export async function applyNativeRules(ctx: Context, before: Group, after: Group): Promise<void> {
-  const [removed, added] = [missingFrom(before.rules, after.rules), missingFrom(after.rules, before.rules)];
-  if (removed.length + added.length === 0) return;
-  await refuseWidened(ctx, added);
+/** Sends changes to a native group, closing before it opens. Other rules stay as they are. It is safe to repeat. */
+export async function sendNativeRules(
+  ctx: Context,
+  { uuid, rules }: Pick<Group, 'uuid' | 'rules'>,
+  { added, removed }: RuleChanges,
+): Promise<void> {
   const all = await ctx.cloud.list('listSecurityGroups');
-  const row = all.find(({ id }) => id === after.uuid);
+  const row = all.find(({ id }) => id === uuid);
   if (!row) return;
   const actual = nativeRulesOf(row, all);
+  if ([...removed, ...added].some(isEgress)) await authorize(ctx, row.id, missingFrom(CLOSING_RULES, actual), all);
 
-  const touchesEgress = [...removed, ...added].some(({ direction }) => direction === 'egress');
-  if (touchesEgress) await authorize(ctx, row.id, missingFrom(CLOSING_RULES, actual), all);
-
-  const [doomed, kept] = [inAllForms(removed), inAllForms([...after.rules, ...CLOSING_RULES])];
+  const [doomed, kept] = [inAllForms(removed), inAllForms([...rules, ...CLOSING_RULES])];
   for (const rule of actual.filter((each) => doomed.has(ruleKey(each)) && !kept.has(ruleKey(each)))) {
     await ctx.cloud.call(commands[rule.direction].revoke, { id: rule.uuid });
   }
-
-  // Egress that was open only for want of rules has just been closed, and so has to be written out.
-  const wasImplicit = touchesEgress && row.egressrule.length === 0;
-  const opening = after.rules.filter((rule) => added.includes(rule) || (wasImplicit && rule.direction === 'egress'));
-  await authorize(ctx, row.id, missingFrom(opening.flatMap(nativeForms), [...actual, ...CLOSING_RULES]), all);
+  await authorize(ctx, row.id, missingFrom(added.flatMap(nativeForms), [...actual, ...CLOSING_RULES]), all);
 }

@@ -3,10 +3,11 @@ import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { derivedId } from '../../../mappings/ids.ts';
 import { networkAclFilters, toNetworkAclView } from '../../../mappings/network-acls.ts';
 import type { AclEntry } from '../../../mappings/network-intent.ts';
-import type { NetworkAcl, Subnet, Vpc } from '../../../mappings/network-model.ts';
+import type { NetworkAcl, Subnet, Vpc, VpcState } from '../../../mappings/network-model.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
-import { changeVpc, type ChangeOptions, type Draft } from './change.ts';
+import type { Transaction } from '../../engine/transaction.ts';
+import { changeVpc, type ChangeOptions } from './change.ts';
 import { readExistingEntries } from './existing-acls.ts';
 import { loadTopology } from './topology.ts';
 
@@ -18,7 +19,9 @@ export interface NetworkAclResource extends Resource<NetworkAclView> {
 
 function aclsOf(vpc: Vpc, existing: Map<string, AclEntry[]>, ownerId: string): NetworkAclResource[] {
   const toResource = (acl: NetworkAcl, subnets: Subnet[], isReadOnly: boolean): NetworkAclResource => ({
-    ...{ id: acl.id, vpcId: vpc.id, isReadOnly },
+    id: acl.id,
+    vpcId: vpc.id,
+    isReadOnly,
     view: toNetworkAclView(acl, vpc.id, subnets, ownerId),
   });
   const followersOf = ({ id }: NetworkAcl): Subnet[] =>
@@ -59,15 +62,15 @@ export const madeInCloudStack = (id: string): Ec2Error =>
 export async function changeAcl<T>(
   ctx: Context,
   aclId: string,
-  edit: (acl: NetworkAcl, vpc: Vpc) => T,
+  edit: (acl: NetworkAcl, vpc: Vpc, tx: Transaction) => T,
   options?: ChangeOptions,
 ): Promise<T> {
   const { id, vpcId, isReadOnly } = await find(ctx, networkAcls, aclId);
   if (isReadOnly) throw madeInCloudStack(id);
-  const editAcl = ({ vpc }: Draft): T => {
+  const editAcl = ({ vpc }: VpcState, tx: Transaction): T => {
     const acl = vpc.acls.find((each) => each.id === id);
     if (!acl) throw notFound(networkAcls, id);
-    return edit(acl, vpc);
+    return edit(acl, vpc, tx);
   };
   return changeVpc(ctx, vpcId, editAcl, options);
 }

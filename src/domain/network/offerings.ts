@@ -1,5 +1,5 @@
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { preferStock, suitsNetwork, suitsVpc } from '../../../mappings/network-kinds.ts';
+import { balancesPublicly, preferStock, suitsNetwork, suitsVpc } from '../../../mappings/network-kinds.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
 import type { NetworkOffering, VpcOffering } from '../../cloudstack/commands/network.ts';
 
@@ -7,7 +7,7 @@ export type Purpose = keyof typeof suitsNetwork;
 
 export const OFFERING_NEEDS: Record<Purpose | 'vpc', string> = {
   vpc: 'VPC offering with NAT and network ACLs on the virtual router',
-  tier: 'VPC network offering with NAT and network ACLs on the virtual router, and no load balancer',
+  tier: 'VPC network offering with NAT and network ACLs on the virtual router',
   isolated: 'isolated network offering with NAT and a firewall on the virtual router, whose egress policy is deny',
   parking: 'L2 network offering without services',
 };
@@ -16,20 +16,31 @@ export async function findNetworkOffering(
   cloud: Cloud,
   zoneid: string,
   purpose: Purpose,
+  chosen?: string,
 ): Promise<NetworkOffering | undefined> {
   const offerings = await cloud.catalog('listNetworkOfferings', { zoneid, state: 'Enabled' });
-  return offerings.filter((offering) => !offering.specifyvlan && suitsNetwork[purpose](offering)).sort(preferStock)[0];
+  const suitable = offerings
+    .filter((offering) => !offering.specifyvlan && suitsNetwork[purpose](offering))
+    .sort(preferStock);
+  if (chosen !== undefined) return suitable.find(({ id, name }) => id === chosen || name === chosen);
+  return (purpose === 'tier' ? suitable.find(balancesPublicly) : undefined) ?? suitable[0];
 }
 
 export async function findVpcOffering(cloud: Cloud, zoneid: string): Promise<VpcOffering | undefined> {
   return (await cloud.catalog('listVPCOfferings', { zoneid, state: 'Enabled' })).filter(suitsVpc).sort(preferStock)[0];
 }
 
-export async function offeringId(cloud: Cloud, zoneid: string, purpose: Purpose | 'vpc'): Promise<string> {
+/** `chosen` is the operator's choice of a network offering, by name or UUID. */
+export async function offeringId(
+  cloud: Cloud,
+  zoneid: string,
+  purpose: Purpose | 'vpc',
+  chosen?: string,
+): Promise<string> {
   const offering = await (purpose === 'vpc'
     ? findVpcOffering(cloud, zoneid)
-    : findNetworkOffering(cloud, zoneid, purpose));
-  if (!offering)
-    throw unsupported(`The zone has no enabled ${OFFERING_NEEDS[purpose]}. Ask the cloud's operator for one.`);
-  return offering.id;
+    : findNetworkOffering(cloud, zoneid, purpose, chosen));
+  if (offering) return offering.id;
+  const named = chosen === undefined ? '' : ' that networks.tierOffering names';
+  throw unsupported(`The zone has no enabled ${OFFERING_NEEDS[purpose]}${named}. Ask the cloud's operator for one.`);
 }

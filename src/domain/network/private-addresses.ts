@@ -2,6 +2,8 @@ import type { InstanceNetworkInterfaceSpecification } from '@aws-sdk/client-ec2'
 import { Ec2Error, invalidCombination } from '../../../mappings/errors/ec2-error.ts';
 import type { Interface, Subnet } from '../../../mappings/network-model.ts';
 import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
+import type { Nic } from '../../cloudstack/commands/network.ts';
+import { isUnknownId } from '../../cloudstack/error.ts';
 import type { Context } from '../../engine/context.ts';
 
 type AddressRequest = Pick<
@@ -35,14 +37,25 @@ export function wantedAddresses(request: AddressRequest): (string | undefined)[]
 /** The addresses of the caller's VMs on a subnet, whoever made them. */
 export async function addressesInUse({ cloud }: Context, { uuid }: Pick<Subnet, 'uuid'>): Promise<string[]> {
   if (uuid === undefined) return [];
-  const vms = await cloud.list('listVirtualMachines', { networkid: uuid, details: 'nics' });
+  const vms = await cloud.list('listVirtualMachines', { networkid: uuid, details: 'nics' }).catch((error: unknown) => {
+    // An empty tier can be reclaimed at any time.
+    if (isUnknownId(error)) return [];
+    throw error;
+  });
   const nics = vms.flatMap(({ nic }) => nic).filter(({ networkid }) => networkid === uuid);
   return nics.flatMap((nic) => [nic, ...(nic.secondaryip ?? [])].flatMap(({ ipaddress }) => ipaddress ?? []));
 }
 
+export const readNics = async ({ cloud }: Context, vmUuid: string): Promise<VirtualMachine | undefined> =>
+  (await cloud.listByIds('listVirtualMachines', [vmUuid], { details: 'nics,secgrp' }))[0];
+
+/** The NIC behind a routed interface. */
+export const nicOf = (vm: VirtualMachine | undefined, { mac, addresses }: Interface): Nic | undefined =>
+  vm?.nic.find(({ macaddress, ipaddress }) => macaddress === mac || ipaddress === addresses[0]?.ip);
+
 /** Gives an interface's NIC those of its secondary addresses that it lacks. */
 export async function addSecondaryAddresses({ cloud }: Context, vm: VirtualMachine, nic: Interface): Promise<void> {
-  const actual = vm.nic.find(({ networkid }) => networkid === nic.networkUuid);
+  const actual = nicOf(vm, nic);
   if (!actual) return;
   for (const { ip } of nic.addresses.slice(1)) {
     if (actual.secondaryip?.some(({ ipaddress }) => ipaddress === ip)) continue;

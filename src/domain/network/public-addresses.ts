@@ -1,5 +1,4 @@
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { idFromUuid } from '../../../mappings/ids.ts';
 import type { Subnet, Vpc } from '../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import type { Context } from '../../engine/context.ts';
@@ -24,34 +23,38 @@ export async function listOwnAddresses({ cloud }: Pick<Context, 'cloud'>): Promi
   return [...new Map([...reserved, ...bound].map((row) => [row.id, row])).values()];
 }
 
-/** The first address that a router gets becomes its source NAT for good, so that must not be one of the user's. */
-export async function ensureSourceNat(ctx: Context, router: Router): Promise<void> {
-  if ((await listOwnAddresses(ctx)).some((row) => row.issourcenat && isOnRouter(row, router))) return;
-  await ctx.cloud.call('associateIpAddress', router);
+/** An address that CloudStack has bound to one router cannot move to another. */
+export function refuseIfBoundElsewhere(row: PublicAddress, router: Router): void {
+  if (row.state === 'Reserved' || isOnRouter(row, router)) return;
+  throw unsupported(
+    `CloudStack has bound ${row.ipaddress} to another VPC or network, and cannot move it without letting it go. ` +
+      'Allocate another address.',
+  );
 }
 
-export async function bindAddress(ctx: Context, row: PublicAddress, router: Router): Promise<void> {
-  if (isOnRouter(row, router)) return;
+/** The first address that a router gets becomes its source NAT. So it must have one before it gets a user's. True if it had none. */
+export async function ensureSourceNat(
+  { cloud }: Context,
+  router: Router,
+  rows: readonly PublicAddress[],
+): Promise<boolean> {
+  if (rows.some((row) => row.issourcenat && isOnRouter(row, router))) return false;
+  await cloud.call('associateIpAddress', router);
+  return true;
+}
+
+export async function bindAddress({ cloud }: Context, row: PublicAddress, router: Router): Promise<void> {
+  refuseIfBoundElsewhere(row, router);
+  if (row.state === 'Reserved') await cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
+}
+
+/** Gives an address back to the pool. */
+export async function releaseAddress({ cloud }: Context, row: PublicAddress): Promise<void> {
   if (row.state !== 'Reserved') {
-    throw unsupported(
-      `CloudStack has bound ${row.ipaddress} to another VPC or network, and cannot move it without letting it go. ` +
-        'Allocate another address.',
-    );
+    await cloud.call('disassociateIpAddress', { id: row.id });
+    return;
   }
-  await ensureSourceNat(ctx, router);
-  await ctx.cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
-}
-
-/** Gives an address back to the pool, if the account still has it. */
-export async function releaseAddress(ctx: Context, uuid: string): Promise<void> {
-  await ctx.tags.forget(idFromUuid('eipalloc', uuid));
-  const row = (await listOwnAddresses(ctx)).find(({ id }) => id === uuid);
-  if (row?.state === 'Reserved') {
-    // A reserved address would show its tags to its next holder.
-    if (row.tags.length > 0)
-      await ctx.cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [uuid] });
-    await ctx.cloud.call('releaseIpAddress', { id: uuid });
-  } else if (row) {
-    await ctx.cloud.call('disassociateIpAddress', { id: uuid });
-  }
+  // A reserved address would show its tags to its next holder.
+  if (row.tags.length > 0) await cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [row.id] });
+  await cloud.call('releaseIpAddress', { id: row.id });
 }

@@ -1,9 +1,10 @@
 import type { RouteTable as RouteTableView } from '@aws-sdk/client-ec2';
-import type { RouteTable } from '../../../mappings/network-model.ts';
+import type { RouteTable, VpcState } from '../../../mappings/network-model.ts';
 import { routeTableFilters, toRouteTableView } from '../../../mappings/route-tables.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
-import { changeVpc, type ChangeOptions, type Draft } from './change.ts';
+import type { Transaction } from '../../engine/transaction.ts';
+import { changeVpc, type ChangeOptions } from './change.ts';
 import { loadStaticRoutes } from './static-routes.ts';
 import { loadTopology } from './topology.ts';
 
@@ -24,7 +25,8 @@ export const routeTables: ResourceKind<RouteTableResource> = {
     const staticRoutesOf = await loadStaticRoutes(ctx, vpcs);
     return vpcs.flatMap((vpc) =>
       vpc.routeTables.map((table) => ({
-        ...{ id: table.id, vpcId: vpc.id },
+        id: table.id,
+        vpcId: vpc.id,
         view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
       })),
     );
@@ -35,14 +37,14 @@ export const routeTables: ResourceKind<RouteTableResource> = {
 export async function changeTable<T>(
   ctx: Context,
   tableId: string,
-  edit: (table: RouteTable, draft: Draft) => T | Promise<T>,
+  edit: (table: RouteTable, draft: VpcState, tx: Transaction) => T | Promise<T>,
   options?: ChangeOptions,
 ): Promise<T> {
   const { id, vpcId } = await find(ctx, routeTables, tableId);
-  const editTable = (draft: Draft): T | Promise<T> => {
+  const editTable = (draft: VpcState, tx: Transaction): T | Promise<T> => {
     const table = draft.vpc.routeTables.find((each) => each.id === id);
     if (!table) throw notFound(routeTables, id);
-    return edit(table, draft);
+    return edit(table, draft, tx);
   };
   return changeVpc(ctx, vpcId, editTable, options);
 }

@@ -13,23 +13,28 @@ import {
 import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { loadGroups } from './groups.ts';
-import { loadTopology } from './topology.ts';
+import { loadTopology, type NetworkRows } from './topology.ts';
 
 export interface GroupResource extends Resource<SecurityGroup> {
   group: Group;
   /** As on EC2, only the default VPC's groups can be asked for by name. */
   isInDefaultVpc: boolean;
+  rows: NetworkRows;
 }
 
 export const groupNotFound = (name: string): Ec2Error =>
   new Ec2Error('InvalidGroup.NotFound', `The security group '${name}' does not exist in the VPC`);
 
 async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
-  const { vpcs } = await loadTopology(ctx);
+  const topology = await loadTopology(ctx);
+  const { vpcs } = topology;
   const hasNativeSubnets = vpcs.some(({ subnets }) => subnets.some(({ kind }) => kind === 'native'));
   const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
   return (await loadGroups(ctx, vpcs)).map(({ group, row }) => ({
-    ...{ id: group.id, uuid: group.uuid, group },
+    id: group.id,
+    uuid: group.uuid,
+    group,
+    rows: topology,
     isInDefaultVpc: group.vpcId === defaultVpcId,
     view: toGroupView(group, ctx.caller.accountId, ctx.settings.region),
     tags: [

@@ -1,25 +1,26 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
+import { STOCK_PREFIX_LIMIT } from '../../../mappings/addressing.ts';
+import { prefixLength } from '../../../mappings/cidr.ts';
+import type { Weaker } from '../../../mappings/differences/difference.ts';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import type { Subnet, Vpc } from '../../../mappings/network-model.ts';
 import { subnetFilters, toSubnetView } from '../../../mappings/vpcs.ts';
+import type { Zones } from '../../../mappings/zones.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { listInterfaces } from './interfaces.ts';
-import { loadTopology } from './topology.ts';
+import { loadTopology, type Topology } from './topology.ts';
 
 export interface SubnetResource extends Resource<SubnetView> {
   vpc: Vpc;
   subnet: Subnet;
+  topology: Topology;
 }
 
-export async function subnetView(ctx: Context, vpc: Vpc, subnet: Subnet, usedAddresses = 0): Promise<SubnetView> {
-  const zoneId = (await ctx.zones()).all.find(({ name }) => name === subnet.zone)?.zoneId;
-  return toSubnetView(vpc, subnet, {
-    zoneId,
-    usedAddresses,
-    ownerId: ctx.caller.accountId,
-    region: ctx.settings.region,
-  });
+export function subnetView(ctx: Context, zones: Zones, vpc: Vpc, subnet: Subnet, usedAddresses = 0): SubnetView {
+  const zone = zones.label(subnet.zone, subnet.zoneUuid);
+  return toSubnetView(vpc, subnet, { zone, usedAddresses, ownerId: ctx.caller.accountId, region: ctx.settings.region });
 }
 
 export const subnets: ResourceKind<SubnetResource> = {
@@ -32,21 +33,36 @@ export const subnets: ResourceKind<SubnetResource> = {
   idFilter: 'subnet-id',
   filters: subnetFilters,
   async fetch(ctx, { ids }) {
-    const { vpcs, networks } = await loadTopology(ctx);
+    const topology = await loadTopology(ctx);
+    const { vpcs, networks, zones } = topology;
     const wanted = vpcs
       .flatMap((vpc) => vpc.subnets.map((subnet) => ({ vpc, subnet })))
       .filter(({ subnet }) => ids?.includes(subnet.id) ?? true);
     const [first, second] = wanted;
     if (!first) return [];
-    const nics = await listInterfaces(ctx, second ? {} : { on: first.subnet });
+    const nics = await listInterfaces(
+      ctx,
+      second ? {} : { on: { id: first.subnet.id, uuid: networks.get(first.subnet.uuid ?? '')?.id } },
+    );
     const bySubnet = groupBy(nics, ({ nic }) => nic.subnetId);
-    const toResource = async ({ vpc, subnet }: Pick<SubnetResource, 'vpc' | 'subnet'>): Promise<SubnetResource> => {
-      const network = networks.get(subnet.uuid ?? '');
+    return wanted.map(({ vpc, subnet }) => {
+      const network = subnet.isReclaiming ? undefined : networks.get(subnet.uuid ?? '');
       const borrowed = network?.type === 'Shared';
       const used = bySubnet.get(subnet.id)?.reduce((sum, { nic }) => sum + nic.addresses.length, 0);
-      const view = await subnetView(ctx, vpc, subnet, used);
-      return { id: subnet.id, uuid: subnet.uuid, vpc, subnet, view, borrowed, tags: borrowed ? [] : network?.tags };
-    };
-    return Promise.all(wanted.map(toResource));
+      const view = subnetView(ctx, zones, vpc, subnet, used);
+      const tags = [...(borrowed ? [] : (network?.tags ?? [])), ...differencesOf(zones, subnet).map(({ tag }) => tag)];
+      return { id: subnet.id, uuid: network?.id, vpc, subnet, topology, view, borrowed, tags };
+    });
   },
 };
+
+/** How a subnet falls short of EC2's. */
+export function differencesOf(zones: Zones, { kind, zone, zoneUuid, cidr, uuid, tierCidr = cidr }: Subnet): Weaker[] {
+  if (kind !== 'tier') return [];
+  const isElsewhere = zones.label(zone, zoneUuid).name !== zones.nameOf(zoneUuid);
+  const isPartial = uuid === undefined ? prefixLength(cidr) < STOCK_PREFIX_LIMIT : tierCidr !== cidr;
+  return [
+    ...(isElsewhere ? [networkDifferences.subnetZone] : []),
+    ...(isPartial ? [networkDifferences.largeSubnet] : []),
+  ];
+}

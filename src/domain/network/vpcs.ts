@@ -2,10 +2,11 @@ import type { Vpc as VpcView } from '@aws-sdk/client-ec2';
 import type { Vpc } from '../../../mappings/network-model.ts';
 import { toVpcView, vpcFilters } from '../../../mappings/vpcs.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
-import { loadTopology } from './topology.ts';
+import { loadTopology, type Topology } from './topology.ts';
 
 export interface VpcResource extends Resource<VpcView> {
   vpc: Vpc;
+  topology: Topology;
 }
 
 export const vpcs: ResourceKind<VpcResource> = {
@@ -19,10 +20,9 @@ export const vpcs: ResourceKind<VpcResource> = {
   filters: vpcFilters,
   async fetch(ctx) {
     const topology = await loadTopology(ctx);
-    return topology.vpcs.map((vpc) => ({
-      ...{ id: vpc.id, uuid: vpc.cloud?.uuid, vpc },
-      view: toVpcView(vpc, ctx.caller.accountId),
-      tags: topology.cloudVpcs.get(vpc.cloud?.uuid ?? '')?.tags,
-    }));
+    return topology.vpcs.map((vpc) => {
+      const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
+      return { id: vpc.id, uuid: row?.id, vpc, topology, view: toVpcView(vpc, ctx.caller.accountId), tags: row?.tags };
+    });
   },
 };

@@ -1,17 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import type { VpnTunnelOptionsSpecification } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { peerParams, type Peer } from '../../../mappings/vpn-connections.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Run } from '../../engine/work.ts';
 import type { Workflow } from '../../engine/workers.ts';
+import { ROUTERS } from './records.ts';
 import { vpnGatewayRecords } from './vpn.ts';
 
 // A connection's pre-shared key goes straight to a CloudStack customer gateway, and is read back from there.
 
-interface Holder {
-  connectionId: string;
-}
+const holderSchema = z.object({ connectionId: z.string(), vpcId: z.string().optional() });
+
+type Holder = z.infer<typeof holderSchema>;
 
 const KEY = /^(?!0)[\w.]{8,64}$/;
 
@@ -30,23 +32,31 @@ export function requestedKey(tunnels: VpnTunnelOptionsSpecification[] = []): str
 const findPeer = async ({ cloud }: Context, name: string): Promise<string | undefined> =>
   (await cloud.list('listVpnCustomerGateways')).find((row) => row.name === name)?.id;
 
-export async function discardIfUnused(op: Run<Holder>, ctx: Context): Promise<void> {
-  const { connectionId } = op.state;
+async function discardIfUnused(run: Run<Holder>, ctx: Context): Promise<void> {
+  const { connectionId, vpcId } = run.state;
   const gateways = await ctx.records.list(vpnGatewayRecords);
   if (gateways.some(({ connections }) => connections.some(({ id }) => id === connectionId))) return;
-  await op.created('peer', () => findPeer(ctx, connectionId));
+  if (vpcId !== undefined) await ctx.converge(ROUTERS, vpcId);
+  await run.created('peer', () => findPeer(ctx, connectionId));
   const id = await findPeer(ctx, connectionId);
-  if (id !== undefined) await ctx.cloud.call('deleteVpnCustomerGateway', { id });
-  await ctx.tags.forget(connectionId);
+  const isInUse = (await ctx.cloud.list('listVpnConnections')).some((row) => row.s2scustomergatewayid === id);
+  if (isInUse)
+    ctx.reportDrift('vpn', connectionId, 'a customer gateway of the gateway has a connection that it does not know');
+  else if (id !== undefined) await ctx.cloud.call('deleteVpnCustomerGateway', { id });
 }
 
 /** Deletes the key of a connection that did not get to be stored, or no longer is. */
-export const holdingKey: Workflow<Holder> = { name: 'hold-vpn-key', undo: discardIfUnused };
+export const holdingKey: Workflow<Holder> = {
+  name: 'hold-vpn-key',
+  schema: holderSchema,
+  finish: discardIfUnused,
+  undo: discardIfUnused,
+};
 
 export async function depositKey(ctx: Context, peer: Peer): Promise<void> {
-  const op = await ctx.workflows.begin(holdingKey, { state: { connectionId: peer.name } });
-  await op.create('peer', {
-    send: async () => (await ctx.cloud.call('createVpnCustomerGateway', peerParams(peer, []))).id,
+  const run = await ctx.workflows.begin(holdingKey, { state: { connectionId: peer.name } });
+  await run.create('peer', {
+    send: async () => (await ctx.cloud.start('createVpnCustomerGateway', peerParams(peer, []))).id,
     find: () => findPeer(ctx, peer.name),
   });
 }

@@ -1,4 +1,5 @@
 import type * as Ec2 from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import type { Vpc } from '../../../mappings/network-model.ts';
 import { toVpnConnectionView, vpnConnectionFilters } from '../../../mappings/vpn-connections.ts';
 import {
@@ -9,15 +10,24 @@ import {
   type CustomerGateway,
   type VpnGateway,
 } from '../../../mappings/vpn-gateways.ts';
-import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { vpnConfiguration } from '../../protocol/vpn-configuration.ts';
-import type { RecordKind } from '../../store/records.ts';
+import type { RecordKind, Records } from '../../store/records.ts';
 import { listOwnAddresses } from './public-addresses.ts';
 import { vpcRecords } from './records.ts';
 
-export const customerGatewayRecords: RecordKind<CustomerGateway> = { name: 'customer-gateway' };
-export const vpnGatewayRecords: RecordKind<VpnGateway> = { name: 'vpn-gateway' };
+export const customerGatewayRecords: RecordKind<CustomerGateway> = {
+  name: 'customer-gateway',
+  schema: z.object({ id: z.string(), ip: z.string(), asn: z.number() }),
+};
+export const vpnGatewayRecords: RecordKind<VpnGateway> = {
+  name: 'vpn-gateway',
+  schema: z.object({
+    id: z.string(),
+    asn: z.number(),
+    connections: z.array(z.object({ id: z.string(), customerGatewayId: z.string(), routes: z.array(z.string()) })),
+  }),
+};
 
 export const customerGateways: ResourceKind<Resource<Ec2.CustomerGateway> & { record: CustomerGateway }> = {
   type: 'customer-gateway',
@@ -38,7 +48,7 @@ export interface VpnGatewayResource extends Resource<Ec2.VpnGateway> {
   vpc: Vpc | undefined;
 }
 
-async function listGateways({ records }: Context, ids?: readonly string[]): Promise<VpnGatewayResource[]> {
+export async function listVpnGateways(records: Records, ids?: readonly string[]): Promise<VpnGatewayResource[]> {
   const [gateways, vpcs] = await Promise.all([records.list(vpnGatewayRecords, { ids }), records.list(vpcRecords)]);
   const vpcsByGateway = new Map(vpcs.map((vpc) => [vpc.vpnGatewayId, vpc]));
   return gateways.map((record) => {
@@ -55,7 +65,7 @@ export const vpnGateways: ResourceKind<VpnGatewayResource> = {
   malformed: 'InvalidVpnGatewayID.NotFound',
   idFilter: 'vpn-gateway-id',
   filters: vpnGatewayFilters,
-  fetch: (ctx, { ids }) => listGateways(ctx, ids),
+  fetch: (ctx, { ids }) => listVpnGateways(ctx.records, ids),
 };
 
 export const vpnConnections: ResourceKind<Resource<Ec2.VpnConnection> & { gatewayId: string }> = {
@@ -67,7 +77,7 @@ export const vpnConnections: ResourceKind<Resource<Ec2.VpnConnection> & { gatewa
   idFilter: 'vpn-connection-id',
   filters: vpnConnectionFilters,
   async fetch(ctx) {
-    const gateways = (await listGateways(ctx)).filter(({ record }) => record.connections.length > 0);
+    const gateways = (await listVpnGateways(ctx.records)).filter(({ record }) => record.connections.length > 0);
     if (gateways.length === 0) return [];
     const [peerRows, tunnelRows, addressRows] = await Promise.all([
       ctx.cloud.list('listVpnCustomerGateways'),

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
 import type { Caller } from '../../auth/caller.ts';
 import { parseStored, toJson } from '../../store/json.ts';
 import { LeaseLost, type Lease } from '../../store/leases.ts';
@@ -13,6 +14,8 @@ import type { RunnerOptions } from './runner-options.ts';
 const SWEPT_AT_ONCE = 16;
 const LOOK_AGAIN_MS = 500;
 const GIVEN_UP_RETRY_MS = 15 * 60_000;
+
+const progressSchema = attemptsSchema.extend({ inDoubtUntil: z.number().optional() });
 
 export type Outcome = NonNullable<ReconciliationRow['outcome']>;
 
@@ -54,15 +57,25 @@ export class ReconcileRunner {
     }
   }
 
-  /** Waits until a pass that saw this revision has ended in one of these ways. False if time runs out. */
-  until(item: WorkItem, revision: number, outcomes: readonly Outcome[], deadline: number): Promise<boolean> {
+  /** Waits until a pass that saw this revision has ended in one of these ways, or the work is given up. */
+  async until(
+    item: WorkItem,
+    revision: number,
+    outcomes: readonly Outcome[],
+    deadline: number,
+  ): Promise<'met' | 'given-up' | 'late'> {
     const { store, replica } = this.#options;
-    return replica.until(topicOf(item), deadline, async () => {
+    let result: 'met' | 'given-up' | 'late' = 'late';
+    await replica.until(topicOf(item), deadline, async () => {
       const row = await store.reconciliations.get(item);
       // A row goes when it is done, and one that a reminder has made since has an earlier revision.
-      if (!row || row.wanted < revision) return true;
-      return row.observed >= revision && outcomes.some((outcome) => outcome === row.outcome);
+      if (!row || row.wanted < revision) result = 'met';
+      else if (row.observed < revision) return false;
+      else if (outcomes.some((outcome) => outcome === row.outcome)) result = 'met';
+      else if (row.failed_at !== null) result = 'given-up';
+      return result !== 'late';
     });
+    return result;
   }
 
   async #runWhileDue(item: WorkItem, caller: Caller | undefined): Promise<void> {
@@ -83,21 +96,24 @@ export class ReconcileRunner {
 
   /** True if more is wanted by its end. */
   async #pass(row: ReconciliationRow, lease: Lease, known: Caller | undefined): Promise<boolean> {
-    const { store, replica, callers, log } = this.#options;
+    const { store, replica, callers, settings, log } = this.#options;
     const reconciler = this.#reconcilers.get(row.kind);
     if (!reconciler) throw new Error(`${row.kind} is not in the catalogue`);
     const keys = parseStored(row.requester, requesterSchema).value ?? { accessKey: '', userId: '' };
     const requester = { ...keys, owner: row.owner };
-    const before = parseStored(row.data, attemptsSchema).value ?? {};
+    const before = parseStored(row.data, progressSchema).value ?? {};
     try {
       const caller = known?.accessKey === keys.accessKey ? known : await callers.resume(requester, before);
       const { outcome, againInMs } = await this.#options.withContext(caller, lease, (ctx) =>
         reconciler.reconcile(row.resource, ctx),
       );
-      const pause = againInMs ?? (outcome === 'done' ? undefined : LOOK_AGAIN_MS);
-      const created_at = outcome === 'done' ? Date.now() + (pause ?? 0) : row.created_at;
-      const changes = { outcome, created_at, data: '{}', error: null, failed_at: null };
-      return await store.reconciliations.finish(row, changes, pause === undefined ? undefined : Date.now() + pause);
+      const now = Date.now();
+      // A write that an earlier pass got no reply to may yet land, and must not go unseen.
+      const inDoubtUntil = row.outcome === 'failed' ? now + settings.lostReplyMs : (before.inDoubtUntil ?? 0);
+      const pause = againInMs ?? (outcome === 'done' ? Infinity : LOOK_AGAIN_MS);
+      const nextAt = Math.min(now + pause, inDoubtUntil > now ? inDoubtUntil : Infinity);
+      const changes = { outcome, data: toJson({ inDoubtUntil }), error: null, failed_at: null };
+      return await store.reconciliations.finish(row, changes, nextAt === Infinity ? undefined : nextAt);
     } catch (error) {
       if (error instanceof LeaseLost || replica.isStopped) return false;
       const { attempts, retryAt } = afterFailure(before, error);

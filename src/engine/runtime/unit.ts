@@ -148,7 +148,11 @@ export class Unit {
 
   async #awaitPass(item: WorkItem, revision: number, wait: Wait | 'done'): Promise<void> {
     const outcomes = wait === 'done' ? [wait] : OUTCOMES[wait];
-    if ((await this.#runtime.reconcilers.until(item, revision, outcomes, this.#deadline())) || wait === 'tried') return;
+    const result = await this.#runtime.reconcilers.until(item, revision, outcomes, this.#deadline());
+    if (result === 'met' || wait === 'tried') return;
+    if (result === 'given-up' && wait === 'done') {
+      throw new Ec2Error('InternalError', `CloudStack keeps refusing changes to ${item.resource}; the gateway's log has its reason.`);
+    }
     throw tryAgain(`CloudStack has yet to carry out a change to ${item.resource}.`);
   }
 

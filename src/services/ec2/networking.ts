@@ -1,10 +1,8 @@
 import {
-  acquiringAddress,
-  buildingTier,
-  removingRouter,
-  removingTier,
-  restoreRouters,
-  returningAddress,
+  format0001Workflows,
+  networksReconciler,
+  parkingNetworks,
+  routersReconciler,
 } from '../../domain/network/index.ts';
 import { combine } from '../../engine/action.ts';
 import { addressActions } from './addresses/index.ts';
@@ -22,6 +20,7 @@ export const networking = combine(
   interfaceActions,
   routing,
   {
-    workflows: [restoreRouters, buildingTier, removingTier, removingRouter, acquiringAddress, returningAddress],
+    workflows: format0001Workflows,
+    reconcilers: [networksReconciler, routersReconciler, parkingNetworks],
   },
 );

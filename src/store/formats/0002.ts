@@ -1,9 +1,11 @@
 import { sql, type Kysely } from 'kysely';
+import { parseStored, toJson } from '../json.ts';
 
 /** Revisions take the place of locks, reconcilers get a table, and work that fails is kept. */
 export async function migrateToFormat0002(db: Kysely<unknown>): Promise<void> {
   await db.schema.dropTable('locks').execute();
   await sql`delete from records where kind = 'revision'`.execute(db);
+  await listNatGateways(db);
   await db.schema
     .createTable('revisions')
     .addColumn('owner', 'text', (column) => column.primaryKey())
@@ -36,4 +38,29 @@ export async function migrateToFormat0002(db: Kysely<unknown>): Promise<void> {
     .execute();
   await db.schema.createIndex('reconciliations_due').on('reconciliations').column('leased_until').execute();
   await db.schema.createIndex('reconciliations_holder').on('reconciliations').column('leased_to').execute();
+}
+
+interface StoredVpc {
+  natGateway?: { id: string };
+}
+
+/** A VPC had one NAT gateway at most, and that was its source NAT once it had left the state `pending`. */
+async function listNatGateways(db: Kysely<unknown>): Promise<void> {
+  const { rows } = await sql<{ owner: string; kind: string; id: string; data: string }>`
+    select owner, kind, id, data from records where kind in ('vpc', 'nat-gateway')`.execute(db);
+  const stateOf = (owner: string, id: string): unknown => {
+    const data = rows.find((row) => row.owner === owner && row.id === id)?.data;
+    return parseStored<{ state?: string }>(data ?? '', undefined).value?.state;
+  };
+  for (const { owner, id, data } of rows.filter(({ kind }) => kind === 'vpc')) {
+    const { natGateway, ...vpc } = parseStored<StoredVpc>(data, undefined).value ?? {};
+    if (!natGateway) continue;
+    const state = stateOf(owner, natGateway.id);
+    const migrated = toJson({
+      ...vpc,
+      natGateways: state === 'deleting' ? [] : [natGateway],
+      sourceNatGatewayId: state === 'pending' ? undefined : natGateway.id,
+    });
+    await sql`update records set data = ${migrated} where owner = ${owner} and kind = 'vpc' and id = ${id}`.execute(db);
+  }
 }

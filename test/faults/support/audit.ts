@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { fromAclItem } from '../../../mappings/router-rules.ts';
 import { listOwnAddresses } from '../../../src/domain/network/public-addresses.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from '../../../src/domain/network/records.ts';
-import { staticNatsOf } from '../../../src/domain/network/routers.ts';
+import { staticNatsOf } from '../../../src/domain/network/static-nats.ts';
 import { compile } from '../../../src/policy/compile.ts';
 import { toIntent } from '../../../src/policy/to-intent.ts';
 import { tagsOf } from '../../support/expect.ts';

@@ -1,4 +1,5 @@
 import type { AssociateAddressRequest } from '@aws-sdk/client-ec2';
+import type { AddressUse } from '../../../../mappings/addresses.ts';
 import {
   Ec2Error,
   invalidCombination,
@@ -7,32 +8,36 @@ import {
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import type { Interface, PrivateAddress } from '../../../../mappings/network-model.ts';
+import type { Interface, PrivateAddress, StaticNat } from '../../../../mappings/network-model.ts';
+import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import { interfacesOfInstance } from '../../../domain/compute/index.ts';
 import {
   addresses,
-  bindAddress,
   changeVpc,
-  connectInstance,
   findAddress,
   interfaceIn,
-  interfaceRecords,
   interfaces,
+  isInUse,
   loadTopology,
   natAssociationId,
+  pendingHolderOf,
+  refuseIfBoundElsewhere,
+  remappingAddress,
+  requestUnmapping,
   routerOf,
+  ROUTERS,
   subnetIn,
-  takingAutomaticAddresses,
+  throwIfRefused,
   vpcIn,
-  withAddressLock,
   type AddressResource,
-  type Draft,
   type InterfaceResource,
+  type Remapping,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import { toEc2Error } from '../../../engine/errors.ts';
 import { find, findNamed, load } from '../../../engine/resource.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 
 type Target = Pick<InterfaceResource, 'nic' | 'vm'>;
 
@@ -54,49 +59,87 @@ function privateAddress(nic: Interface, ip: string | undefined): PrivateAddress 
   return address;
 }
 
-function unmap({ interfaces: nics }: Draft, uuid: string): void {
-  for (const address of nics.flatMap((nic) => nic.addresses)) {
-    if (address.public?.uuid === uuid) address.public = undefined;
-  }
-}
+const alreadyAssociated = ({ id, use }: AddressResource): Ec2Error =>
+  new Ec2Error(
+    'Resource.AlreadyAssociated',
+    `resource ${id} is already associated${use ? ` with ${use.associationId}` : ''}`,
+  );
 
-function associateRouted(ctx: Context, { row }: AddressResource, nic: Interface, ip: string): Promise<string> {
-  const associationId = randomId('eipassoc');
-  const map = (draft: Draft): string => {
+/** An address's static NAT as the request saw it. */
+const natOf = ({ id, virtualmachineid: vmUuid, vmipaddress: ip }: PublicAddress): StaticNat[] =>
+  vmUuid === undefined || ip === undefined ? [] : [{ addressUuid: id, vmUuid, ip }];
+
+/** The static NAT that leads to a private address, as the request saw it. */
+const natTo = ({ vm }: Target, { ip, public: mapping }: PrivateAddress): StaticNat[] =>
+  vm && mapping ? [{ addressUuid: mapping.uuid, vmUuid: vm.id, ip }] : [];
+
+async function associateRouted(
+  ctx: Context,
+  elastic: AddressResource,
+  target: Target,
+  address: PrivateAddress,
+  mayMove: boolean,
+): Promise<Output<'AssociateAddress'>> {
+  const { row, use } = elastic;
+  const { nic } = target;
+  const AssociationId = randomId('eipassoc');
+  const map: VpcEdit<Output<'AssociateAddress'>> = async (draft, tx) => {
     const { vpc } = draft;
     if (!vpc.internetGatewayId)
       throw new Ec2Error('Gateway.NotAttached', `Network ${vpc.id} is not attached to any internet gateway`);
-    unmap(draft, row.id);
-    privateAddress(interfaceIn(draft, nic.id), ip).public = { uuid: row.id, ip: row.ipaddress, associationId };
-    // Binding cannot be taken back, so it waits until the change has passed its checks.
-    draft.beforeApply = () => bindAddress(ctx, row, routerOf(vpc, subnetIn(vpc, nic.subnetId)));
-    return associationId;
+    refuseIfBoundElsewhere(row, routerOf(vpc, subnetIn(vpc, nic.subnetId)));
+    const holder = await pendingHolderOf(tx.records, elastic);
+    if (holder && holder.vpcId !== vpc.id)
+      throw unsupported(`${row.ipaddress} is in use in another VPC. Disassociate it first.`);
+    const isTaken = await isInUse(tx, { ...elastic, use: undefined });
+    if (isTaken && (!holder || (!mayMove && holder.id !== nic.id))) throw alreadyAssociated({ ...elastic, use });
+    for (const each of draft.interfaces.flatMap(({ addresses }) => addresses))
+      if (each.public?.uuid === row.id) each.public = undefined;
+    // These may have been made in CloudStack, where no record names them yet.
+    for (const nat of [...natOf(row), ...natTo(target, address)]) requestUnmapping(tx, vpc.id, nat);
+    const mapped = interfaceIn(draft, nic.id);
+    privateAddress(mapped, address.ip).public = { uuid: row.id, ip: row.ipaddress, associationId: AssociationId };
+    if (mapped.addresses[0]?.public) mapped.awaitsPublicIp = undefined;
+    return { AssociationId };
   };
-  return takingAutomaticAddresses(ctx, [nic], () => changeVpc(ctx, nic.vpcId, map));
+  // Moving an address closes the way to where it was.
+  const answer = await changeVpc(ctx, nic.vpcId, map, { onlyOpens: !use });
+  await throwIfRefused(ctx, AssociationId);
+  return answer;
+}
+
+/** Commits a change to NATs that have no record. It fails retryably until CloudStack has made it. */
+async function remap<T>(ctx: Context, { id }: AddressResource, state: Remapping, answer: T): Promise<T> {
+  await ctx.commit((tx) => {
+    tx.workflows.start(remappingAddress, { state, resource: id, isAwaited: true });
+    return answer;
+  });
+  if (state.remove.length > 0) await ctx.workflows.untilIdle(id);
+  return answer;
 }
 
 /** On a network that was made in CloudStack, its own firewall or ACL decides what the address lets in. */
 async function associateExisting(
   ctx: Context,
-  { row }: AddressResource,
-  { nic, vm }: Target,
+  elastic: AddressResource,
+  target: Target,
   address: PrivateAddress,
-): Promise<string> {
+): Promise<Output<'AssociateAddress'>> {
+  const { row } = elastic;
+  const { nic, vm } = target;
   const topology = await loadTopology(ctx);
   const vpc = vpcIn(topology, nic.vpcId);
   const subnet = subnetIn(vpc, nic.subnetId);
-  if (!vm || subnet.kind !== 'existing' || topology.networks.get(nic.networkUuid)?.type !== 'Isolated') {
+  const network = topology.networks.get(subnet.uuid ?? '');
+  if (!vm || subnet.kind !== 'existing' || network?.type !== 'Isolated') {
     throw unsupported(
       `The gateway cannot map an Elastic IP to ${nic.id}. Launch into a subnet made with CreateSubnet.`,
     );
   }
-  await bindAddress(ctx, row, routerOf(vpc, subnet));
-  for (const ipaddressid of new Set([row.isstaticnat ? row.id : undefined, address.public?.uuid])) {
-    if (ipaddressid) await ctx.cloud.call('disableStaticNat', { ipaddressid });
-  }
-  const target = { virtualmachineid: vm.id, networkid: nic.networkUuid, vmguestip: address.ip };
-  await ctx.cloud.call('enableStaticNat', { ipaddressid: row.id, ...target });
-  return natAssociationId(row.id, vm.id);
+  refuseIfBoundElsewhere(row, routerOf(vpc, subnet));
+  const add = { addressUuid: row.id, vmUuid: vm.id, ip: address.ip, networkid: network.id, vpcid: network.vpcid };
+  const remove = [...natOf(row), ...natTo(target, address)];
+  return remap(ctx, elastic, { remove, add }, { AssociationId: natAssociationId(row.id, vm.id) });
 }
 
 export const associateAddress = defineAction('AssociateAddress', {
@@ -104,54 +147,49 @@ export const associateAddress = defineAction('AssociateAddress', {
   accepts: ['AllocationId', 'PublicIp', 'InstanceId', 'NetworkInterfaceId', 'PrivateIpAddress', 'AllowReassociation'],
   limits: 'An address stays with the VPC or default subnet where it was first used. Not on shared networks.',
   async run(input, ctx) {
-    const [{ id }, target] = await Promise.all([findAddress(ctx, input), findTarget(ctx, input)]);
+    const [elastic, target] = await Promise.all([findAddress(ctx, input), findTarget(ctx, input)]);
+    const { use, row } = elastic;
     const { nic, vm } = target;
     const address = privateAddress(nic, input.PrivateIpAddress);
-    return withAddressLock(ctx, { id }, async () => {
-      const elastic = await find(ctx, addresses, id);
-      const { use, row } = elastic;
-      const isThere = use?.interfaceId === nic.id && use.privateIp === address.ip;
-      // A NAT that only CloudStack knows of may be left from a try that died, whose undo is about to remove it.
-      const isUnrecorded = nic.isRouted && use?.associationId === natAssociationId(row.id, vm?.id ?? '');
-      if (isThere && !isUnrecorded) return { AssociationId: use.associationId };
-      if (use && !isThere && (input.AllowReassociation === false || !use.interfaceId)) {
-        throw new Ec2Error(
-          'Resource.AlreadyAssociated',
-          `resource ${id} is already associated with ${use.associationId}`,
-        );
-      }
-      if (vm && vm.zoneid !== row.zoneid) throw unsupported(`${row.ipaddress} belongs to another zone than ${nic.id}.`);
-      const associating = nic.isRouted
-        ? associateRouted(ctx, elastic, nic, address.ip)
-        : associateExisting(ctx, elastic, target, address);
-      return { AssociationId: await associating };
-    });
+    const mayMove = input.AllowReassociation !== false;
+    if (use?.interfaceId === nic.id && use.privateIp === address.ip) {
+      return ctx.commit((tx) => {
+        if (nic.isRouted) tx.reconcile(ROUTERS, nic.vpcId, ctx.isRetry ? 'in-force' : 'tried');
+        return { AssociationId: use.associationId };
+      });
+    }
+    if (use && (!mayMove || !use.interfaceId)) throw alreadyAssociated(elastic);
+    if (vm && vm.zoneid !== row.zoneid) throw unsupported(`${row.ipaddress} belongs to another zone than ${nic.id}.`);
+    return nic.isRouted
+      ? associateRouted(ctx, elastic, target, address, mayMove)
+      : associateExisting(ctx, elastic, target, address);
   },
 });
 
-/** As on EC2, an instance that was launched with a public address gets a new one, if one is to be had. */
-async function restoreAutomaticAddress(ctx: Context, { id, wantsPublicIp }: Interface): Promise<void> {
-  const { vm } = wantsPublicIp ? await find(ctx, interfaces, id) : {};
-  if (vm?.state !== 'Running') return;
-  await connectInstance(ctx, vm.id).catch((error: unknown) => {
-    if (!/^(AddressLimitExceeded|InsufficientAddressCapacity)$/.test(toEc2Error(error).code)) throw error;
-  });
-}
+const unknownAssociation = (id = ''): Ec2Error =>
+  new Ec2Error('InvalidAssociationID.NotFound', `The association ID '${id}' does not exist`);
 
-async function disassociate(ctx: Context, { row, use }: AddressResource): Promise<void> {
-  if (!use) return;
-  if (!use.interfaceId)
-    throw new Ec2Error('AuthFailure', "A NAT gateway's address is freed by deleting it.", { status: 400 });
-  const nic = await ctx.records.get(interfaceRecords, use.interfaceId);
-  if (!nic?.addresses.some((address) => address.public?.uuid === row.id)) {
-    await ctx.cloud.call('disableStaticNat', { ipaddressid: row.id });
-    return;
-  }
-  const edit = (draft: Draft): void => {
-    unmap(draft, row.id);
+/** Only the association that the request saw is removed, whatever has become of the address since. */
+function disassociateRouted(
+  ctx: Context,
+  { row }: AddressResource,
+  use: AddressUse,
+  isRunning: boolean,
+): Promise<object> {
+  const unmap: VpcEdit<object> = (draft, tx) => {
+    const nic = interfaceIn(draft, use.interfaceId ?? '');
+    const address = privateAddress(nic, use.privateIp);
+    const isMadeInCloudStack = use.associationId === natAssociationId(row.id, use.vmUuid ?? '');
+    if (address.public?.associationId === use.associationId) address.public = undefined;
+    else if (isMadeInCloudStack && address.public?.uuid !== row.id)
+      for (const nat of natOf(row)) requestUnmapping(tx, use.vpcId, nat);
+    else throw unknownAssociation(use.associationId);
+    // As on EC2, an instance that was launched with a public address gets a new one, if one is to be had.
+    if (isRunning && nic.wantsPublicIp && !nic.addresses[0]?.public) nic.awaitsPublicIp = true;
+    tx.reconcile(ROUTERS, use.vpcId, 'in-force');
+    return {};
   };
-  await changeVpc(ctx, nic.vpcId, edit, { isTeardown: true });
-  await restoreAutomaticAddress(ctx, nic);
+  return changeVpc(ctx, use.vpcId, unmap, { isTeardown: true });
 }
 
 export const disassociateAddress = defineAction('DisassociateAddress', {
@@ -164,11 +202,14 @@ export const disassociateAddress = defineAction('DisassociateAddress', {
     const [address] = PublicIp
       ? await findNamed(ctx, addresses, [PublicIp])
       : (await load(ctx, addresses)).filter(({ use }) => use?.associationId === AssociationId);
-    if (!address) {
-      throw new Ec2Error('InvalidAssociationID.NotFound', `The association ID '${AssociationId ?? ''}' does not exist`);
-    }
-    if (!address.use) throw invalidValue('PublicIp', address.row.ipaddress, 'It is not associated.');
-    await withAddressLock(ctx, address, () => disassociate(ctx, address));
-    return {};
+    if (!address || (!address.use && ctx.isRetry)) throw unknownAssociation(AssociationId);
+    const { row, use } = address;
+    if (!use) throw invalidValue('PublicIp', row.ipaddress, 'It is not associated.');
+    if (!use.interfaceId)
+      throw new Ec2Error('AuthFailure', "A NAT gateway's address is freed by deleting it.", { status: 400 });
+    const { nic, vm } = await find(ctx, interfaces, use.interfaceId);
+    return nic.isRouted
+      ? disassociateRouted(ctx, address, use, vm?.state === 'Running')
+      : remap(ctx, address, { remove: natOf(row) }, {});
   },
 });

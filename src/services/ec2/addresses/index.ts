@@ -6,18 +6,21 @@ import { hasRouters } from '../../../../mappings/network-kinds.ts';
 import { servesRegion } from '../../../../mappings/regions.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import {
-  acquiringAddress,
-  addressClaims,
   addresses,
+  allocatingAddress,
   findAddress,
-  releaseAddress,
-  reserveAddress,
-  withAddressLock,
+  isInUse,
+  keptAddresses,
+  releasingAddress,
+  remappingAddress,
+  reserveElasticIp,
+  settleClaim,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
-import { anyKind, find, load } from '../../../engine/resource.ts';
+import { anyKind, load } from '../../../engine/resource.ts';
+import { tagQueueOf } from '../../../engine/tags/stored.ts';
 import { associateAddress, disassociateAddress } from './associate.ts';
 
 /** CloudStack's addresses belong to a zone, so a zone's name is accepted as a border group. */
@@ -41,14 +44,15 @@ const allocateAddress = defineAction('AllocateAddress', {
     if (Domain && !['vpc', 'standard'].includes(Domain)) throw invalidValue('Domain', Domain, 'Use vpc.');
     if (Address && !isAddress(Address)) throw invalidValue('Address', Address, 'It is not an IPv4 address.');
     const zone = await zoneFor(ctx, NetworkBorderGroup);
-    const op = await ctx.workflows.begin(acquiringAddress, { state: {} });
-    const row = await reserveAddress(ctx, op, zone.cloud.id, Address === '' ? undefined : Address);
+    const row = await reserveElasticIp(ctx, zone.cloud.id, Address === '' ? undefined : Address);
     const id = idFromUuid('eipalloc', row.id);
-    // The id is the address's for good, so tags from an earlier time that it was ours could still be stored.
-    await ctx.tags.forget(id);
-    await ctx.tags.onCreate(addresses, { id, uuid: row.id });
-    await ctx.records.remove(addressClaims, row.id);
-    return toAddressView(row, undefined, ctx.caller.accountId, ctx.settings.region);
+    return ctx.commit(async (tx) => {
+      // The id is the address's for good, so tags from an earlier time that it was ours could still be stored.
+      tx.tags.forget(id);
+      await tx.tags.onCreate(addresses, { id, uuid: row.id });
+      await settleClaim(tx, row.id);
+      return toAddressView(row, undefined, ctx.caller.accountId, ctx.settings.region);
+    });
   },
 });
 
@@ -87,13 +91,16 @@ const release = defineAction('ReleaseAddress', {
   limits: 'PublicIp is for earlier API versions only.',
   async run(input, ctx) {
     if (input.PublicIp && !input.AllocationId && !ctx.isOldClient) await refuseBareAddress(ctx, input.PublicIp);
-    const [{ id }] = await Promise.all([findAddress(ctx, input), zoneFor(ctx, input.NetworkBorderGroup)]);
-    await withAddressLock(ctx, { id }, async () => {
-      const { row, use } = await find(ctx, addresses, id);
-      if (use) throw new Ec2Error('InvalidIPAddress.InUse', `Address ${row.ipaddress} is in use.`);
-      await releaseAddress(ctx, row.id);
+    const [address] = await Promise.all([findAddress(ctx, input), zoneFor(ctx, input.NetworkBorderGroup)]);
+    const { id, row } = address;
+    return ctx.commit(async (tx) => {
+      if (await isInUse(tx, address))
+        throw new Ec2Error('InvalidIPAddress.InUse', `Address ${row.ipaddress} is in use.`);
+      tx.records.remove(keptAddresses, row.id);
+      const state = { uuid: row.id, allocated: row.allocated };
+      tx.workflows.start(releasingAddress, { state, resource: id, queue: tagQueueOf(id), isAwaited: true });
+      return {};
     });
-    return {};
   },
 });
 
@@ -107,4 +114,5 @@ export const addressActions = combine({
     release,
   ],
   kinds: [anyKind(addresses)],
+  workflows: [allocatingAddress, releasingAddress, remappingAddress],
 });

@@ -1,12 +1,10 @@
 import { parseDhcpOptions, toDhcpOptionsView } from '../../../../mappings/dhcp-options.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import { dhcpOptions, dhcpRecords, vpcRecords } from '../../../domain/network/index.ts';
+import { dhcpOptions, dhcpRecords, refuseDependents, vpcRecords } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
-import { anyKind } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
-import { refuseDependents } from '../vpcs/delete.ts';
-import { associateDhcpOptions, restoreDhcpOptions } from './associate.ts';
+import { anyKind, find } from '../../../engine/resource.ts';
+import { associateDhcpOptions } from './associate.ts';
 
 const createDhcpOptions = defineAction('CreateDhcpOptions', {
   commands: ['updateNetwork'],
@@ -15,9 +13,11 @@ const createDhcpOptions = defineAction('CreateDhcpOptions', {
   limits: 'One domain name and up to two DNS servers. No NTP or NetBIOS.',
   async run({ DhcpConfigurations }, ctx) {
     const options = { id: randomId('dopt'), ...parseDhcpOptions(DhcpConfigurations) };
-    const Tags = await ctx.tags.onCreate(dhcpOptions, options);
-    await ctx.records.put(dhcpRecords, options);
-    return { DhcpOptions: { ...toDhcpOptionsView(options.id, options, ctx.caller.accountId), Tags } };
+    return ctx.commit(async (tx) => {
+      tx.records.put(dhcpRecords, options);
+      const Tags = await tx.tags.onCreate(dhcpOptions, options);
+      return { DhcpOptions: { ...toDhcpOptionsView(options.id, options, ctx.caller.accountId), Tags } };
+    });
   },
 });
 
@@ -33,21 +33,22 @@ const describeDhcpOptions = defineAction('DescribeDhcpOptions', {
 const deleteDhcpOptions = defineAction('DeleteDhcpOptions', {
   commands: ['updateNetwork'],
   accepts: ['DhcpOptionsId'],
-  run: ({ DhcpOptionsId }, ctx) =>
-    withResource(ctx, dhcpOptions, DhcpOptionsId, async ({ id }) => {
-      const users = (await ctx.records.list(vpcRecords)).filter((vpc) => vpc.dhcpOptionsId === id && !vpc.isDeleted);
+  async run({ DhcpOptionsId }, ctx) {
+    const { id } = await find(ctx, dhcpOptions, DhcpOptionsId);
+    return ctx.commit(async (tx) => {
+      const users = (await tx.records.list(vpcRecords)).filter((vpc) => vpc.dhcpOptionsId === id && !vpc.isDeleted);
       refuseDependents(
         id,
         users.map((vpc) => vpc.id),
       );
-      await ctx.records.remove(dhcpRecords, id);
-      await ctx.tags.forget(id);
+      tx.records.remove(dhcpRecords, id);
+      tx.tags.forget(id);
       return {};
-    }),
+    });
+  },
 });
 
 export const dhcpOptionsActions = combine({
   actions: [createDhcpOptions, describeDhcpOptions, associateDhcpOptions, deleteDhcpOptions],
   kinds: [anyKind(dhcpOptions)],
-  workflows: [restoreDhcpOptions],
 });

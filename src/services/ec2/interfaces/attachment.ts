@@ -1,67 +1,34 @@
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
-import type { Attachment, Interface } from '../../../../mappings/network-model.ts';
+import type { Interface } from '../../../../mappings/network-model.ts';
 import { interfacesOfInstance } from '../../../domain/compute/index.ts';
 import {
   addressesInUse,
-  addSecondaryAddresses,
   attachable,
+  attaching,
   changeVpc,
-  interfaceIn,
-  interfaceRecords,
+  detaching,
+  dropInstances,
+  findGoneIn,
   interfaces,
-  readNics,
-  type Draft,
+  subnets,
+  updateInterface,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { Context } from '../../../engine/context.ts';
 import { find, load } from '../../../engine/resource.ts';
-import type { Run } from '../../../engine/work.ts';
-import type { Workflow } from '../../../engine/workers.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 
-interface Link {
-  interfaceId: string;
-  attachment: Attachment & { vmUuid: string };
-}
-
-/** The interface, as long as it has the attachment that this operation is about. */
-async function linked(ctx: Context, { interfaceId, attachment }: Link): Promise<Interface | undefined> {
-  const nic = await ctx.records.get(interfaceRecords, interfaceId);
-  return nic?.attachment?.id === attachment.id ? nic : undefined;
-}
-
-const setAttachment = (ctx: Context, nic: Interface, attachment: Attachment | undefined): Promise<unknown> =>
-  changeVpc(ctx, nic.vpcId, (draft) => (interfaceIn(draft, nic.id).attachment = attachment), { isTeardown: true });
-
-/** Its rules go in first, then the NIC, and last its public addresses. */
-async function plug({ state }: Run<Link>, ctx: Context): Promise<void> {
-  const { interfaceId, attachment } = state;
-  const { nic } = await find(ctx, interfaces, interfaceId);
-  if (!(await linked(ctx, state))) {
-    const inUse = await addressesInUse(ctx, { uuid: nic.networkUuid });
-    await changeVpc(ctx, nic.vpcId, (draft: Draft) => (attachable(draft, interfaceId, inUse).attachment = attachment));
+function checkRoom(present: readonly Interface[], nic: Interface, DeviceIndex: number, InstanceId: string): void {
+  if (DeviceIndex < 0 || present.some((each) => each.attachment?.deviceIndex === DeviceIndex)) {
+    throw invalidValue('DeviceIndex', DeviceIndex, `It is not a free device index of ${InstanceId}.`);
   }
-  if (!(await readNics(ctx, attachment.vmUuid))?.nic.some(({ networkid }) => networkid === nic.networkUuid)) {
-    const wanted = { networkid: nic.networkUuid, ipaddress: nic.addresses[0]?.ip, macaddress: nic.mac };
-    await ctx.cloud.call('addNicToVirtualMachine', { virtualmachineid: attachment.vmUuid, ...wanted });
+  if (present.some((each) => each.subnetId === nic.subnetId)) {
+    throw unsupported(
+      `CloudStack gives an instance one interface in a subnet, and ${InstanceId} has one in ${nic.subnetId}.`,
+    );
   }
-  const vm = await readNics(ctx, attachment.vmUuid);
-  if (vm) await addSecondaryAddresses(ctx, vm, nic);
-  await setAttachment(ctx, nic, { ...attachment, isPlugged: true });
 }
-
-async function unplug({ state }: Run<Link>, ctx: Context): Promise<void> {
-  const nic = await linked(ctx, state);
-  if (!nic) return;
-  const { vmUuid } = state.attachment;
-  await setAttachment(ctx, nic, { ...state.attachment, isPlugged: false });
-  const actual = (await readNics(ctx, vmUuid))?.nic.find(({ networkid }) => networkid === nic.networkUuid);
-  if (actual) await ctx.cloud.call('removeNicFromVirtualMachine', { virtualmachineid: vmUuid, nicid: actual.id });
-  await setAttachment(ctx, nic, undefined);
-}
-
-export const attaching: Workflow<Link> = { name: 'attach-interface', finish: plug, undo: unplug };
-export const detaching: Workflow<Link> = { name: 'detach-interface', finish: unplug, undo: plug };
 
 export const attachNetworkInterface = defineAction('AttachNetworkInterface', {
   commands: ['addNicToVirtualMachine', 'addIpToNic', 'enableStaticNat'],
@@ -74,6 +41,9 @@ export const attachNetworkInterface = defineAction('AttachNetworkInterface', {
       interfacesOfInstance(ctx, InstanceId),
     ]);
     const [first] = present;
+    if (ctx.isRetry && nic.attachment && nic.attachment.vmUuid === first?.vm.id) {
+      return { AttachmentId: nic.attachment.id, NetworkCardIndex: 0 };
+    }
     if (nic.attachment) throw new Ec2Error('InvalidNetworkInterface.InUse', `Interface: [${nic.id}] in use.`);
     const firstView = first && (await find(ctx, interfaces, first.nic.id)).view;
     if (
@@ -83,23 +53,40 @@ export const attachNetworkInterface = defineAction('AttachNetworkInterface', {
     ) {
       throw invalidCombination(`${nic.id} and ${InstanceId} must be in the same VPC and availability zone.`);
     }
-    if (DeviceIndex < 0 || present.some((each) => each.nic.attachment?.deviceIndex === DeviceIndex)) {
-      throw invalidValue('DeviceIndex', DeviceIndex, `It is not a free device index of ${InstanceId}.`);
-    }
-    if (present.some((each) => each.nic.subnetId === nic.subnetId)) {
-      throw unsupported(
-        `CloudStack gives an instance one interface in a subnet, and ${InstanceId} has one in ${nic.subnetId}.`,
+    checkRoom(
+      present.map((each) => each.nic),
+      nic,
+      DeviceIndex,
+      InstanceId,
+    );
+    const vmUuid = first.vm.id;
+    const [inUse, gone] = await Promise.all([
+      addressesInUse(ctx, (await find(ctx, subnets, nic.subnetId)).subnet),
+      findGoneIn(ctx, nic.vpcId),
+    ]);
+    const attach: VpcEdit<Output<'AttachNetworkInterface'>> = (draft, tx) => {
+      dropInstances(draft, gone);
+      checkRoom(
+        draft.interfaces.filter((each) => each.attachment?.vmUuid === vmUuid),
+        nic,
+        DeviceIndex,
+        InstanceId,
       );
-    }
-    const attachment = {
-      ...{ id: randomId('eni-attach'), deviceIndex: DeviceIndex, deleteOnTermination: false, vmUuid: first.vm.id },
-      ...{ time: new Date().toISOString(), isPlugged: false },
+      const id = randomId('eni-attach');
+      const attachment = {
+        id,
+        deviceIndex: DeviceIndex,
+        deleteOnTermination: false,
+        vmUuid,
+        time: new Date().toISOString(),
+        isPlugged: false,
+      };
+      attachable(draft, nic.id, inUse).attachment = attachment;
+      const state = { interfaceId: nic.id, attachment };
+      tx.workflows.start(attaching, { state, resource: nic.id, queue: idFromUuid('i', vmUuid), isAwaited: true });
+      return { AttachmentId: id, NetworkCardIndex: 0 };
     };
-    await ctx.workflows.run(attaching, {
-      state: { interfaceId: nic.id, attachment },
-      queue: idFromUuid('i', first.vm.id),
-    });
-    return { AttachmentId: attachment.id, NetworkCardIndex: 0 };
+    return changeVpc(ctx, nic.vpcId, attach, { isForLater: true });
   },
 });
 
@@ -118,7 +105,14 @@ export const detachNetworkInterface = defineAction('DetachNetworkInterface', {
     if (!nic.isRouted)
       throw unsupported(`${nic.id} was added in CloudStack, where it cannot exist by itself. Remove it there.`);
     const state = { interfaceId: nic.id, attachment: { ...nic.attachment, vmUuid: vm.id } };
-    await ctx.workflows.run(detaching, { state, queue: idFromUuid('i', vm.id) });
-    return {};
+    return ctx.commit(async (tx) => {
+      await updateInterface(
+        tx,
+        nic.id,
+        ({ attachment }) => attachment?.id === AttachmentId && (attachment.isDetaching = true),
+      );
+      tx.workflows.start(detaching, { state, resource: nic.id, queue: idFromUuid('i', vm.id), isAwaited: true });
+      return {};
+    });
   },
 });

@@ -16,12 +16,14 @@ import { parseDescription } from '../security-groups/permissions.ts';
 
 async function editInterface(ctx: Context, nic: Interface, edit: (nic: Interface) => unknown): Promise<void> {
   if (nic.isRouted) {
-    await changeVpc(ctx, nic.vpcId, (draft) => edit(interfaceIn(draft, nic.id)));
+    await changeVpc(ctx, nic.vpcId, (draft) => void edit(interfaceIn(draft, nic.id)));
     return;
   }
-  const copy = structuredClone(nic);
-  edit(copy);
-  await ctx.records.put(interfaceRecords, copy);
+  await ctx.commit(async ({ records }) => {
+    const stored = (await records.get(interfaceRecords, nic.id)) ?? structuredClone(nic);
+    edit(stored);
+    records.put(interfaceRecords, stored);
+  });
 }
 
 export const describeAttribute = defineAction('DescribeNetworkInterfaceAttribute', {

@@ -3,19 +3,29 @@ import { isRouted } from '../../../../mappings/network-model.ts';
 import {
   addInterface,
   addressesInUse,
+  attaching,
   changeVpc,
   chooseGroups,
+  detaching,
+  dropInstances,
+  findGoneIn,
+  interfaceIn,
   interfaces,
+  loadGroups,
+  reassigning,
+  standaloneView,
   subnets,
   wantedAddresses,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 import { parseDescription } from '../security-groups/permissions.ts';
-import { attaching, attachNetworkInterface, detaching, detachNetworkInterface } from './attachment.ts';
+import { attachNetworkInterface, detachNetworkInterface } from './attachment.ts';
 import { describeAttribute, modifyAttribute, resetAttribute } from './attributes.ts';
-import { assignPrivateIpAddresses, reassigning, unassignPrivateIpAddresses } from './secondary.ts';
+import { assignPrivateIpAddresses, unassignPrivateIpAddresses } from './secondary.ts';
 
 const createNetworkInterface = defineAction('CreateNetworkInterface', {
   commands: ['addNicToVirtualMachine'],
@@ -33,19 +43,24 @@ const createNetworkInterface = defineAction('CreateNetworkInterface', {
     "Only in the gateway's own subnets. Until it is attached it is a record, so a VM made in CloudStack can take its address.",
   async run(input, ctx) {
     const wanted = { addresses: wantedAddresses(input), description: parseDescription(input.Description) ?? '' };
-    const { vpc, subnet } = await find(ctx, subnets, input.SubnetId);
+    const { vpc, subnet, topology } = await find(ctx, subnets, input.SubnetId);
     if (!isRouted(subnet)) {
       throw unsupported(
         `SubnetId ${subnet.id} is a network that was made in CloudStack. Use a subnet made with CreateSubnet.`,
       );
     }
     const inUse = await addressesInUse(ctx, subnet);
-    const { id } = await changeVpc(ctx, vpc.id, async (draft) => {
-      const groups = await chooseGroups(ctx, draft.groups, input.Groups ?? [], []);
-      return addInterface(ctx, draft, subnet.id, { ...wanted, groups, inUse });
-    });
-    await ctx.tags.onCreate(interfaces, { id });
-    return { NetworkInterface: (await find(ctx, interfaces, id)).view, ClientToken: input.ClientToken };
+    const available = (await loadGroups(ctx, [vpc])).map(({ group }) => group);
+    const groups = await chooseGroups(ctx, available, input.Groups ?? [], []);
+    const add: VpcEdit<Output<'CreateNetworkInterface'>> = async (draft, tx) => {
+      const nic = addInterface(draft, subnet.id, { ...wanted, groups, inUse });
+      const view = standaloneView(ctx, nic, topology.zones.label(subnet.zone, subnet.zoneUuid));
+      return {
+        NetworkInterface: { ...view, TagSet: await tx.tags.onCreate(interfaces, nic) },
+        ClientToken: input.ClientToken,
+      };
+    };
+    return changeVpc(ctx, vpc.id, add, { rows: topology });
   },
 });
 
@@ -65,20 +80,30 @@ const deleteNetworkInterface = defineAction('DeleteNetworkInterface', {
     const { id, nic } = await find(ctx, interfaces, NetworkInterfaceId);
     const inUse = new Ec2Error('InvalidNetworkInterface.InUse', `Network interface '${id}' is currently in use.`);
     if (nic.attachment) throw inUse;
-    await changeVpc(ctx, nic.vpcId, (draft) => {
-      if (draft.interfaces.some((each) => each.id === id && each.attachment)) throw inUse;
+    const gone = await findGoneIn(ctx, nic.vpcId);
+    const remove: VpcEdit<object> = (draft, tx) => {
+      dropInstances(draft, gone);
+      if (interfaceIn(draft, id).attachment) throw inUse;
       draft.interfaces = draft.interfaces.filter((each) => each.id !== id);
-    });
-    await ctx.tags.forget(id);
-    return {};
+      tx.tags.forget(id);
+      return {};
+    };
+    return changeVpc(ctx, nic.vpcId, remove, { isTeardown: true });
   },
 });
 
 export const interfaceActions = combine({
   actions: [
-    ...[createNetworkInterface, describeNetworkInterfaces, deleteNetworkInterface],
-    ...[attachNetworkInterface, detachNetworkInterface, assignPrivateIpAddresses, unassignPrivateIpAddresses],
-    ...[describeAttribute, modifyAttribute, resetAttribute],
+    createNetworkInterface,
+    describeNetworkInterfaces,
+    deleteNetworkInterface,
+    attachNetworkInterface,
+    detachNetworkInterface,
+    assignPrivateIpAddresses,
+    unassignPrivateIpAddresses,
+    describeAttribute,
+    modifyAttribute,
+    resetAttribute,
   ],
   kinds: [anyKind(interfaces)],
   workflows: [attaching, detaching, reassigning],

@@ -4,49 +4,37 @@ import {
   missingParameter,
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
+import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { Interface } from '../../../../mappings/network-model.ts';
 import {
   addressesInUse,
-  addSecondaryAddresses,
   changeVpc,
   checkSecondaryCount,
   interfaceIn,
-  interfaceRecords,
   interfaces,
-  readNics,
+  reassigning,
+  ROUTERS,
+  subnets,
   takeAddresses,
-  type Draft,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
-import type { Run } from '../../../engine/work.ts';
-import type { Workflow } from '../../../engine/workers.ts';
-
-interface Reassignment {
-  interfaceId: string;
-  /** The addresses that the request is about. */
-  ips: string[];
-}
-
-/** Makes the NIC agree with its record about those addresses. */
-async function alignNic({ state }: Pick<Run<Reassignment>, 'state'>, ctx: Context): Promise<void> {
-  const nic = await ctx.records.get(interfaceRecords, state.interfaceId);
-  const vm = nic?.attachment?.vmUuid === undefined ? undefined : await readNics(ctx, nic.attachment.vmUuid);
-  if (!nic || !vm) return;
-  for (const { id, ipaddress } of vm.nic.find(({ networkid }) => networkid === nic.networkUuid)?.secondaryip ?? []) {
-    const isUnwanted = state.ips.includes(ipaddress) && !nic.addresses.some(({ ip }) => ip === ipaddress);
-    if (isUnwanted) await ctx.cloud.call('removeIpFromNic', { id });
-  }
-  await addSecondaryAddresses(ctx, vm, nic);
-}
-
-export const reassigning: Workflow<Reassignment> = { name: 'align-secondary-addresses', undo: alignNic };
+import type { Transaction } from '../../../engine/transaction.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 
 async function findRouted(ctx: Context, id: string): Promise<Interface> {
   const { nic } = await find(ctx, interfaces, id);
   if (nic.isRouted) return nic;
   throw unsupported(`${nic.id} is on a network that was made in CloudStack. Manage its secondary addresses there.`);
+}
+
+/** Has the interface's NIC, if it has one, follow its record. */
+function alignNic(tx: Transaction, { id, attachment }: Interface, ips: string[]): void {
+  if (attachment?.vmUuid === undefined) return;
+  const queue = idFromUuid('i', attachment.vmUuid);
+  tx.workflows.start(reassigning, { state: { interfaceId: id, ips }, resource: id, queue, isAwaited: true });
 }
 
 export const assignPrivateIpAddresses = defineAction('AssignPrivateIpAddresses', {
@@ -58,22 +46,21 @@ export const assignPrivateIpAddresses = defineAction('AssignPrivateIpAddresses',
     if (PrivateIpAddresses.length > 0 === count > 0) {
       throw invalidCombination('Give either PrivateIpAddress or SecondaryPrivateIpAddressCount.');
     }
-    const { id, vpcId, subnetId, networkUuid } = await findRouted(ctx, NetworkInterfaceId);
-    const inUse = await addressesInUse(ctx, { uuid: networkUuid });
-    const ips = await changeVpc(ctx, vpcId, (draft) => {
+    const { id, vpcId, subnetId } = await findRouted(ctx, NetworkInterfaceId);
+    const inUse = await addressesInUse(ctx, (await find(ctx, subnets, subnetId)).subnet);
+    const assign: VpcEdit<Output<'AssignPrivateIpAddresses'>> = (draft, tx) => {
       const nic = interfaceIn(draft, id);
-      checkSecondaryCount(nic.addresses.length - 1 + PrivateIpAddresses.length + count);
-      const addresses = [...PrivateIpAddresses, ...Array.from({ length: count }, () => undefined)];
+      // As on EC2, an address that the interface has already is no error.
+      const named = PrivateIpAddresses.filter((ip) => !nic.addresses.some((address) => address.ip === ip));
+      checkSecondaryCount(nic.addresses.length - 1 + named.length + count);
+      const addresses = [...named, ...Array.from({ length: count }, () => undefined)];
       const taken = takeAddresses(draft, subnetId, { addresses, inUse });
       nic.addresses.push(...taken.map((ip) => ({ ip })));
-      draft.beforeApply = async () => {
-        const vm = nic.attachment?.vmUuid === undefined ? undefined : await readNics(ctx, nic.attachment.vmUuid);
-        await ctx.workflows.begin(reassigning, { state: { interfaceId: id, ips: taken } });
-        if (vm) await addSecondaryAddresses(ctx, vm, nic);
-      };
-      return taken;
-    });
-    return { NetworkInterfaceId: id, AssignedPrivateIpAddresses: ips.map((ip) => ({ PrivateIpAddress: ip })) };
+      alignNic(tx, nic, taken);
+      const assigned = count > 0 ? taken : PrivateIpAddresses;
+      return { NetworkInterfaceId: id, AssignedPrivateIpAddresses: assigned.map((ip) => ({ PrivateIpAddress: ip })) };
+    };
+    return changeVpc(ctx, vpcId, assign, { isForLater: true });
   },
 });
 
@@ -83,17 +70,17 @@ export const unassignPrivateIpAddresses = defineAction('UnassignPrivateIpAddress
   async run({ NetworkInterfaceId, PrivateIpAddresses: ips = [] }, ctx) {
     if (ips.length === 0) throw missingParameter('PrivateIpAddress');
     const { id, vpcId } = await findRouted(ctx, NetworkInterfaceId);
-    const op = await ctx.workflows.begin(reassigning, { state: { interfaceId: id, ips } });
-    const drop = (draft: Draft): void => {
+    const drop: VpcEdit<object> = (draft, tx) => {
       const nic = interfaceIn(draft, id);
       const stranger = ips.find((ip) => !nic.addresses.slice(1).some((address) => address.ip === ip));
-      if (stranger !== undefined)
+      if (stranger !== undefined && !ctx.isRetry) {
         throw invalidValue('PrivateIpAddress', stranger, `It is not a secondary address of ${id}.`);
-      nic.addresses = nic.addresses.filter(({ ip }) => !ips.includes(ip));
+      }
+      nic.addresses = nic.addresses.filter(({ ip }, index) => index === 0 || !ips.includes(ip));
+      alignNic(tx, nic, ips);
+      tx.reconcile(ROUTERS, vpcId, 'in-force');
+      return {};
     };
-    // The record goes first, and its static NAT with it: CloudStack would leave that pointing at nothing.
-    await changeVpc(ctx, vpcId, drop, { isTeardown: true });
-    await alignNic(op, ctx);
-    return {};
+    return changeVpc(ctx, vpcId, drop, { isTeardown: true });
   },
 });

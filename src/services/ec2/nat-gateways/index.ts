@@ -1,70 +1,51 @@
 import { gatewayOf } from '../../../../mappings/addressing.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { toNatGatewayView, type NatGatewayRecord } from '../../../../mappings/nat-gateways.ts';
-import type { Vpc } from '../../../../mappings/network-model.ts';
-import { requireSupport } from '../../../cloudstack/releases.ts';
+import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import { isAtLeast } from '../../../cloudstack/cloud.ts';
 import {
   addresses,
-  bindAddress,
   changeVpc,
-  creatingNatGateway,
-  deletingNatGateway,
+  isInUse,
   natGatewayRecords,
   natGateways,
+  refuseIfBoundElsewhere,
+  ROUTERS,
   subnetIn,
   subnets,
-  vpcRecords,
-  withAddressLock,
-  withVpcLock,
+  updateVpc,
   type AddressResource,
-  type Draft,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
-import { put } from '../../../engine/legacy.ts';
-import { anyKind, find } from '../../../engine/resource.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
+import { anyKind, find, notFound } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import type { Output } from '../../../protocol/shapes.ts';
+
+const listVpnVpcs = async ({ cloud }: Context): Promise<string[]> =>
+  (await cloud.list('listVpnGateways')).map(({ vpcid }) => vpcid);
 
 /** CloudStack's VPN gateway would stay on the old address, and the peer knows the tunnel by it. */
-async function refuseUnderVpn(ctx: Context, { id, cloud, vpnConnections = [] }: Vpc): Promise<void> {
-  const gateways = await ctx.cloud.list('listVpnGateways');
-  if (vpnConnections.length === 0 && !gateways.some(({ vpcid }) => vpcid === cloud?.uuid)) return;
+function refuseUnderVpn({ id, cloud, vpnConnections = [] }: Vpc, vpnVpcs: readonly string[]): void {
+  if (vpnConnections.length === 0 && !vpnVpcs.includes(cloud?.uuid ?? '')) return;
   throw new Ec2Error(
     'DependencyViolation',
     `The VPN of ${id} ends on the address that this would change. Create a NAT gateway before VPN connections, and delete it after them.`,
   );
 }
 
-async function addGateway(
-  ctx: Context,
-  draft: Draft,
-  subnetId: string,
-  { id: allocationId, row, use }: AddressResource,
-): Promise<NatGatewayRecord> {
-  const { vpc } = draft;
-  const { cloud } = vpc;
-  const subnet = subnetIn(vpc, subnetId);
-  if (!cloud || subnet.kind !== 'tier') throw unsupported('SubnetId must be a subnet made with CreateSubnet.');
-  if (use || row.isstaticnat)
-    throw new Ec2Error('Resource.AlreadyAssociated', `${allocationId} is already associated.`);
-  if (row.zoneid !== cloud.zoneUuid) throw unsupported(`${allocationId} belongs to another zone than ${subnetId}.`);
-  if (vpc.natGateway) {
-    const message = `A CloudStack VPC has one source NAT, and ${vpc.natGateway.id} is it. Route every subnet to that one.`;
-    throw new Ec2Error('NatGatewayLimitExceeded', message);
-  }
-  await refuseUnderVpn(ctx, vpc);
-
-  const id = randomId('nat');
-  vpc.natGateway = { id, subnetId, addressUuid: row.id };
-  const record: NatGatewayRecord = {
-    ...{ ...vpc.natGateway, vpcId: vpc.id, state: 'pending', createdAt: Date.now() },
-    ...{ publicIp: row.ipaddress, privateIp: gatewayOf(subnet.cidr) },
-  };
-  await ctx.workflows.begin(creatingNatGateway, { state: { id, vpcId: vpc.id }, resource: id });
-  draft.writes.push(put(natGatewayRecords, record));
-  draft.beforeApply = () => bindAddress(ctx, row, { vpcid: cloud.uuid });
-  return record;
+async function checkAddressFor(tx: Transaction, vpc: Vpc, subnet: Subnet, address: AddressResource): Promise<void> {
+  const { id, row } = address;
+  if (subnet.kind !== 'tier') throw unsupported('SubnetId must be a subnet made with CreateSubnet.');
+  if (row.isstaticnat || (await isInUse(tx, address)))
+    throw new Ec2Error('Resource.AlreadyAssociated', `${id} is already associated.`);
+  if (row.zoneid !== subnet.zoneUuid) throw unsupported(`${id} belongs to another zone than ${subnet.id}.`);
+  refuseIfBoundElsewhere(row, { vpcid: vpc.cloud?.uuid ?? '' });
 }
 
 const createNatGateway = defineAction('CreateNatGateway', {
@@ -73,19 +54,38 @@ const createNatGateway = defineAction('CreateNatGateway', {
   only: { ConnectivityType: ['public'], AvailabilityMode: ['zonal'] },
   tags: ['natgateway'],
   limits:
-    "One public gateway per VPC, from CloudStack 4.19. It restarts the VPC's router, and has no network interface.",
+    "Public gateways, from CloudStack 4.19. A VPC's first restarts its router, if that is running. It has no network interface.",
   async run({ SubnetId, AllocationId, ClientToken }, ctx) {
-    const [subnet, address] = await Promise.all([
+    const [{ id: subnetId, vpc: owner, topology }, address, vpnVpcs] = await Promise.all([
       find(ctx, subnets, required(SubnetId, 'SubnetId')),
       find(ctx, addresses, required(AllocationId, 'AllocationId')),
+      listVpnVpcs(ctx),
     ]);
     await requireSupport(ctx.cloud, 'sourceNatAddress', "Making AllocationId a VPC's source NAT");
-    const record = await withAddressLock(ctx, address, async () => {
-      const current = await find(ctx, addresses, address.id);
-      return changeVpc(ctx, subnet.vpc.id, (draft) => addGateway(ctx, draft, subnet.id, current));
-    });
-    const Tags = await ctx.tags.onCreate(natGateways, record);
-    return { NatGateway: { ...toNatGatewayView(record), Tags }, ClientToken };
+    const add: VpcEdit<Output<'CreateNatGateway'>> = async ({ vpc }, tx) => {
+      const subnet = subnetIn(vpc, subnetId);
+      await checkAddressFor(tx, vpc, subnet, address);
+      const { natGateways: others = [] } = vpc;
+      if (others.length > 0) acceptWeaker(ctx, networkDifferences.sharedNatAddress);
+      else refuseUnderVpn(vpc, vpnVpcs);
+      const gateway = { id: randomId('nat'), subnetId, addressUuid: address.row.id };
+      vpc.natGateways = [...others, gateway];
+      const record: NatGatewayRecord = {
+        ...gateway,
+        vpcId: vpc.id,
+        state: 'pending',
+        createdAt: Date.now(),
+        publicIp: address.row.ipaddress,
+        privateIp: gatewayOf(subnet.cidr),
+      };
+      tx.records.put(natGatewayRecords, record);
+      tx.reconcile(ROUTERS, vpc.id);
+      return {
+        NatGateway: { ...toNatGatewayView(record), Tags: await tx.tags.onCreate(natGateways, record) },
+        ClientToken,
+      };
+    };
+    return changeVpc(ctx, owner.id, add, { isForLater: true, rows: topology });
   },
 });
 
@@ -106,29 +106,27 @@ const describeNatGateways = defineAction('DescribeNatGateways', {
 const deleteNatGateway = defineAction('DeleteNatGateway', {
   commands: ['updateVPC'],
   accepts: ['NatGatewayId'],
-  limits: "It restarts the VPC's router. Not while the VPC has a VPN connection.",
+  limits: "Deleting the one that carries the traffic restarts the VPC's router, and is refused under a VPN connection.",
   async run({ NatGatewayId }, ctx) {
-    const {
-      id,
-      record: { vpcId },
-    } = await find(ctx, natGateways, NatGatewayId);
-    await withVpcLock(ctx, vpcId, async () => {
-      const [{ record }, vpc] = await Promise.all([find(ctx, natGateways, id), ctx.records.get(vpcRecords, vpcId)]);
-      if (vpc?.natGateway?.id !== id) {
-        // One that has failed holds nothing any more.
-        await ctx.records.put(natGatewayRecords, { ...record, state: 'deleted' });
-        return ctx.tags.forget(id);
-      }
-      await refuseUnderVpn(ctx, vpc);
-      await ctx.workflows.begin(deletingNatGateway, { state: { id, vpcId }, resource: id });
-      return ctx.records.put(natGatewayRecords, { ...record, state: 'deleting' });
+    const [{ id }, vpnVpcs] = await Promise.all([find(ctx, natGateways, NatGatewayId), listVpnVpcs(ctx)]);
+    return ctx.commit(async (tx) => {
+      const record = await tx.records.get(natGatewayRecords, id);
+      if (!record) throw notFound(natGateways, id);
+      // One that has failed holds nothing any more.
+      const hasEnded = record.endedAt !== undefined;
+      tx.records.put(natGatewayRecords, { ...record, state: hasEnded ? 'deleted' : 'deleting' });
+      if (hasEnded) tx.tags.forget(id);
+      else tx.reconcile(ROUTERS, record.vpcId);
+      await updateVpc(tx, record.vpcId, (vpc) => {
+        if (vpc.sourceNatGatewayId === id) refuseUnderVpn(vpc, vpnVpcs);
+        vpc.natGateways = vpc.natGateways?.filter((gateway) => gateway.id !== id);
+      });
+      return { NatGatewayId: id };
     });
-    return { NatGatewayId: id };
   },
 });
 
 export const natGatewayActions = combine({
   actions: [createNatGateway, describeNatGateways, deleteNatGateway],
   kinds: [anyKind(natGateways)],
-  workflows: [creatingNatGateway, deletingNatGateway],
 });

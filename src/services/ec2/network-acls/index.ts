@@ -8,12 +8,14 @@ import {
   loadTopology,
   madeInCloudStack,
   networkAcls,
+  refuseDependents,
   vpcs,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
-import { refuseDependents } from '../vpcs/delete.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 import { createNetworkAclEntry, deleteNetworkAclEntry, replaceNetworkAclEntry } from './entries.ts';
 
 const createNetworkAcl = defineAction('CreateNetworkAcl', {
@@ -21,11 +23,14 @@ const createNetworkAcl = defineAction('CreateNetworkAcl', {
   accepts: ['VpcId'],
   tags: ['network-acl'],
   async run({ VpcId, ClientToken }, ctx) {
-    const { id } = await find(ctx, vpcs, VpcId);
-    const acl = { id: randomId('acl'), isDefault: false, entries: [] };
-    await changeVpc(ctx, id, ({ vpc }) => vpc.acls.push(acl));
-    const Tags = await ctx.tags.onCreate(networkAcls, acl);
-    return { NetworkAcl: { ...toNetworkAclView(acl, id, [], ctx.caller.accountId), Tags }, ClientToken };
+    const { id, topology } = await find(ctx, vpcs, VpcId);
+    const add: VpcEdit<Output<'CreateNetworkAcl'>> = async ({ vpc }, tx) => {
+      const acl = { id: randomId('acl'), isDefault: false, entries: [] };
+      vpc.acls.push(acl);
+      const Tags = await tx.tags.onCreate(networkAcls, acl);
+      return { NetworkAcl: { ...toNetworkAclView(acl, id, [], ctx.caller.accountId), Tags }, ClientToken };
+    };
+    return changeVpc(ctx, id, add, { rows: topology });
   },
 });
 
@@ -43,17 +48,15 @@ const describeNetworkAcls = defineAction('DescribeNetworkAcls', {
 const deleteNetworkAcl = defineAction('DeleteNetworkAcl', {
   commands: ['deleteNetworkACLList'],
   accepts: ['NetworkAclId'],
-  async run({ NetworkAclId }, ctx) {
-    const id = await changeAcl(ctx, NetworkAclId, (acl, vpc) => {
+  run: ({ NetworkAclId }, ctx) =>
+    changeAcl(ctx, NetworkAclId, (acl, vpc, tx) => {
       if (acl.isDefault) throw invalidValue('NetworkAclId', acl.id, 'The default network ACL cannot be deleted.');
       const subnetIds = vpc.subnets.filter((subnet) => subnet.acl.id === acl.id).map((subnet) => subnet.id);
       refuseDependents(acl.id, subnetIds);
       vpc.acls = vpc.acls.filter((each) => each !== acl);
-      return acl.id;
-    });
-    await ctx.tags.forget(id);
-    return {};
-  },
+      tx.tags.forget(acl.id);
+      return {};
+    }),
 });
 
 function subnetWith(subnets: Subnet[], associationId: string): Subnet {
@@ -73,21 +76,26 @@ const replaceNetworkAclAssociation = defineAction('ReplaceNetworkAclAssociation'
     );
     if (kind === 'existing') throw madeInCloudStack(id);
     const associationId = randomId('aclassoc');
-    const associate = (acl: NetworkAcl, { subnets }: Vpc): void => {
+    const associate = (acl: NetworkAcl, { subnets }: Vpc): Output<'ReplaceNetworkAclAssociation'> => {
       if (!subnets.some((subnet) => subnet.id === id))
         throw invalidValue('NetworkAclId', acl.id, `${id} is not in ${vpcId}.`);
       subnetWith(subnets, AssociationId).acl = { id: acl.id, associationId };
+      return { NewAssociationId: associationId };
     };
     // Going back to the default ACL is the only way to free another for deletion.
-    await changeAcl(ctx, NetworkAclId, associate, { isTeardown: view.IsDefault === true });
-    return { NewAssociationId: associationId };
+    return changeAcl(ctx, NetworkAclId, associate, { isTeardown: view.IsDefault === true });
   },
 });
 
 export const networkAclActions = combine({
   actions: [
-    ...[createNetworkAcl, describeNetworkAcls, deleteNetworkAcl, replaceNetworkAclAssociation],
-    ...[createNetworkAclEntry, replaceNetworkAclEntry, deleteNetworkAclEntry],
+    createNetworkAcl,
+    describeNetworkAcls,
+    deleteNetworkAcl,
+    replaceNetworkAclAssociation,
+    createNetworkAclEntry,
+    replaceNetworkAclEntry,
+    deleteNetworkAclEntry,
   ],
   kinds: [anyKind(networkAcls)],
 });

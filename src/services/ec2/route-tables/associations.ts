@@ -1,8 +1,8 @@
 import { Ec2Error, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import type { RouteTable, Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import type { RouteTable, Subnet, Vpc, VpcState } from '../../../../mappings/network-model.ts';
 import { ASSOCIATED } from '../../../../mappings/route-tables.ts';
-import { changeTable, changeVpc, loadTopology, subnetIn, subnets, type Draft } from '../../../domain/network/index.ts';
+import { changeTable, changeVpc, loadTopology, subnetIn, subnets } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
@@ -32,14 +32,14 @@ export const associateRouteTable = defineAction('AssociateRouteTable', {
   limits: 'With subnets only, not with gateways.',
   async run({ RouteTableId, SubnetId }, ctx) {
     const { id, vpc: owner } = await find(ctx, subnets, required(SubnetId, 'SubnetId'));
-    const AssociationId = await changeTable(ctx, RouteTableId, (table, { vpc }) => {
+    return changeTable(ctx, RouteTableId, (table, { vpc }) => {
       if (vpc.id !== owner.id) throw differentNetworks(table.id, id);
       const subnet = subnetIn(vpc, id);
       subnet.routeTable ??= { id: table.id, associationId: randomId('rtbassoc') };
-      if (subnet.routeTable.id === table.id) return subnet.routeTable.associationId;
+      if (subnet.routeTable.id === table.id)
+        return { AssociationId: subnet.routeTable.associationId, AssociationState: ASSOCIATED };
       throw new Ec2Error('Resource.AlreadyAssociated', `${id} is already associated with ${subnet.routeTable.id}`);
     });
-    return { AssociationId, AssociationState: ASSOCIATED };
   },
 });
 
@@ -47,7 +47,7 @@ export const disassociateRouteTable = defineAction('DisassociateRouteTable', {
   commands: ['deleteNetworkACL', 'createNetworkACL'],
   accepts: ['AssociationId'],
   async run({ AssociationId }, ctx) {
-    const disassociate = ({ vpc }: Draft): void => {
+    const disassociate = ({ vpc }: VpcState): void => {
       if (mainTableWith(vpc, AssociationId)) {
         throw invalidValue('AssociationId', AssociationId, 'The main association can only be replaced.');
       }
@@ -66,7 +66,7 @@ export const replaceRouteTableAssociation = defineAction('ReplaceRouteTableAssoc
   async run({ AssociationId, RouteTableId }, ctx) {
     const vpcId = await vpcIdWith(ctx, AssociationId);
     const associationId = randomId('rtbassoc');
-    await changeTable(ctx, RouteTableId, (table, { vpc }) => {
+    return changeTable(ctx, RouteTableId, (table, { vpc }) => {
       if (vpc.id !== vpcId) throw differentNetworks(table.id, AssociationId);
       const [subnet, main] = [subnetWith(vpc, AssociationId), mainTableWith(vpc, AssociationId)];
       if (subnet) {
@@ -77,7 +77,7 @@ export const replaceRouteTableAssociation = defineAction('ReplaceRouteTableAssoc
       } else {
         throw unknownAssociation(AssociationId);
       }
+      return { NewAssociationId: associationId, AssociationState: ASSOCIATED };
     });
-    return { NewAssociationId: associationId, AssociationState: ASSOCIATED };
   },
 });

@@ -1,10 +1,17 @@
 import { randomId } from '../../../../mappings/ids.ts';
 import { associationsOf, toRouteTableView } from '../../../../mappings/route-tables.ts';
-import { changeTable, changeVpc, routeTables, vpcs } from '../../../domain/network/index.ts';
+import {
+  changeTable,
+  changeVpc,
+  refuseDependents,
+  routeTables,
+  vpcs,
+  type VpcEdit,
+} from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
-import { refuseDependents } from '../vpcs/delete.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 import { associateRouteTable, disassociateRouteTable, replaceRouteTableAssociation } from './associations.ts';
 import { disableVgwRoutePropagation, enableVgwRoutePropagation } from './propagation.ts';
 import { createRoute, deleteRoute, replaceRoute } from './routes.ts';
@@ -14,11 +21,14 @@ const createRouteTable = defineAction('CreateRouteTable', {
   accepts: ['VpcId'],
   tags: ['route-table'],
   async run({ VpcId, ClientToken }, ctx) {
-    const { id, vpc } = await find(ctx, vpcs, VpcId);
-    const table = { id: randomId('rtb'), routes: [] };
-    await changeVpc(ctx, id, (draft) => draft.vpc.routeTables.push(table));
-    const Tags = await ctx.tags.onCreate(routeTables, table);
-    return { RouteTable: { ...toRouteTableView(vpc, table, ctx.caller.accountId), Tags }, ClientToken };
+    const { id, topology } = await find(ctx, vpcs, VpcId);
+    const add: VpcEdit<Output<'CreateRouteTable'>> = async ({ vpc }, tx) => {
+      const table = { id: randomId('rtb'), routes: [] };
+      vpc.routeTables.push(table);
+      const Tags = await tx.tags.onCreate(routeTables, table);
+      return { RouteTable: { ...toRouteTableView(vpc, table, ctx.caller.accountId), Tags }, ClientToken };
+    };
+    return changeVpc(ctx, id, add, { rows: topology });
   },
 });
 
@@ -34,23 +44,29 @@ const describeRouteTables = defineAction('DescribeRouteTables', {
 const deleteRouteTable = defineAction('DeleteRouteTable', {
   commands: ['deleteNetworkACLList'],
   accepts: ['RouteTableId'],
-  async run({ RouteTableId }, ctx) {
-    const id = await changeTable(ctx, RouteTableId, (table, { vpc }) => {
+  run: ({ RouteTableId }, ctx) =>
+    changeTable(ctx, RouteTableId, (table, { vpc }, tx) => {
       const associationIds = associationsOf(vpc, table).map((each) => each.RouteTableAssociationId);
       refuseDependents(table.id, associationIds);
       vpc.routeTables = vpc.routeTables.filter((each) => each !== table);
-      return table.id;
-    });
-    await ctx.tags.forget(id);
-    return {};
-  },
+      tx.tags.forget(table.id);
+      return {};
+    }),
 });
 
 export const routeTableActions = combine({
   actions: [
-    ...[createRouteTable, describeRouteTables, deleteRouteTable],
-    ...[associateRouteTable, disassociateRouteTable, replaceRouteTableAssociation],
-    ...[createRoute, replaceRoute, deleteRoute, enableVgwRoutePropagation, disableVgwRoutePropagation],
+    createRouteTable,
+    describeRouteTables,
+    deleteRouteTable,
+    associateRouteTable,
+    disassociateRouteTable,
+    replaceRouteTableAssociation,
+    createRoute,
+    replaceRoute,
+    deleteRoute,
+    enableVgwRoutePropagation,
+    disableVgwRoutePropagation,
   ],
   kinds: [anyKind(routeTables)],
 });

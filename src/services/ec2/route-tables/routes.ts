@@ -1,11 +1,11 @@
 import type { CreateRouteRequest, ReplaceRouteRequest } from '@aws-sdk/client-ec2';
 import { contains } from '../../../../mappings/cidr.ts';
 import { Ec2Error, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
-import type { Route, RouteTable, Vpc } from '../../../../mappings/network-model.ts';
+import type { Route, RouteTable, Vpc, VpcState } from '../../../../mappings/network-model.ts';
 import { viaOf } from '../../../../mappings/routes.ts';
 import { parseCidr } from '../../../../mappings/traffic.ts';
 import { rangesOf } from '../../../../mappings/vpcs.ts';
-import { changeTable, type Draft } from '../../../domain/network/index.ts';
+import { changeTable } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { differentNetworks } from './associations.ts';
@@ -35,6 +35,7 @@ async function putRoute(
     refuseLocal(vpc, destination);
     if (viaOf(vpc, target) === 'blackhole') throw differentNetworks(table.id, target);
     place(table, { destination, target }, routeTo(table, destination));
+    return { Return: true };
   });
 }
 
@@ -72,7 +73,7 @@ export const deleteRoute = defineAction('DeleteRoute', {
   accepts: ['RouteTableId', DESTINATION],
   async run(input, ctx) {
     const destination = parseDestination(input.DestinationCidrBlock);
-    const remove = (table: RouteTable, { vpc }: Draft): void => {
+    const remove = (table: RouteTable, { vpc }: VpcState): void => {
       const present = routeTo(table, destination);
       if (!present) {
         if (rangesOf(vpc).includes(destination)) refuseLocal(vpc, destination);

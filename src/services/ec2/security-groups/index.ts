@@ -1,22 +1,30 @@
 import { Ec2Error, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
-import { arnOf, randomId } from '../../../../mappings/ids.ts';
-import { allowAllRule } from '../../../../mappings/network-defaults.ts';
+import { arnOf, idFromUuid, randomId } from '../../../../mappings/ids.ts';
+import { allowAllRule, defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
+import type { Group } from '../../../../mappings/network-model.ts';
 import {
   changeVpc,
   createNativeGroup,
   creatingGroup,
   defaultVpcId,
-  deleteNativeGroup,
+  deletingGroup,
+  dropInstances,
+  duplicateGroup,
+  findGoneIn,
+  findGroup,
+  groupIn,
   listInterfaces,
+  refuseDependents,
+  ROUTERS,
   securityGroupRules,
   securityGroups,
   vpcs,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
-import { refuseDependents } from '../vpcs/delete.ts';
-import { changeGroup } from './change.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 import { ruleActions } from './rules.ts';
 
 const VALID_TEXT = /^[\w .:/()#,@[\]+=&;{}!$*-]{1,255}$/;
@@ -39,23 +47,24 @@ const createSecurityGroup = defineAction('CreateSecurityGroup', {
     }
     const vpcId = VpcId ? (await find(ctx, vpcs, VpcId)).id : await defaultVpcId(ctx);
     if (vpcId === undefined) throw new Ec2Error('VPCIdNotSpecified', 'No default VPC for this user');
-    const group = await changeVpc(ctx, vpcId, async ({ vpc, groups }) => {
-      if (groups.some((other) => other.name === name)) {
-        throw new Ec2Error('InvalidGroup.Duplicate', `The security group '${name}' already exists for VPC '${vpcId}'`);
-      }
-      const id = randomId('sg');
-      const made =
-        vpc.origin === 'default'
-          ? await createNativeGroup(ctx, { vpcId, name, description })
-          : { id, vpcId, name, description, rules: [allowAllRule(id, 'egress')] };
-      groups.push(made);
-      return made;
-    });
-    return {
-      GroupId: group.id,
-      SecurityGroupArn: arnOf(ctx.settings.region, ctx.caller.accountId, 'security-group', group.id),
-      Tags: await ctx.tags.onCreate(securityGroups, group),
+    const isNative = vpcId === defaultVpcIdOf(ctx.caller.owner);
+    const uuid = isNative ? await createNativeGroup(ctx, { vpcId, name, description }) : undefined;
+    const id = uuid === undefined ? randomId('sg') : idFromUuid('sg', uuid);
+    const add: VpcEdit<Output<'CreateSecurityGroup'>> = async (draft, tx) => {
+      const others = draft.groups.filter((other) => other.id !== id);
+      if (others.some((other) => other.name === name)) throw duplicateGroup(name, vpcId);
+      const rules = [allowAllRule(id, 'egress')];
+      const group: Group = { id, vpcId, name, description, rules };
+      // Left implicit, a native group's egress would close as soon as an instance also had a group with egress rules.
+      draft.groups = [...others, isNative ? { ...group, uuid, unsent: { added: rules, removed: [] } } : group];
+      if (isNative) tx.reconcile(ROUTERS, vpcId, 'tried');
+      return {
+        GroupId: id,
+        SecurityGroupArn: arnOf(ctx.settings.region, ctx.caller.accountId, 'security-group', id),
+        Tags: await tx.tags.onCreate(securityGroups, { id, uuid }),
+      };
     };
+    return changeVpc(ctx, vpcId, add, { onlyOpens: true, isForLater: true });
   },
 });
 
@@ -75,28 +84,41 @@ const deleteSecurityGroup = defineAction('DeleteSecurityGroup', {
   commands: ['deleteSecurityGroup', 'revokeSecurityGroupIngress'],
   accepts: ['GroupId', 'GroupName'],
   async run(input, ctx) {
-    const { id, rules } = await changeGroup(ctx, input, async (group, draft) => {
-      if (group.name === 'default')
-        throw new Ec2Error('CannotDelete', `The default group ${group.id} cannot be deleted`);
-      draft.groups = draft.groups.filter((other) => other !== group);
-      const nics = [...draft.interfaces, ...(await listInterfaces(ctx)).map(({ nic }) => nic)];
+    const { group: found } = await findGroup(ctx, input);
+    const gone = await findGoneIn(ctx, found.vpcId);
+    // The members of a native group need not have records.
+    const listed = found.uuid === undefined ? [] : (await listInterfaces(ctx)).filter(({ nic }) => !nic.isRouted);
+    const remove: VpcEdit<Output<'DeleteSecurityGroup'>> = (draft, tx) => {
+      const group = groupIn(draft.groups, found.id);
+      const { id, uuid, rules } = group;
+      if (group.name === 'default') throw new Ec2Error('CannotDelete', `The default group ${id} cannot be deleted`);
+      dropInstances(draft, gone);
+      const others = draft.groups.filter((other) => other !== group);
       const users = [
-        ...nics.filter((nic) => nic.groups.some((held) => held.id === group.id)),
-        ...draft.groups.filter((other) =>
-          other.rules.some(({ peer }) => 'groupId' in peer && peer.groupId === group.id),
+        ...[...draft.interfaces, ...listed.map(({ nic }) => nic)].filter((nic) =>
+          nic.groups.some((held) => held.id === id),
         ),
+        ...others.filter((other) => other.rules.some(({ peer }) => 'groupId' in peer && peer.groupId === id)),
       ];
-      refuseDependents(group.id, [...new Set(users.map((user) => user.id))]);
-      if (group.uuid !== undefined) await deleteNativeGroup(ctx, group);
-      return group;
-    });
-    await ctx.tags.forget(id, ...rules.map((rule) => rule.id));
-    return { Return: true, GroupId: id };
+      refuseDependents(
+        id,
+        users.map((user) => user.id),
+      );
+      if (uuid === undefined) {
+        draft.groups = others;
+        tx.tags.forget(id, ...rules.map((rule) => rule.id));
+      } else {
+        group.isDeleted = true;
+        tx.workflows.start(deletingGroup, { state: { id, uuid }, resource: id, isAwaited: true });
+      }
+      return { Return: true, GroupId: id };
+    };
+    return changeVpc(ctx, found.vpcId, remove, { isTeardown: true, onlyOpens: true });
   },
 });
 
 export const securityGroupActions = combine({
   actions: [createSecurityGroup, describeSecurityGroups, deleteSecurityGroup, ...ruleActions],
   kinds: [anyKind(securityGroups), anyKind(securityGroupRules)],
-  workflows: [creatingGroup],
+  workflows: [creatingGroup, deletingGroup],
 });

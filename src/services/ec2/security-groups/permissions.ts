@@ -51,7 +51,7 @@ export function parseDescription(text: string | undefined): string | undefined {
 }
 
 /** Rules made in CloudStack keep their host bits, which EC2 would have cleared. */
-const identityOf = (rule: GroupRule): string =>
+export const identityOf = (rule: GroupRule): string =>
   ruleKey(
     'cidr' in rule.peer && isCidr(rule.peer.cidr) ? { ...rule, peer: { cidr: canonicalCidr(rule.peer.cidr) } } : rule,
   );
@@ -104,7 +104,9 @@ export function parsePermissions(
     const { IpProtocol, FromPort, ToPort, IpRanges = [], Ipv6Ranges = [], UserIdGroupPairs = [] } = permission;
     const traffic = parseTraffic(required(IpProtocol, 'IpProtocol'), FromPort, ToPort);
     const rule = (peer: Rule['peer'], description: string | undefined): RuleRequest => ({
-      ...{ ...traffic, direction, peer },
+      ...traffic,
+      direction,
+      peer,
       description: parseDescription(description),
     });
     const rules = [

@@ -1,20 +1,22 @@
 import type { SecurityGroupRuleRequest } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, missingParameter, required } from '../../../../mappings/errors/ec2-error.ts';
+import { groupBy } from '../../../../mappings/group-by.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { ruleKey } from '../../../../mappings/native-groups.ts';
 import type { Direction } from '../../../../mappings/network-intent.ts';
-import type { Group, Rule } from '../../../../mappings/network-model.ts';
-import { toRuleView } from '../../../../mappings/security-groups.ts';
+import type { Group, Rule, VpcState } from '../../../../mappings/network-model.ts';
+import { toRevokedRuleView, toRuleView } from '../../../../mappings/security-groups.ts';
 import { parseCidr, parseIpv6Cidr, parseTraffic } from '../../../../mappings/traffic.ts';
-import { groupIn, securityGroupRules, type Draft } from '../../../domain/network/index.ts';
+import { changeGroup, groupIn, securityGroupRules, throwIfRefused } from '../../../domain/network/index.ts';
 import { defineAction, type Action } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { canonicalId, notFound } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import type { Input, Output } from '../../../protocol/shapes.ts';
-import { changeGroup } from './change.ts';
 import {
   FLAT_PARAMETERS,
+  identityOf,
   isSameRule,
   parseDescription,
   parsePermissions,
@@ -27,7 +29,7 @@ import {
 const MAX_RULES = 500;
 const ROUTER_COMMANDS = ['createNetworkACL', 'createFirewallRule', 'createEgressFirewallRule'] as const;
 
-const around = (ctx: Context, { groups }: Draft): Neighbourhood => ({ groups, accountId: ctx.caller.accountId });
+const around = (ctx: Context, { groups }: VpcState): Neighbourhood => ({ groups, accountId: ctx.caller.accountId });
 
 function ruleWithId(group: Group, id = '', direction?: Direction): Rule {
   const wanted = canonicalId(securityGroupRules, id);
@@ -46,13 +48,14 @@ function ruleLike(group: Group, wanted: RuleRequest): Rule {
 }
 
 /** Checks rules that have just been put into a group. */
-function checkRules(group: Group, draft: Draft, rules: Rule[]): void {
+function checkRules(group: Group, draft: VpcState, rules: Rule[]): void {
   if (group.rules.length > MAX_RULES) {
     throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `A group may have ${MAX_RULES} rules at most.`);
   }
+  const alike = groupBy(group.rules, identityOf);
   for (const rule of rules) {
     if ('groupId' in rule.peer) groupIn(draft.groups, rule.peer.groupId);
-    if (group.rules.some((other) => other !== rule && isSameRule(other, rule))) {
+    if (alike.get(identityOf(rule))?.length !== 1) {
       throw new Ec2Error('InvalidPermission.Duplicate', `The specified rule (${ruleKey(rule)}) already exists`);
     }
   }
@@ -64,7 +67,7 @@ const authorize =
     input: Input<'AuthorizeSecurityGroupIngress'>,
     ctx: Context,
   ): Promise<Output<'AuthorizeSecurityGroupIngress'>> => {
-    const { group, added } = await changeGroup(ctx, input, (group, draft) => {
+    const add = async (group: Group, draft: VpcState, tx: Transaction) => {
       const added = parsePermissions(input, direction, around(ctx, draft)).map((rule) => ({
         ...rule,
         id: randomId('sgr'),
@@ -72,31 +75,44 @@ const authorize =
       if (added.length === 0) throw missingParameter('IpPermissions');
       group.rules.push(...added);
       checkRules(group, draft, added);
-      return { group, added };
-    });
-    const SecurityGroupRules = [];
-    for (const rule of added) {
-      const Tags = await ctx.tags.onCreate(securityGroupRules, rule);
-      SecurityGroupRules.push({ ...toRuleView(rule, group, ctx.caller.accountId, ctx.settings.region), Tags });
-    }
-    return { Return: true, SecurityGroupRules };
+      const SecurityGroupRules = [];
+      for (const rule of added) {
+        const Tags = await tx.tags.onCreate(securityGroupRules, rule);
+        SecurityGroupRules.push({ ...toRuleView(rule, group, ctx.caller.accountId, ctx.settings.region), Tags });
+      }
+      return { Return: true, SecurityGroupRules };
+    };
+    const answer = await changeGroup(ctx, input, add, { onlyOpens: true });
+    await throwIfRefused(ctx, answer.SecurityGroupRules[0]?.SecurityGroupRuleId ?? '');
+    return answer;
   };
 
 const revoke =
   (direction: Direction) =>
-  async (input: Input<'RevokeSecurityGroupIngress'>, ctx: Context): Promise<Output<'RevokeSecurityGroupIngress'>> => {
-    const revoked = await changeGroup(ctx, input, (group, draft) => {
-      const doomed = [
-        ...(input.SecurityGroupRuleIds ?? []).map((id) => ruleWithId(group, id, direction)),
-        ...parsePermissions(input, direction, around(ctx, draft)).map((rule) => ruleLike(group, rule)),
+  (input: Input<'RevokeSecurityGroupIngress'>, ctx: Context): Promise<Output<'RevokeSecurityGroupIngress'>> =>
+    changeGroup(ctx, input, (group, draft, tx) => {
+      const lookUps = [
+        ...(input.SecurityGroupRuleIds ?? []).map((id) => () => ruleWithId(group, id, direction)),
+        ...parsePermissions(input, direction, around(ctx, draft)).map((rule) => () => ruleLike(group, rule)),
       ];
-      if (doomed.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleId');
-      group.rules = group.rules.filter((rule) => !doomed.includes(rule));
-      return doomed;
+      if (lookUps.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleId');
+      const doomed = new Set(ctx.isRetry ? stillPresent(lookUps) : lookUps.map((lookUp) => lookUp()));
+      group.rules = group.rules.filter((rule) => !doomed.has(rule));
+      tx.tags.forget(...[...doomed].map(({ id }) => id));
+      return { Return: true, RevokedSecurityGroupRules: [...doomed].map((rule) => toRevokedRuleView(rule, group)) };
     });
-    await ctx.tags.forget(...revoked.map(({ id }) => id));
-    return { Return: true };
-  };
+
+/** For a retry, whose earlier try has taken the rules away: any that has been authorized again since must go too. */
+function stillPresent(lookUps: (() => Rule)[]): Rule[] {
+  const present = lookUps.flatMap((lookUp) => {
+    try {
+      return [lookUp()];
+    } catch {
+      return [];
+    }
+  });
+  return present.length > 0 ? present : lookUps.map((lookUp) => lookUp());
+}
 
 const describeAnew =
   (direction: Direction) =>

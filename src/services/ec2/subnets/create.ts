@@ -1,23 +1,24 @@
 import type { CreateSubnetRequest } from '@aws-sdk/client-ec2';
 import { contains, overlaps, prefixLength } from '../../../../mappings/cidr.ts';
 import { Ec2Error, invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { idFromUuid } from '../../../../mappings/ids.ts';
+import { randomId } from '../../../../mappings/ids.ts';
 import { defaultAclAssociation } from '../../../../mappings/network-defaults.ts';
-import { hasRouters } from '../../../../mappings/network-kinds.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import { parseCidr } from '../../../../mappings/traffic.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import {
-  applyDhcpOptions,
-  buildTier,
   changeVpc,
-  refuseWhileUndoing,
+  differencesOf,
+  NETWORKS,
   subnets,
   subnetView,
   vpcs,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
 import { find } from '../../../engine/resource.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 
 function checkRange(vpc: Vpc, cidr: string): void {
   if (vpc.cidr === undefined) {
@@ -35,50 +36,74 @@ function checkRange(vpc: Vpc, cidr: string): void {
   if (other) throw new Ec2Error('InvalidSubnet.Conflict', `The CIDR '${cidr}' conflicts with ${other.id}`);
 }
 
-function chooseZone(
+function zoneAskedFor(
   zones: Zones,
-  { cloud }: Vpc,
+  { subnets }: Vpc,
   { AvailabilityZone, AvailabilityZoneId }: Partial<CreateSubnetRequest>,
-): Zone {
+): Zone | undefined {
   if (AvailabilityZone && AvailabilityZoneId)
     throw invalidCombination('Give AvailabilityZone or AvailabilityZoneId, not both.');
-  const possible = zones.all.filter((zone) => (cloud ? zone.cloud.id === cloud.zoneUuid : hasRouters(zone.cloud)));
-  const name = [AvailabilityZone, AvailabilityZoneId].find(Boolean);
-  const zone = name ? zones.named(name) : possible[0];
-  if (zone && possible.includes(zone)) return zone;
-  const reason = cloud
-    ? 'A CloudStack VPC lies in one zone, which its first subnet chose'
-    : 'Only an Advanced zone without security groups has VPCs';
-  throw unsupported(
-    `${reason}, so AvailabilityZone must be ${possible.map((each) => each.name).join(' or ') || 'such a zone'}. ` +
-      "The gateway's operator can give a zone more names with zones.aliases.",
-  );
+  const name = AvailabilityZone || AvailabilityZoneId || (subnets[0]?.zoneUuid ?? zones.vpcHome()?.id);
+  return name === undefined ? undefined : zones.named(name);
+}
+
+/**
+ * The CloudStack zone of all of a VPC's subnets. It is fixed once CloudStack has the VPC. Until then, subnets that
+ * disagree settle on the zone in which Elastic IPs are allocated, whatever the order in which they were made.
+ */
+function homeZoneOf(
+  zones: Zones,
+  { cloud, builtWith, subnets }: Vpc,
+  zone: Zone,
+  isOccupied: boolean,
+): string | undefined {
+  const present = cloud?.zoneUuid ?? subnets[0]?.zoneUuid;
+  if (present !== undefined && (cloud ?? builtWith ?? isOccupied)) return present;
+  const asked = zones.vpcHome(zone)?.id;
+  return present === undefined || present === asked ? asked : zones.vpcHome()?.id;
 }
 
 export const createSubnet = defineAction('CreateSubnet', {
-  commands: ['createNetwork', 'createVPC', 'createNetworkACLList', 'createNetworkACL', 'associateIpAddress'],
+  commands: ['createNetwork', 'createVPC', 'createNetworkACLList'],
   accepts: ['VpcId', 'CidrBlock', 'AvailabilityZone', 'AvailabilityZoneId'],
   tags: ['subnet'],
-  limits: 'All subnets of a VPC are in one zone. A stock cloud allows three, each a /22 at most.',
+  limits:
+    'Its tier is made for its first instance. On a stock cloud, three subnets of a VPC can have instances at a time.',
   async run(input, ctx) {
     const cidr = parseCidr(required(input.CidrBlock, 'CidrBlock'), 'CidrBlock');
-    const [{ id: vpcId }, zones] = await Promise.all([find(ctx, vpcs, input.VpcId), ctx.zones()]);
-    const { vpc, subnet } = await changeVpc(ctx, vpcId, async ({ vpc }) => {
-      await refuseWhileUndoing(ctx, vpc);
+    const { id: vpcId, topology } = await find(ctx, vpcs, input.VpcId);
+    const { zones } = topology;
+    const id = randomId('subnet');
+    const add: VpcEdit<Output<'CreateSubnet'>> = async ({ vpc, interfaces }, tx) => {
       checkRange(vpc, cidr);
-      const zone = chooseZone(zones, vpc, input);
-      const tier = await buildTier(ctx, vpc, cidr, zone.cloud.id);
-      const id = idFromUuid('subnet', tier.uuid);
+      const zone = zoneAskedFor(zones, vpc, input);
+      const zoneUuid =
+        zone &&
+        homeZoneOf(
+          zones,
+          vpc,
+          zone,
+          interfaces.some(({ attachment }) => attachment),
+        );
+      if (!zone || zoneUuid === undefined) throw unsupported('Subnets need an Advanced zone without security groups.');
+      const acl = defaultAclAssociation(vpcId, id);
       const subnet: Subnet = {
-        ...{ id, kind: 'tier', cidr, zone: zone.name, zoneUuid: zone.cloud.id, ...tier },
-        ...{ isDefault: false, mapPublicIp: false, acl: defaultAclAssociation(vpcId, id) },
+        id,
+        kind: 'tier',
+        cidr,
+        zone: zone.storedName,
+        zoneUuid,
+        isDefault: false,
+        mapPublicIp: false,
+        acl,
       };
       vpc.subnets.push(subnet);
-      // A new tier inherits the domain that CloudStack's VPC was made with.
-      if (vpc.builtWith) await applyDhcpOptions(ctx, vpc, vpc.builtWith);
-      return { vpc, subnet };
-    });
-    if (vpc.subnets.length === 1) await ctx.tags.change(vpcs, { id: vpcId, uuid: vpc.cloud?.uuid }, []);
-    return { Subnet: { ...(await subnetView(ctx, vpc, subnet)), Tags: await ctx.tags.onCreate(subnets, subnet) } };
+      for (const each of vpc.subnets) each.zoneUuid = zoneUuid;
+      for (const difference of differencesOf(zones, subnet)) acceptWeaker(ctx, difference);
+      // A VPN connection gets its address once the VPC has a zone.
+      if (vpc.vpnConnections?.length) tx.reconcile(NETWORKS, vpcId);
+      return { Subnet: { ...subnetView(ctx, zones, vpc, subnet), Tags: await tx.tags.onCreate(subnets, subnet) } };
+    };
+    return changeVpc(ctx, vpcId, add, { isForLater: true, rows: topology });
   },
 });

@@ -1,20 +1,25 @@
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { isRouted, type Subnet } from '../../../../mappings/network-model.ts';
+import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
 import {
+  arrangeTopology,
   changeVpc,
   defaultVpcId,
+  dropInstances,
+  findGoneIn,
   listInterfaces,
-  loadTopology,
-  removeRouter,
-  removeTier,
+  listLiveNatGateways,
+  networkNameOf,
+  NETWORKS,
+  refuseDependents,
   subnetIn,
   subnets,
+  subnetView,
+  type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
-import type { Context } from '../../../engine/context.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
-import { anyKind, find, load } from '../../../engine/resource.ts';
-import { refuseDependents } from '../vpcs/delete.ts';
+import { anyKind, find } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import { createSubnet } from './create.ts';
 
 const describeSubnets = defineAction('DescribeSubnets', {
@@ -38,36 +43,52 @@ const modifySubnetAttribute = defineAction('ModifySubnetAttribute', {
     if (wanted === subnet.mapPublicIp) return {};
     if (!isRouted(subnet))
       throw unsupported(`MapPublicIpOnLaunch is fixed for ${id}, a network that was made in CloudStack.`);
-    await changeVpc(ctx, vpc.id, (draft) => (subnetIn(draft.vpc, id).mapPublicIp = wanted));
-    return {};
+    return changeVpc(ctx, vpc.id, (draft) => {
+      subnetIn(draft.vpc, id).mapPublicIp = wanted;
+      return {};
+    });
   },
 });
 
-/** A shared network is not the account's to delete, so its subnet is only withdrawn. */
-async function removeNetwork(ctx: Context, vpcId: string, subnet: Subnet): Promise<void> {
-  const { id, kind, uuid } = subnet;
+/** Hands a subnet's network to the reconciler. A shared network is not the account's to delete, so it stays. */
+function retireNetwork(tx: Transaction, vpc: Vpc, subnet: Subnet): void {
+  const { id, kind, uuid, aclListUuid, neededAt } = subnet;
   if (kind === 'existing')
     throw new Ec2Error('OperationNotPermitted', `${id} was made in CloudStack. Delete it there.`);
-  if (kind === 'isolated' && uuid !== undefined) await removeRouter(ctx, { networkid: uuid });
-  if (kind === 'tier') await removeTier(ctx, vpcId, subnet);
+  if (kind === 'native' || (uuid ?? aclListUuid ?? neededAt) === undefined) return;
+  const watchUntil = Date.now() + tx.settings.operations.lostReplyMs;
+  vpc.retiredNetworks = [
+    ...(vpc.retiredNetworks ?? []),
+    { name: networkNameOf(subnet), uuid, aclListUuid, watchUntil },
+  ];
+  tx.reconcile(NETWORKS, vpc.id, 'tried');
 }
 
 const deleteSubnet = defineAction('DeleteSubnet', {
   commands: ['deleteNetwork', 'deleteNetworkACLList'],
   accepts: ['SubnetId'],
   async run({ SubnetId }, ctx) {
-    const { id, vpc: owner } = await find(ctx, subnets, SubnetId);
-    await changeVpc(ctx, owner.id, async ({ vpc, interfaces }) => {
+    const { id, uuid, vpc: owner, topology } = await find(ctx, subnets, SubnetId);
+    const listed = (await listInterfaces(ctx, { on: { id, uuid } }))
+      .map(({ nic }) => nic)
+      .filter(({ isRouted }) => !isRouted);
+    const gone = await findGoneIn(ctx, owner.id);
+    const remove: VpcEdit<object> = async (draft, tx) => {
+      const { vpc } = draft;
       const subnet = subnetIn(vpc, id);
-      const nics = [...interfaces, ...(await listInterfaces(ctx, { on: subnet })).map(({ nic }) => nic)];
-      const users = [...nics, vpc.natGateway].filter((user) => user?.subnetId === id);
-      refuseDependents(id, [...new Set(users.map((user) => user?.id))]);
-      await removeNetwork(ctx, vpc.id, subnet);
+      dropInstances(draft, gone);
+      const users = [...draft.interfaces, ...listed, ...(await listLiveNatGateways(tx.records))];
+      refuseDependents(
+        id,
+        users.filter(({ subnetId }) => subnetId === id).map((user) => user.id),
+      );
+      retireNetwork(tx, vpc, subnet);
       vpc.subnets = vpc.subnets.filter((other) => other !== subnet);
       if (vpc.origin === 'default') vpc.deletedSubnetIds = [...(vpc.deletedSubnetIds ?? []), id];
-    });
-    await ctx.tags.forget(id);
-    return {};
+      tx.tags.forget(id);
+      return {};
+    };
+    return changeVpc(ctx, owner.id, remove, { isTeardown: true, isForLater: true, rows: topology });
   },
 });
 
@@ -79,7 +100,7 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
     const vpcId = await defaultVpcId(ctx);
     if (vpcId === undefined) throw new Ec2Error('DefaultVpcDoesNotExist', 'No default VPC exists for this account.');
     const isWanted = ({ isDefault, zoneUuid }: Subnet): boolean => isDefault && zoneUuid === zone.cloud.id;
-    await changeVpc(ctx, vpcId, async ({ vpc }) => {
+    return changeVpc(ctx, vpcId, ({ vpc }, _tx, rows) => {
       const present = vpc.subnets.find(isWanted);
       if (present) {
         throw new Ec2Error(
@@ -87,12 +108,11 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
           `'${present.id}' is the default subnet there.`,
         );
       }
-      const withdrawn = (await loadTopology(ctx)).withdrawnSubnets.find(isWanted);
-      vpc.deletedSubnetIds = (vpc.deletedSubnetIds ?? []).filter((id) => id !== withdrawn?.id);
+      const subnet = arrangeTopology(rows.owner, [vpc], rows).withdrawnSubnets.find(isWanted);
+      if (!subnet) throw unsupported(`${zone.name} has no network that could be a default subnet.`);
+      vpc.deletedSubnetIds = vpc.deletedSubnetIds?.filter((id) => id !== subnet.id);
+      return { Subnet: subnetView(ctx, rows.zones, vpc, subnet) };
     });
-    const made = (await load(ctx, subnets)).find(({ subnet }) => isWanted(subnet));
-    if (!made) throw unsupported(`${zone.name} has no network that could be a default subnet.`);
-    return { Subnet: made.view };
   },
 });
 

@@ -1,25 +1,13 @@
-import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import type { VpcState } from '../../../../mappings/network-model.ts';
-import { changeVpc, removeRouter, vpcs } from '../../../domain/network/index.ts';
+import { changeVpc, NETWORKS, refuseDependents, vpcs, type VpcEdit } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { find } from '../../../engine/resource.ts';
 
-export function refuseDependents(id: string, dependents: readonly (string | undefined)[]): void {
-  const ids = dependents.filter((dependent) => dependent !== undefined);
-  if (ids.length === 0) return;
-  throw new Ec2Error(
-    'DependencyViolation',
-    `'${id}' has dependencies and cannot be deleted: ${ids.slice(0, 10).join(', ')}`,
-  );
-}
-
 const dependentsOf = ({ vpc, groups }: VpcState): (string | undefined)[] => [
-  ...[
-    ...vpc.subnets,
-    ...groups.filter(({ name }) => name !== 'default'),
-    ...vpc.routeTables.filter(({ mainAssociationId }) => !mainAssociationId),
-    ...vpc.acls.filter(({ isDefault }) => !isDefault),
-  ].map(({ id }) => id),
+  ...vpc.subnets.map(({ id }) => id),
+  ...groups.filter(({ name }) => name !== 'default').map(({ id }) => id),
+  ...vpc.routeTables.filter(({ mainAssociationId }) => !mainAssociationId).map(({ id }) => id),
+  ...vpc.acls.filter(({ isDefault }) => !isDefault).map(({ id }) => id),
   vpc.internetGatewayId,
   vpc.vpnGatewayId,
 ];
@@ -30,16 +18,17 @@ export const deleteVpc = defineAction('DeleteVpc', {
   limits:
     'CloudStack frees the Elastic IPs that were used in the VPC. They are taken back at once, but another account could be quicker.',
   async run({ VpcId }, ctx) {
-    const { id } = await find(ctx, vpcs, VpcId);
-    const parts = await changeVpc(ctx, id, async (draft) => {
+    const { id, topology } = await find(ctx, vpcs, VpcId);
+    const remove: VpcEdit<object> = (draft, tx) => {
       const { vpc, groups } = draft;
       refuseDependents(id, dependentsOf(draft));
-      if (vpc.cloud) await removeRouter(ctx, { vpcid: vpc.cloud.uuid });
       vpc.isDeleted = true;
       draft.groups = groups.filter(({ uuid }) => uuid !== undefined);
-      return [vpc, ...vpc.routeTables, ...vpc.acls, ...groups, ...groups.flatMap(({ rules }) => rules)];
-    });
-    await ctx.tags.forget(...parts.map((part) => part.id));
-    return {};
+      const parts = [vpc, ...vpc.routeTables, ...vpc.acls, ...groups, ...groups.flatMap(({ rules }) => rules)];
+      tx.tags.forget(...parts.map((part) => part.id));
+      tx.reconcile(NETWORKS, id, 'tried');
+      return {};
+    };
+    return changeVpc(ctx, id, remove, { rows: topology });
   },
 });

@@ -11,10 +11,17 @@ import { defaultGroupOf, defaultVpcIdOf, newVpc } from '../../../../mappings/net
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
 import { parseCidr } from '../../../../mappings/traffic.ts';
 import { toVpcView } from '../../../../mappings/vpcs.ts';
-import { changeVpc, groupRecords, vpcRecords, vpcs, withVpcLock } from '../../../domain/network/index.ts';
+import {
+  arrangeTopology,
+  changeVpc,
+  groupRecords,
+  listNetworkRows,
+  vpcIn,
+  vpcRecords,
+  vpcs,
+} from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
-import { put } from '../../../engine/legacy.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import { deleteVpc } from './delete.ts';
 
@@ -25,7 +32,7 @@ const createVpc = defineAction('CreateVpc', {
   accepts: ['CidrBlock'],
   only: { InstanceTenancy: ['default'] },
   tags: ['vpc'],
-  limits: 'One private IPv4 range. CloudStack gets the VPC with its first subnet, which fixes its zone.',
+  limits: 'One private IPv4 range. CloudStack gets the VPC with its first instance.',
   async run(input, ctx) {
     const cidr = parseCidr(required(input.CidrBlock, 'CidrBlock'), 'CidrBlock');
     if (prefixLength(cidr) < 16 || prefixLength(cidr) > 28) {
@@ -40,9 +47,11 @@ const createVpc = defineAction('CreateVpc', {
       );
     }
     const vpc = newVpc(randomId('vpc'), 'created', cidr);
-    const Tags = await ctx.tags.onCreate(vpcs, vpc);
-    await ctx.records.write([put(vpcRecords, vpc), put(groupRecords, defaultGroupOf(vpc))]);
-    return { Vpc: { ...toVpcView(vpc, ctx.caller.accountId), Tags } };
+    return ctx.commit(async (tx) => {
+      tx.records.put(vpcRecords, vpc);
+      tx.records.put(groupRecords, defaultGroupOf(vpc));
+      return { Vpc: { ...toVpcView(vpc, ctx.caller.accountId), Tags: await tx.tags.onCreate(vpcs, vpc) } };
+    });
   },
 });
 
@@ -50,13 +59,16 @@ const createDefaultVpc = defineAction('CreateDefaultVpc', {
   commands: ['createNetwork'],
   async run(_input, ctx) {
     const id = defaultVpcIdOf(ctx.caller.owner);
-    await withVpcLock(ctx, id, async () => {
-      if (!(await ctx.records.get(vpcRecords, id))?.isDeleted) {
+    const rows = await listNetworkRows(ctx);
+    return ctx.commit(async ({ records }) => {
+      const deleted = await records.get(vpcRecords, id);
+      if (!deleted?.isDeleted) {
         throw new Ec2Error('DefaultVpcAlreadyExists', 'A default VPC already exists for this account in this region.');
       }
-      await ctx.records.put(vpcRecords, newVpc(id, 'default'));
+      const vpc = { ...newVpc(id, 'default'), retiredNetworks: deleted.retiredNetworks };
+      records.put(vpcRecords, vpc);
+      return { Vpc: toVpcView(vpcIn(arrangeTopology(ctx.caller.owner, [vpc], rows), id), ctx.caller.accountId) };
     });
-    return { Vpc: (await find(ctx, vpcs, id)).view };
   },
 });
 
@@ -96,8 +108,11 @@ const modifyVpcAttribute = defineAction('ModifyVpcAttribute', {
     }
     const { id } = await find(ctx, vpcs, VpcId);
     const wanted = EnableDnsHostnames?.Value;
-    if (wanted !== undefined) await changeVpc(ctx, id, ({ vpc }) => (vpc.dnsHostnames = wanted));
-    return {};
+    if (wanted === undefined) return {};
+    return changeVpc(ctx, id, ({ vpc }) => {
+      vpc.dnsHostnames = wanted;
+      return {};
+    });
   },
 });
 

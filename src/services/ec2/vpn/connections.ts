@@ -3,13 +3,16 @@ import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2
 import { randomId } from '../../../../mappings/ids.ts';
 import { EVERYWHERE } from '../../../../mappings/network-defaults.ts';
 import { ESP_LIFETIME, IKE_LIFETIME } from '../../../../mappings/vpn-connections.ts';
-import { VPN_TYPE, type CustomerGateway } from '../../../../mappings/vpn-gateways.ts';
+import { VPN_TYPE, type CustomerGateway, type VpnGateway } from '../../../../mappings/vpn-gateways.ts';
 import {
+  awaitTunnels,
+  changeVpnGateway,
+  customerGatewayRecords,
   customerGateways,
   depositKey,
-  discardIfUnused,
   holdingKey,
   newKey,
+  readVpnGateway,
   requestedKey,
   vpnConnections,
   vpnGateways,
@@ -18,9 +21,10 @@ import {
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
-import { find, load } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
-import { saveGateway } from './change.ts';
+import { tryAgain } from '../../../engine/errors.ts';
+import { find, load, notFound } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 
 async function connect(
   ctx: Context,
@@ -39,9 +43,20 @@ async function connect(
   }
   const id = randomId('vpn');
   await depositKey(ctx, { name: id, gateway: customer.ip, ipsecpsk: key ?? newKey() });
-  await ctx.tags.onCreate(vpnConnections, { id });
-  gateway.record.connections.push({ id, customerGatewayId: customer.id, routes: [] });
-  await saveGateway(ctx, gateway);
+  // The stored answer has only the id, since the whole one holds the key.
+  const add = async ({ connections }: VpnGateway, tx: Transaction): Promise<Output<'CreateVpnConnection'>> => {
+    if (!(await tx.records.get(customerGatewayRecords, customer.id))) throw notFound(customerGateways, customer.id);
+    const isKnown = (each: { id: string }): boolean =>
+      gateway.record.connections.some((earlier) => earlier.id === each.id);
+    if (connections.some((each) => each.customerGatewayId === customer.id && !isKnown(each))) {
+      throw tryAgain('Another request has just joined these gateways.');
+    }
+    connections.push({ id, customerGatewayId: customer.id, routes: [] });
+    await tx.tags.onCreate(vpnConnections, { id });
+    return { VpnConnection: { VpnConnectionId: id } };
+  };
+  await changeVpnGateway(ctx, gateway.id, add, { onlyOpens: true });
+  if (gateway.vpc) await awaitTunnels(ctx, gateway.vpc.id);
   return (await find(ctx, vpnConnections, id)).view;
 }
 
@@ -64,10 +79,8 @@ export const createVpnConnection = defineAction('CreateVpnConnection', {
     if (!Options?.StaticRoutesOnly) throw unsupported("CloudStack's VPN has no BGP. Set Options.StaticRoutesOnly.");
     const key = requestedKey(Options.TunnelOptions);
     const gatewayId = required(VpnGatewayId, 'VpnGatewayId');
-    const VpnConnection = await withResource(ctx, customerGateways, CustomerGatewayId, ({ record }) =>
-      withResource(ctx, vpnGateways, gatewayId, (gateway) => connect(ctx, gateway, record, key)),
-    );
-    return { VpnConnection };
+    const { record } = await find(ctx, customerGateways, CustomerGatewayId);
+    return { VpnConnection: await connect(ctx, await find(ctx, vpnGateways, gatewayId), record, key) };
   },
 });
 
@@ -85,12 +98,13 @@ export const deleteVpnConnection = defineAction('DeleteVpnConnection', {
   accepts: ['VpnConnectionId'],
   async run({ VpnConnectionId }, ctx) {
     const { id, gatewayId } = await find(ctx, vpnConnections, VpnConnectionId);
-    await withResource(ctx, vpnGateways, gatewayId, async (gateway) => {
-      const op = await ctx.workflows.begin(holdingKey, { state: { connectionId: id } });
-      gateway.record.connections = gateway.record.connections.filter((connection) => connection.id !== id);
-      await saveGateway(ctx, gateway, { isTeardown: true });
-      await discardIfUnused(op, ctx);
-    });
-    return {};
+    const remove = async (gateway: VpnGateway, tx: Transaction): Promise<object> => {
+      gateway.connections = gateway.connections.filter((connection) => connection.id !== id);
+      const { vpc } = await readVpnGateway(tx.records, gatewayId);
+      tx.workflows.start(holdingKey, { state: { connectionId: id, vpcId: vpc?.id }, resource: id, isAwaited: true });
+      tx.tags.forget(id);
+      return {};
+    };
+    return changeVpnGateway(ctx, gatewayId, remove, { isTeardown: true });
   },
 });

@@ -5,8 +5,8 @@ import { toCustomerGatewayView, VPN_TYPE } from '../../../../mappings/vpn-gatewa
 import { customerGatewayRecords, customerGateways, vpnGatewayRecords } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
-import { load } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
+import { find } from '../../../engine/resource.ts';
+import { overlay, storedTags, toEc2Tags } from '../../../engine/tags/stored.ts';
 
 const DEFAULT_ASN = 65_000;
 const MAX_ASN = 2 ** 32 - 2;
@@ -29,15 +29,16 @@ export const createCustomerGateway = defineAction('CreateCustomerGateway', {
     const ip = required(IpAddress || PublicIp, 'IpAddress');
     if (!isAddress(ip)) throw invalidValue('IpAddress', ip, 'It is not an IPv4 address.');
     const asn = checkAsn(BgpAsn ?? BgpAsnExtended ?? DEFAULT_ASN, 'BgpAsn');
-    return ctx.lock(`customer-gateway/${ip}`, async () => {
+    return ctx.commit(async (tx) => {
       // As on EC2, an identical request finds the gateway that it made before.
-      const twin = (await load(ctx, customerGateways)).find(
-        ({ record }) => record.ip === ip && record.asn === asn && record.deviceName === deviceName,
+      const twin = (await tx.records.list(customerGatewayRecords)).find(
+        (record) => record.ip === ip && record.asn === asn && record.deviceName === deviceName,
       );
-      if (twin) return { CustomerGateway: twin.view };
-      const record = { id: randomId('cgw'), ip, asn, deviceName };
-      const Tags = await ctx.tags.onCreate(customerGateways, record);
-      await ctx.records.put(customerGatewayRecords, record);
+      const record = twin ?? { id: randomId('cgw'), ip, asn, deviceName };
+      tx.records.put(customerGatewayRecords, record);
+      const Tags = twin
+        ? toEc2Tags(overlay([], await tx.records.get(storedTags, twin.id)))
+        : await tx.tags.onCreate(customerGateways, record);
       return { CustomerGateway: { ...toCustomerGatewayView(record), Tags } };
     });
   },
@@ -55,13 +56,15 @@ export const describeCustomerGateways = defineAction('DescribeCustomerGateways',
 export const deleteCustomerGateway = defineAction('DeleteCustomerGateway', {
   commands: ['deleteVpnCustomerGateway'],
   accepts: ['CustomerGatewayId'],
-  run: ({ CustomerGatewayId }, ctx) =>
-    withResource(ctx, customerGateways, CustomerGatewayId, async ({ id }) => {
-      const connections = (await ctx.records.list(vpnGatewayRecords)).flatMap((gateway) => gateway.connections);
+  async run({ CustomerGatewayId }, ctx) {
+    const { id } = await find(ctx, customerGateways, CustomerGatewayId);
+    return ctx.commit(async (tx) => {
+      const connections = (await tx.records.list(vpnGatewayRecords)).flatMap((gateway) => gateway.connections);
       const user = connections.find(({ customerGatewayId }) => customerGatewayId === id);
       if (user) throw new Ec2Error('IncorrectState', `The customer gateway is in use by ${user.id}.`);
-      await ctx.records.remove(customerGatewayRecords, id);
-      await ctx.tags.forget(id);
+      tx.records.remove(customerGatewayRecords, id);
+      tx.tags.forget(id);
       return {};
-    }),
+    });
+  },
 });

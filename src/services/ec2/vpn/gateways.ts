@@ -1,12 +1,21 @@
 import { Ec2Error, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { toVpnGatewayView, VPN_TYPE } from '../../../../mappings/vpn-gateways.ts';
-import { changeVpc, vpcs, vpnGatewayRecords, vpnGateways, type Draft } from '../../../domain/network/index.ts';
+import {
+  awaitTunnels,
+  changeVpc,
+  checkTunnels,
+  readVpnGateway,
+  setConnections,
+  vpcs,
+  vpnGatewayRecords,
+  vpnGateways,
+  type VpcEdit,
+} from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
-import { find } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
-import { checkTunnels, setConnections } from './change.ts';
+import { canonicalId, find } from '../../../engine/resource.ts';
+import type { Output } from '../../../protocol/shapes.ts';
 import { checkAsn } from './customer-gateways.ts';
 
 const DEFAULT_ASN = 64_512;
@@ -19,9 +28,12 @@ export const createVpnGateway = defineAction('CreateVpnGateway', {
   async run({ AmazonSideAsn = DEFAULT_ASN, AvailabilityZone }, ctx) {
     const zone = AvailabilityZone ? (await ctx.zones()).named(AvailabilityZone).name : undefined;
     const record = { id: randomId('vgw'), asn: checkAsn(AmazonSideAsn, 'AmazonSideAsn'), zone, connections: [] };
-    const Tags = await ctx.tags.onCreate(vpnGateways, record);
-    await ctx.records.put(vpnGatewayRecords, record);
-    return { VpnGateway: { ...toVpnGatewayView(record, undefined), Tags } };
+    return ctx.commit(async (tx) => {
+      tx.records.put(vpnGatewayRecords, record);
+      return {
+        VpnGateway: { ...toVpnGatewayView(record, undefined), Tags: await tx.tags.onCreate(vpnGateways, record) },
+      };
+    });
   },
 });
 
@@ -38,51 +50,53 @@ export const attachVpnGateway = defineAction('AttachVpnGateway', {
   commands: ['createVpnGateway', 'createVpnConnection'],
   accepts: ['VpnGatewayId', 'VpcId'],
   limits: 'Not to the default VPC.',
-  run: ({ VpnGatewayId, VpcId }, ctx) =>
-    withResource(ctx, vpnGateways, VpnGatewayId, async ({ id, record, vpc: holder }) => {
-      const { id: vpcId } = await find(ctx, vpcs, VpcId);
+  async run({ VpnGatewayId, VpcId }, ctx) {
+    const { id } = await find(ctx, vpnGateways, VpnGatewayId);
+    const { id: vpcId } = await find(ctx, vpcs, VpcId);
+    const attach: VpcEdit<Output<'AttachVpnGateway'>> = async ({ vpc }, tx) => {
+      const { record, vpc: holder } = await readVpnGateway(tx.records, id);
       if (holder && holder.id !== vpcId) {
         throw new Ec2Error('VpnGatewayAttachmentLimitExceeded', `${id} is already attached to ${holder.id}.`);
       }
-      await changeVpc(ctx, vpcId, async (draft) => {
-        const { vpc } = draft;
-        if (vpc.origin === 'default') throw unsupported('VpcId must be a VPC made with CreateVpc.');
-        vpc.vpnGatewayId ??= id;
-        if (vpc.vpnGatewayId !== id) throw new Ec2Error('InvalidVpcState', `${vpcId} already has ${vpc.vpnGatewayId}.`);
-        await checkTunnels(ctx, vpc, record);
-        setConnections(ctx, draft, record);
-      });
+      if (vpc.origin === 'default') throw unsupported('VpcId must be a VPC made with CreateVpc.');
+      vpc.vpnGatewayId ??= id;
+      if (vpc.vpnGatewayId !== id) throw new Ec2Error('InvalidVpcState', `${vpcId} already has ${vpc.vpnGatewayId}.`);
+      checkTunnels(vpc, record);
+      setConnections(tx, vpc, record);
       return { VpcAttachment: { VpcId: vpcId, State: 'attached' } };
-    }),
+    };
+    const answer = await changeVpc(ctx, vpcId, attach, { onlyOpens: true });
+    await awaitTunnels(ctx, vpcId);
+    return answer;
+  },
 });
 
 export const detachVpnGateway = defineAction('DetachVpnGateway', {
   commands: ['deleteVpnGateway', 'deleteVpnConnection'],
   accepts: ['VpnGatewayId', 'VpcId'],
-  run: ({ VpnGatewayId, VpcId }, ctx) =>
-    withResource(ctx, vpnGateways, VpnGatewayId, async ({ id }) => {
-      const detach = (draft: Draft): void => {
-        const { vpc } = draft;
-        if (vpc.vpnGatewayId !== id) {
-          throw new Ec2Error('InvalidVpnGatewayAttachment.NotFound', `${id} is not attached to ${vpc.id}.`);
-        }
-        vpc.vpnGatewayId = undefined;
-        setConnections(ctx, draft, undefined);
-      };
-      await changeVpc(ctx, (await find(ctx, vpcs, VpcId)).id, detach, { isTeardown: true });
+  async run({ VpnGatewayId, VpcId }, ctx) {
+    const { id } = await find(ctx, vpnGateways, VpnGatewayId);
+    const detach: VpcEdit<object> = ({ vpc }, tx) => {
+      if (vpc.vpnGatewayId !== id)
+        throw new Ec2Error('InvalidVpnGatewayAttachment.NotFound', `${id} is not attached to ${vpc.id}.`);
+      vpc.vpnGatewayId = undefined;
+      setConnections(tx, vpc, undefined);
       return {};
-    }),
+    };
+    return changeVpc(ctx, (await find(ctx, vpcs, VpcId)).id, detach, { isTeardown: true });
+  },
 });
 
 export const deleteVpnGateway = defineAction('DeleteVpnGateway', {
   commands: ['deleteVpnGateway'],
   accepts: ['VpnGatewayId'],
   run: ({ VpnGatewayId }, ctx) =>
-    withResource(ctx, vpnGateways, VpnGatewayId, async ({ id, record, vpc }) => {
+    ctx.commit(async (tx) => {
+      const { id, record, vpc } = await readVpnGateway(tx.records, canonicalId(vpnGateways, VpnGatewayId));
       const user = vpc ?? record.connections[0];
       if (user) throw new Ec2Error('IncorrectState', `The VPN gateway is in use by ${user.id}.`);
-      await ctx.records.remove(vpnGatewayRecords, id);
-      await ctx.tags.forget(id);
+      tx.records.remove(vpnGatewayRecords, id);
+      tx.tags.forget(id);
       return {};
     }),
 });

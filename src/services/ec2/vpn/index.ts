@@ -1,10 +1,4 @@
-import {
-  customerGateways,
-  holdingKey,
-  restoreTunnels,
-  vpnConnections,
-  vpnGateways,
-} from '../../../domain/network/index.ts';
+import { customerGateways, holdingKey, vpnConnections, vpnGateways } from '../../../domain/network/index.ts';
 import { combine } from '../../../engine/action.ts';
 import { anyKind } from '../../../engine/resource.ts';
 import { createVpnConnection, deleteVpnConnection, describeVpnConnections } from './connections.ts';
@@ -20,11 +14,20 @@ import { createVpnConnectionRoute, deleteVpnConnectionRoute } from './routes.ts'
 
 export const vpnActions = combine({
   actions: [
-    ...[createCustomerGateway, describeCustomerGateways, deleteCustomerGateway],
-    ...[createVpnGateway, describeVpnGateways, attachVpnGateway, detachVpnGateway, deleteVpnGateway],
-    ...[createVpnConnection, describeVpnConnections, deleteVpnConnection],
-    ...[createVpnConnectionRoute, deleteVpnConnectionRoute],
+    createCustomerGateway,
+    describeCustomerGateways,
+    deleteCustomerGateway,
+    createVpnGateway,
+    describeVpnGateways,
+    attachVpnGateway,
+    detachVpnGateway,
+    deleteVpnGateway,
+    createVpnConnection,
+    describeVpnConnections,
+    deleteVpnConnection,
+    createVpnConnectionRoute,
+    deleteVpnConnectionRoute,
   ],
   kinds: [anyKind(customerGateways), anyKind(vpnGateways), anyKind(vpnConnections)],
-  workflows: [holdingKey, restoreTunnels],
+  workflows: [holdingKey],
 });

@@ -1,16 +1,15 @@
-import { isWellFormed } from '../../../mappings/ids.ts';
-import type { Vpc } from '../../../mappings/network-model.ts';
-import { peerParams } from '../../../mappings/vpn-connections.ts';
-import type { Context } from '../../engine/context.ts';
-import type { Workflow } from '../../engine/workers.ts';
-import { withVpcLock } from './change.ts';
-import { vpcRecords } from './records.ts';
+import { isWellFormed } from '../../../../mappings/ids.ts';
+import type { Vpc } from '../../../../mappings/network-model.ts';
+import { peerParams } from '../../../../mappings/vpn-connections.ts';
+import type { Context } from '../../../engine/context.ts';
+import { noteRefusal, tunnelsSubject } from '../refusals.ts';
+import { updateVpc } from '../vpc-state.ts';
 
 /**
  * Brings CloudStack to one connection for each of the VPC's that has a route, from whatever state it is in.
  * Connections that were made in CloudStack are left alone.
  */
-export async function applyTunnels({ cloud }: Context, { cloud: cloudVpc, vpnConnections = [] }: Vpc): Promise<void> {
+async function applyTunnels({ cloud }: Context, { cloud: cloudVpc, vpnConnections = [] }: Vpc): Promise<void> {
   if (!cloudVpc) return;
   const [peers, gateways, rows] = await Promise.all([
     cloud.list('listVpnCustomerGateways'),
@@ -46,12 +45,22 @@ export async function applyTunnels({ cloud }: Context, { cloud: cloudVpc, vpnCon
   }
 }
 
-/** After a change that failed or died half-way, puts the tunnels back to what the store says. */
-export const restoreTunnels: Workflow<{ vpcId: string }> = {
-  name: 'restore-tunnels',
-  undo: ({ state: { vpcId } }, ctx) =>
-    withVpcLock(ctx, vpcId, async () => {
-      const vpc = await ctx.records.get(vpcRecords, vpcId);
-      if (vpc) await applyTunnels(ctx, vpc);
-    }),
-};
+/** A tunnel that CloudStack refuses shows as down, and must not hold up the VPC's rules. */
+export async function reconcileTunnels(ctx: Context, vpc: Vpc): Promise<void> {
+  if (!vpc.vpnConnections) return;
+  try {
+    await applyTunnels(ctx, vpc);
+    // A VPC that has no connections left needs no more looks.
+    await ctx.transact((tx) =>
+      updateVpc(
+        tx,
+        vpc.id,
+        (now) =>
+          now.vpnConnections?.length === 0 && vpc.vpnConnections?.length === 0 && (now.vpnConnections = undefined),
+      ),
+    );
+  } catch (error) {
+    await noteRefusal(ctx, tunnelsSubject(vpc.id), error);
+    ctx.reportDrift('vpn', vpc.id, 'CloudStack refuses a VPN connection of the VPC');
+  }
+}

@@ -1,19 +1,19 @@
 import type { InstanceNetworkInterfaceSpecification, RunInstancesRequest } from '@aws-sdk/client-ec2';
-import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { isUuid } from '../../../mappings/ids.ts';
-import { isRouted, type Group, type Subnet, type Vpc } from '../../../mappings/network-model.ts';
-import type { Honoured } from '../../../mappings/paths.ts';
-import type { Zone } from '../../../mappings/zones.ts';
-import type { CloudTag } from '../../cloudstack/commands/tags.ts';
-import type { Context } from '../../engine/context.ts';
-import { canonicalId, find, notFound } from '../../engine/resource.ts';
-import { fromEc2Tags } from '../../engine/tags/stored.ts';
-import { tagsFor } from '../../engine/tags/validate.ts';
-import { chooseGroups, groupsForLaunch } from './group-choice.ts';
-import { interfaces } from './interfaces.ts';
-import { addressesInUse, wantedAddresses } from './private-addresses.ts';
-import { subnets } from './subnets.ts';
-import { subnetIn, type Topology } from './topology.ts';
+import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { isUuid } from '../../../../mappings/ids.ts';
+import { isRouted, type Group, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
+import type { Honoured } from '../../../../mappings/paths.ts';
+import type { Zone, Zones } from '../../../../mappings/zones.ts';
+import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
+import type { Context } from '../../../engine/context.ts';
+import { canonicalId, find, notFound } from '../../../engine/resource.ts';
+import { fromEc2Tags } from '../../../engine/tags/stored.ts';
+import { tagsFor } from '../../../engine/tags/validate.ts';
+import { chooseGroups, groupsForLaunch } from '../group-choice.ts';
+import { interfaces } from '../interfaces.ts';
+import { addressesInUse, wantedAddresses } from '../private-addresses.ts';
+import { subnets } from '../subnets.ts';
+import { subnetIn, type NetworkRows, type Topology } from '../topology.ts';
 
 type Spec = InstanceNetworkInterfaceSpecification;
 
@@ -69,6 +69,7 @@ export interface NetworkPlan {
   vpcId: string;
   interfaces: PlannedInterface[];
   tags: CloudTag[];
+  rows: NetworkRows;
 }
 
 interface Where {
@@ -146,20 +147,33 @@ function refuseBeyondNetwork(spec: Spec, subnet: Subnet, addressCount: number): 
   }
 }
 
-function checkTogether(located: Located[], first: Located, { zone, imageZones }: Where): void {
+function checkTogether(located: Located[], first: Located, { zone, imageZones, topology }: Where): void {
   const { subnet, vpc } = first;
-  if (located.some((each) => each.vpc !== vpc || each.subnet.zone !== subnet.zone)) {
+  const nameOf = (each: Subnet): string => topology.zones.label(each.zone, each.zoneUuid).name;
+  if (located.some((each) => each.vpc !== vpc || nameOf(each.subnet) !== nameOf(subnet))) {
     throw invalidCombination("An instance's network interfaces must be in one VPC and one availability zone.");
   }
   if (new Set(located.map((each) => each.subnet.id)).size < located.length) {
     throw unsupported('CloudStack gives an instance one interface in a subnet. Put each NetworkInterface in its own.');
   }
-  if (zone && zone.cloud.id !== subnet.zoneUuid) {
-    throw invalidValue('Placement.AvailabilityZone', zone.name, `The subnet ${subnet.id} is in ${subnet.zone}.`);
+  if (zone && zone.cloud.id !== subnet.zoneUuid && zone.name !== nameOf(subnet)) {
+    throw invalidValue('Placement.AvailabilityZone', zone.name, `The subnet ${subnet.id} is in ${nameOf(subnet)}.`);
   }
   if (!imageZones.includes(subnet.zoneUuid)) {
-    throw new Ec2Error('InvalidAMIID.Unavailable', `The image is not in ${subnet.zone}. Copy it there first.`);
+    throw new Ec2Error(
+      'InvalidAMIID.Unavailable',
+      `The image is not in ${topology.zones.nameOf(subnet.zoneUuid)}, where ${subnet.id} lives. Copy it there first.`,
+    );
   }
+}
+
+/** An instance reads back its subnet's zone, wherever CloudStack has it. A default subnet serves any name of its zone. */
+function zoneOf(zones: Zones, subnet: Subnet, asked: Zone | undefined): Zone {
+  if (asked?.cloud.id === subnet.zoneUuid) return asked;
+  const { name } = zones.label(subnet.zone, subnet.zoneUuid);
+  const home = zones.named(subnet.zoneUuid);
+  const named = [...zones.all, ...zones.unlisted].find((zone) => zone.name === name) ?? home;
+  return { ...named, cloud: home.cloud, isAlias: named.isAlias || named.cloud.id !== home.cloud.id };
 }
 
 /** Works out and checks where a launch's interfaces go. It changes nothing. */
@@ -187,7 +201,9 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     }
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
     return {
-      ...{ subnet, existingId, addresses },
+      subnet,
+      existingId,
+      addresses,
       deviceIndex: spec.DeviceIndex ?? 0,
       deleteOnTermination: spec.DeleteOnTermination ?? !existingId,
       description: spec.Description ?? '',
@@ -198,8 +214,9 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
   }
 
   return {
-    zone: where.zone ?? zones.all.find(({ name }) => name === first.subnet.zone) ?? zones.named(first.subnet.zoneUuid),
+    zone: zoneOf(zones, first.subnet, where.zone),
     vpcId: first.vpc.id,
+    rows: where.topology,
     interfaces: await Promise.all(located.map(plan)),
     tags: fromEc2Tags(tagsFor(request.TagSpecifications ?? [], 'network-interface')),
   };

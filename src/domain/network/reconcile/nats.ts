@@ -1,0 +1,160 @@
+import type { Interface, PublicMapping, Subnet } from '../../../../mappings/network-model.ts';
+import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../address-pool.ts';
+import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../marks.ts';
+import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress, routerOf } from '../public-addresses.ts';
+import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../records.ts';
+import { noteRefusal } from '../refusals.ts';
+import { isInPlace, staticNatsOf, type WantedNat } from '../static-nats.ts';
+import { findGone } from '../vanished.ts';
+import { updateInterface } from '../vpc-state.ts';
+import { isBooting, lookAgainAt, relistAddresses, unlessRefused, type RouterPass } from './pass.ts';
+
+// Static NATs, and the automatic addresses behind them.
+
+const subnetOf = ({ subnets }: RouterPass, { subnetId }: Interface): Subnet | undefined =>
+  subnets.find(({ id }) => id === subnetId);
+
+const rowOf = ({ addresses }: RouterPass, uuid: string): PublicAddress | undefined =>
+  addresses.find(({ id }) => id === uuid);
+
+const pendingNats = (pass: RouterPass): WantedNat[] =>
+  staticNatsOf(pass.state.interfaces).filter(({ mapping, nic }) => mapping.isPending && subnetOf(pass, nic));
+
+/** Changes a mapping's record, unless a request has replaced it since. */
+const updateMapping = (
+  tx: Transaction,
+  { nic, ip, mapping }: WantedNat,
+  next: PublicMapping | undefined,
+): Promise<void> =>
+  updateInterface(tx, nic.id, (now) => {
+    const address = now.addresses.find((each) => each.ip === ip);
+    const isSame = address?.public?.uuid === mapping.uuid && address.public.associationId === mapping.associationId;
+    if (isSame && now.attachment?.id === nic.attachment?.id) address.public = next;
+  });
+
+async function withdraw(pass: RouterPass, nat: WantedNat, error: unknown): Promise<void> {
+  await noteRefusal(pass.ctx, nat.mapping.associationId ?? nat.nic.id, error, (tx) =>
+    updateMapping(tx, nat, undefined),
+  );
+  for (const address of nat.nic.addresses) if (address.ip === nat.ip) address.public = undefined;
+}
+
+/** Removes the NATs that were asked to go, if they are still as they were then. */
+export async function unmap(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
+  const isReachable = ({ associatednetworkid }: PublicAddress): boolean => {
+    const network = pass.rows.networks.get(associatednetworkid ?? '');
+    return !network || !isBooting(network);
+  };
+  const doomed = pass.addresses.filter((row) => isReachable(row) && leaving.some((nat) => isInPlace(nat, row)));
+  for (const { id } of doomed) await pass.ctx.cloud.call('disableStaticNat', { ipaddressid: id });
+  if (doomed.length > 0) await relistAddresses(pass);
+}
+
+async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): Promise<void> {
+  const { ctx } = pass;
+  const vmUuid = nic.attachment?.vmUuid ?? '';
+  const use = automaticUse(nic.vpcId, vmUuid);
+  const isAssigned = ({ id }: PublicAddress): boolean =>
+    staticNatsOf(pass.state.interfaces).some(({ addressUuid }) => addressUuid === id);
+  let row = pass.addresses.find((each) => useOf(each) === use && !each.isstaticnat && !isAssigned(each));
+  if (!row) {
+    row = await reserveAddress(ctx, { zoneid: zoneUuid, claim: { operationId: nic.vpcId, use } });
+    pass.addresses = [...pass.addresses, await markAddress(ctx, row, use)];
+  }
+  const mapping = { uuid: row.id, ip: row.ipaddress, isPending: true };
+  const isTaken = await ctx.transact(async (tx) => {
+    await settleClaim(tx, mapping.uuid);
+    const now = await tx.records.get(interfaceRecords, nic.id);
+    if (!now?.awaitsPublicIp || now.attachment?.vmUuid !== vmUuid || !now.addresses[0] || now.addresses[0].public)
+      return false;
+    now.addresses[0].public = mapping;
+    tx.records.put(interfaceRecords, { ...now, awaitsPublicIp: undefined });
+    tx.records.remove(unmappings, unmappingIdOf({ addressUuid: mapping.uuid, vmUuid, ip: now.addresses[0].ip }));
+    return true;
+  });
+  if (isTaken && nic.addresses[0]) nic.addresses[0].public = mapping;
+}
+
+/** Gets an address for each interface that awaits one, and binds the addresses that are to be mapped to their routers. */
+export async function provideAddresses(pass: RouterPass): Promise<void> {
+  const { ctx, state } = pass;
+  for (const nic of state.interfaces.filter(
+    ({ awaitsPublicIp, addresses }) => awaitsPublicIp && !addresses[0]?.public,
+  )) {
+    const subnet = subnetOf(pass, nic);
+    const giveUp = (error: unknown): Promise<void> =>
+      noteRefusal(ctx, nic.id, error, (tx) =>
+        tx.records.update(interfaceRecords, nic.id, { awaitsPublicIp: undefined }),
+      );
+    if (subnet) await unlessRefused(pass, () => acquire(pass, nic, subnet), giveUp);
+  }
+  const unbound = pendingNats(pass).filter(({ addressUuid }) => rowOf(pass, addressUuid)?.state === 'Reserved');
+  for (const nat of unbound) {
+    const bind = async (): Promise<void> => {
+      const [row, subnet] = [rowOf(pass, nat.addressUuid), subnetOf(pass, nat.nic)];
+      if (!row || !subnet) return;
+      const router = routerOf(state.vpc, subnet);
+      if (await ensureSourceNat(ctx, router, pass.addresses)) await relistAddresses(pass);
+      await bindAddress(ctx, row, router);
+    };
+    await unlessRefused(pass, bind, (error) => withdraw(pass, nat, error));
+  }
+}
+
+/** Comes after the rules, so that no address leads to an instance under rules that were meant for another state. */
+export async function map(pass: RouterPass): Promise<void> {
+  const { ctx } = pass;
+  for (const nat of pendingNats(pass)) {
+    const enable = async (): Promise<void> => {
+      const row = rowOf(pass, nat.addressUuid);
+      if (!row || !isInPlace(nat, row)) {
+        const target = { virtualmachineid: nat.vmUuid, networkid: subnetOf(pass, nat.nic)?.uuid, vmguestip: nat.ip };
+        await ctx.cloud.call('enableStaticNat', { ipaddressid: nat.addressUuid, ...target });
+      }
+      await ctx.transact((tx) => updateMapping(tx, nat, { ...nat.mapping, isPending: undefined }));
+    };
+    await unlessRefused(pass, enable, (error) => withdraw(pass, nat, error));
+  }
+}
+
+/** Gives back the automatic addresses that no interface has, and forgets the NATs that are gone. */
+export async function releaseUnused(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
+  const { ctx, state } = pass;
+  const assigned = new Set(
+    state.interfaces.flatMap(({ addresses }) => addresses.map((address) => address.public?.uuid)),
+  );
+  const awaiting = new Set(
+    state.interfaces.flatMap((nic) =>
+      nic.awaitsPublicIp && !nic.addresses[0]?.public ? [nic.attachment?.vmUuid] : [],
+    ),
+  );
+  const known = new Set([
+    ...state.interfaces.map(({ attachment }) => attachment?.vmUuid),
+    ...leaving.map(({ vmUuid }) => vmUuid),
+  ]);
+  for (const row of pass.addresses.filter(
+    (each) => isMarkedAutomatic(each) && !each.issourcenat && !assigned.has(each.id),
+  )) {
+    const { vpcId, vmUuid = '' } = automaticHolderOf(row) ?? {};
+    if (vpcId !== state.vpc.id || awaiting.has(vmUuid)) continue;
+    // A living VM that this store does not know was launched through another, or after the store's backup.
+    const isOurs =
+      !row.isstaticnat && (known.has(vmUuid) || (await ctx.records.get(addressClaims, row.id)) !== undefined);
+    if (!isOurs && (await findGone(ctx, [vmUuid])).length === 0) continue;
+    const [now] = (await listOwnAddresses(ctx)).filter(({ id }) => id === row.id);
+    if (!now || !isMarkedAutomatic(now) || useOf(now) !== useOf(row)) continue;
+    await releaseAddress(ctx, now);
+    await ctx.transact((tx) => {
+      forgetAddress(tx, row.id);
+    });
+  }
+  const done = leaving.filter((nat) => !pass.addresses.some((row) => isInPlace(nat, row)));
+  for (const { watchUntil } of done) if (watchUntil > Date.now()) lookAgainAt(pass, watchUntil);
+  await ctx.transact(async ({ records }) => {
+    for (const nat of done.filter(({ watchUntil }) => watchUntil <= Date.now())) {
+      if ((await records.get(unmappings, nat.id))?.watchUntil === nat.watchUntil) records.remove(unmappings, nat.id);
+    }
+  });
+}

@@ -1,0 +1,117 @@
+import { derivedId } from '../../../../mappings/ids.ts';
+import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
+import { isRouted, type Subnet, type VpcState } from '../../../../mappings/network-model.ts';
+import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
+import type { Context } from '../../../engine/context.ts';
+import { DONE, type Pass } from '../../../engine/work.ts';
+import type { Reconciler } from '../../../engine/workers.ts';
+import { compile } from '../../../policy/compile.ts';
+import { toIntent } from '../../../policy/to-intent.ts';
+import { listOwnAddresses } from '../public-addresses.ts';
+import { interfaceRecords, ROUTERS, unmappings, vpcRecords } from '../records.ts';
+import { listNetworkRows, type NetworkRows } from '../topology.ts';
+import { readVpcState, withVpcRows, type VpcRows } from '../vpc-state.ts';
+import { sendUnsentRules } from './native-groups.ts';
+import { map, provideAddresses, releaseUnused, unmap } from './nats.ts';
+import { dropVanished, followAddresses, markClaimed } from './observe.ts';
+import { isBooting, type RouterPass } from './pass.ts';
+import { reconcileRules } from './rules.ts';
+import { provideSourceNat, reconcileNatGateways } from './source-nat.ts';
+import { reconcileTunnels } from './tunnels.ts';
+
+const BOOT_POLL_MS = 1000;
+
+/** The subnets whose routers can take changes, and how the others hold the pass up. */
+function readiness({ vpc }: VpcState, { networks }: VpcRows): { subnets: Subnet[]; outcome: Pass['outcome'] } {
+  const built = vpc.subnets.filter((subnet) => isRouted(subnet) && networks.has(subnet.uuid ?? ''));
+  const isIn = (test: (row: CloudNetwork) => boolean) => (subnet: Subnet) => {
+    const row = networks.get(subnet.uuid ?? '');
+    return row !== undefined && test(row);
+  };
+  if (!built.some(isIn(isBooting))) return { subnets: built, outcome: 'done' };
+  // Each default subnet has a router of its own. A VPC's tiers share one, and their lists change together.
+  if (vpc.origin === 'default')
+    return { subnets: built.filter((subnet) => !isIn(isBooting)(subnet)), outcome: 'dormant' };
+  return { subnets: [], outcome: built.some(isIn(({ state }) => state === 'Implemented')) ? 'waiting' : 'dormant' };
+}
+
+/** Notes which interfaces have neighbours that their groups would block. */
+async function noteUnfiltered({ ctx, state }: RouterPass, unfiltered: readonly string[]): Promise<void> {
+  const exposed = new Set(unfiltered);
+  const changed = state.interfaces.filter(({ id, isUnfiltered = false }) => isUnfiltered !== exposed.has(id));
+  if (changed.length === 0) return;
+  await ctx.transact(async ({ records }) => {
+    for (const { id } of changed) await records.update(interfaceRecords, id, { isUnfiltered: exposed.has(id) });
+  });
+}
+
+/** What is wanted, as of one moment. */
+function readWanted(ctx: Context, vpcId: string, networkRows: NetworkRows) {
+  const read = (rows: VpcRows) =>
+    ctx.transact(async ({ records }) => ({
+      rows,
+      state: await readVpcState(records, rows),
+      leaving: await records.list(unmappings, { parents: [vpcId] }),
+    }));
+  return withVpcRows(ctx, vpcId, read, networkRows);
+}
+
+async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
+  const isDefault = vpcId === defaultVpcIdOf(ctx.caller.owner);
+  const stored = await ctx.records.get(vpcRecords, vpcId);
+  if (isDefault) await sendUnsentRules(ctx, vpcId);
+  if (stored?.isDeleted || (!stored && !isDefault)) return DONE;
+  const [networkRows] = await Promise.all([
+    listNetworkRows(ctx),
+    dropVanished(ctx, await ctx.records.list(interfaceRecords, { parents: [vpcId] })),
+  ]);
+  const { state, rows, leaving } = await readWanted(ctx, vpcId, networkRows);
+  const { subnets, outcome } = readiness(state, rows);
+  if (subnets.length === 0 && outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
+  if (!rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '')) state.vpc.cloud = undefined;
+
+  // Addresses are listed after the records are read, so that one which a record names is there.
+  const hasAddresses =
+    subnets.length + leaving.length > 0 ||
+    state.vpc.cloud ||
+    state.interfaces.some(({ addresses }) => addresses.some((each) => each.public));
+  const pass: RouterPass = {
+    ctx,
+    state,
+    rows,
+    subnets,
+    addresses: hasAddresses ? await listOwnAddresses(ctx) : [],
+    againAt: Infinity,
+  };
+  await markClaimed(pass, leaving);
+  await followAddresses(pass, leaving);
+  await unmap(pass, leaving);
+  await provideSourceNat(pass);
+  await provideAddresses(pass);
+  const { rules, unfiltered } = compile(toIntent(state));
+  await noteUnfiltered(pass, unfiltered);
+  await reconcileRules(pass, rules);
+  await map(pass);
+  await releaseUnused(pass, leaving);
+  await reconcileNatGateways(pass);
+  await reconcileTunnels(ctx, state.vpc);
+
+  if (outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
+  return { outcome, againInMs: pass.againAt === Infinity ? undefined : Math.max(pass.againAt - Date.now(), 1) };
+}
+
+export const routersReconciler: Reconciler = {
+  ...ROUTERS,
+  reconcile: runPass,
+  async watchedKeys(ctx) {
+    const defaultId = defaultVpcIdOf(ctx.caller.owner);
+    const created = (await ctx.records.list(vpcRecords)).filter(
+      ({ origin, cloud, isDeleted }) => origin === 'created' && cloud && !isDeleted,
+    );
+    // The default VPC needs no record to have a network of ours.
+    const hasDefaultRouter = (await ctx.cloud.catalog('listNetworks')).some(
+      ({ name, zoneid }) => name === derivedId('subnet', defaultId, zoneid),
+    );
+    return [...created.map(({ id }) => id), ...(hasDefaultRouter ? [defaultId] : [])];
+  },
+};

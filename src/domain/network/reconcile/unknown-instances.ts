@@ -1,0 +1,40 @@
+import { groupBy } from '../../../../mappings/group-by.ts';
+import { compile } from '../../../policy/compile.ts';
+import { planSteps } from '../../../policy/steps.ts';
+import { toIntent } from '../../../policy/to-intent.ts';
+import { addressesInUse } from '../private-addresses.ts';
+import { localAddressOf, type FoundRule } from './found-rules.ts';
+import type { RouterPass } from './pass.ts';
+
+/**
+ * Marked rules of living VMs that this store does not know: those launched through another store, or after this
+ * one's backup. They stay for as long as the groups in their marks allow them, and none is added.
+ */
+export async function rulesOfUnknownInstances(
+  pass: RouterPass,
+  marked: readonly FoundRule[],
+  known: ReadonlySet<string>,
+): Promise<Set<FoundRule>> {
+  const { ctx, state } = pass;
+  const strangers = marked.filter(({ rule }) => rule.kind !== 'acl' && !known.has(localAddressOf(rule) ?? ''));
+  const kept = new Set<FoundRule>();
+  for (const subnet of pass.subnets.filter(({ id }) => strangers.some(({ rule }) => rule.subnetId === id))) {
+    const living = new Set(await addressesInUse(ctx, subnet));
+    const own = strangers.filter(({ rule }) => rule.subnetId === subnet.id);
+    for (const [ip, found] of groupBy(own, ({ rule }) => localAddressOf(rule) ?? '')) {
+      if (!living.has(ip)) continue;
+      ctx.reportDrift('instance', ip, 'an instance has rules of the gateway, but no record in this store');
+      const marks = found.flatMap(({ mark = '' }) => mark.split(' '));
+      const groupIds = state.groups.map(({ id }) => id).filter((id) => marks.includes(id));
+      const interfaces = [{ id: ip, subnetId: subnet.id, groupIds, addresses: [{ ip, public: true }] }];
+      const allowed = compile({ ...toIntent(state), interfaces }).rules.filter((rule) => localAddressOf(rule) === ip);
+      const steps = planSteps(
+        found.map(({ rule }) => rule),
+        allowed,
+      );
+      for (const each of found)
+        if (!steps.some((step) => step.op === 'delete' && step.id === each.rule.id)) kept.add(each);
+    }
+  }
+  return kept;
+}
