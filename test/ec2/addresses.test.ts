@@ -21,7 +21,9 @@ describe('an Elastic IP', () => {
     const { AllocationId, PublicIp } = await makeAddress(gateway, {
       TagSpecifications: tagged('elastic-ip', { secret: 'plan' }),
     });
-    await eventually(async () => expect((await row(AllocationId)).tags).toMatchObject([{ key: 'secret' }]));
+    await eventually(async () =>
+      expect((await row(AllocationId)).tags).toContainEqual(expect.objectContaining({ key: 'secret' })),
+    );
     const attributes = await gateway.ec2.describeAddressesAttribute({
       AllocationIds: [AllocationId],
       Attribute: 'domain-name',

@@ -19,10 +19,13 @@ async function makeOptions(byKey) {
   return DhcpOptionsId;
 }
 
-const networkOf = (subnetId) => rowOf(gateway, 'listNetworks', subnetId);
+async function networkOf(SubnetId) {
+  if (!(await rowOf(gateway, 'listNetworks', SubnetId))) await launch(gateway, { SubnetId });
+  return rowOf(gateway, 'listNetworks', SubnetId);
+}
 
 describe('DHCP option sets', () => {
-  it('reach the networks of a VPC that has them before its first subnet', async () => {
+  it('reach the networks of a VPC that has them before its first instance', async () => {
     const { ec2 } = gateway;
     const DhcpOptionsId = await makeOptions({
       'domain-name': ['corp.example'],

@@ -137,6 +137,7 @@ describe('a network interface', () => {
     const { NetworkInterfaceId, PrivateIpAddress: ipaddress } = await makeInterface({ SubnetId: back });
     const { InstanceId } = await launch(gateway, { SubnetId: front });
     const { zoneid, templateid, serviceofferingid } = await rowOf(gateway, 'listVirtualMachines', InstanceId);
+    await launch(gateway, { SubnetId: back });
     const networkids = (await rowOf(gateway, 'listNetworks', back)).id;
     const vm = await cloud.call('deployVirtualMachine', {
       zoneid,

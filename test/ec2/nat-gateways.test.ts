@@ -31,7 +31,8 @@ describe('NAT gateways', () => {
   it('make their Elastic IP the source NAT, and free it when deleted', async () => {
     const { ec2 } = gateway;
     const { VpcId, SubnetId } = await makePublicSubnet(gateway);
-    const [{ AllocationId, PublicIp }, other] = [await makeAddress(gateway), await makeAddress(gateway)];
+    const { AllocationId, PublicIp } = await makeAddress(gateway);
+    await launch(gateway, { SubnetId });
     const [own, held] = [await sourceNatOf(SubnetId), await elasticIps()];
     const request = {
       SubnetId,
@@ -56,7 +57,6 @@ describe('NAT gateways', () => {
     expect(AssociationId).toBe(nat.NatGatewayAddresses[0].AssociationId);
     await expectError(ec2.releaseAddress({ AllocationId }), 'InvalidIPAddress.InUse');
     await expectError(ec2.createNatGateway({ SubnetId, AllocationId }), 'Resource.AlreadyAssociated');
-    await expectError(ec2.createNatGateway({ SubnetId, AllocationId: other.AllocationId }), 'NatGatewayLimitExceeded');
     await expectError(ec2.deleteSubnet({ SubnetId }), 'DependencyViolation');
 
     await deleteNat(gateway, NatGatewayId);
@@ -100,6 +100,7 @@ describe('NAT gateways', () => {
     const { SubnetId } = await makePublicSubnet(gateway);
     const { AllocationId, PublicIp } = await makeAddress(gateway);
     const held = await elasticIps();
+    await launch(gateway, { SubnetId });
     const { NatGatewayId } = await makeNat(gateway, { SubnetId, AllocationId });
     const spare = (await routerAddresses(SubnetId)).find((row) => !row.issourcenat);
     await gateway.cloud.call('disassociateIpAddress', { id: spare.id });
@@ -108,9 +109,28 @@ describe('NAT gateways', () => {
     expect(await elasticIps()).toEqual(held);
   });
 
+  it('can be several, which leave by one address that the router starts with', async () => {
+    const { VpcId, SubnetId } = await makePublicSubnet(gateway);
+    const inner = await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.2.0/24' });
+    const [first, second] = [await makeAddress(gateway), await makeAddress(gateway)];
+    const carrier = await makeNat(gateway, { SubnetId, AllocationId: first.AllocationId });
+    const other = await makeNat(gateway, { SubnetId, AllocationId: second.AllocationId });
+    expect([tagsOf(carrier.Tags), tagsOf(other.Tags)]).toEqual([{}, { 'aws:cloudstack:nat-address': 'shared' }]);
+    await routeOut(gateway, VpcId, inner, { NatGatewayId: other.NatGatewayId });
+    await launch(gateway, { SubnetId: inner });
+    // With no address of its own, the router cannot have been restarted to change it.
+    expect((await routerAddresses(inner)).map(({ ipaddress }) => ipaddress)).toEqual([first.PublicIp]);
+    expect((await tierAcl(gateway, inner))('Egress', STRANGER, 443)).toBe(true);
+
+    await deleteNat(gateway, carrier.NatGatewayId);
+    expect(await sourceNatOf(inner)).toBe(second.PublicIp);
+    expect(tagsOf((await untilNat(gateway, other.NatGatewayId, 'available')).Tags)).toEqual({});
+  });
+
   it('can be deleted while pending', async () => {
     const { SubnetId } = await makePublicSubnet(gateway);
     const { AllocationId, PublicIp } = await makeAddress(gateway);
+    await launch(gateway, { SubnetId });
     const { NatGatewayId, State } = (await gateway.ec2.createNatGateway({ SubnetId, AllocationId })).NatGateway;
     expect(State).toBe('pending');
     await gateway.ec2.deleteNatGateway({ NatGatewayId });

@@ -119,27 +119,18 @@ describe('the stacks that people write', () => {
     });
   });
 
-  it('subnets in two availability zones, which need an alias', async () => {
+  it('a subnet in each availability zone, all of which live in one', async () => {
     const { advanced: home } = await zonesByKind(gateway);
-    const other = (await gateway.ec2.describeAvailabilityZones({})).AvailabilityZones.find(
-      ({ ZoneName }) => ZoneName !== home,
-    );
-    if (other) {
-      const VpcId = await makeVpc(gateway);
-      await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.1.0/24', AvailabilityZone: home });
-      const second = gateway.ec2.createSubnet({ VpcId, CidrBlock: '10.0.2.0/24', AvailabilityZone: other.ZoneName });
-      await expectError(second, 'UnsupportedOperation', /one zone.*zones\.aliases/);
-    }
-
-    const { name } = (await gateway.cloud.list('listZones')).find(
-      (zone) => zone.networktype === 'Advanced' && !zone.securitygroupsenabled,
-    );
-    const aliased = await startGateway({ config: { zones: { aliases: { 'us-east-1z': name } } } });
-    afterTest(() => aliased.close());
-    const VpcId = await makeVpc(aliased);
-    for (const [index, AvailabilityZone] of [home, 'us-east-1z'].entries()) {
-      const SubnetId = await makeSubnet(aliased, { VpcId, CidrBlock: `10.0.${index}.0/24`, AvailabilityZone });
-      expect((await launch(aliased, { SubnetId })).Placement.AvailabilityZone).toBe(AvailabilityZone);
+    const VpcId = await makeVpc(gateway);
+    const zones = (await gateway.ec2.describeAvailabilityZones({})).AvailabilityZones.slice(0, 3);
+    expect(zones).toHaveLength(3);
+    for (const [index, { ZoneName: AvailabilityZone }] of zones.entries()) {
+      const SubnetId = await makeSubnet(gateway, { VpcId, CidrBlock: `10.0.${index}.0/24`, AvailabilityZone });
+      const instance = await launch(gateway, { SubnetId, Placement: { AvailabilityZone } });
+      expect(instance.Placement.AvailabilityZone).toBe(AvailabilityZone);
+      const [subnet] = (await gateway.ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets;
+      expect(subnet.AvailabilityZone).toBe(AvailabilityZone);
+      expect(tagsOf(subnet.Tags)).toEqual(AvailabilityZone === home ? {} : { 'aws:cloudstack:zone-isolation': 'none' });
     }
   });
 

@@ -2,8 +2,8 @@ import { beforeEach, describe, expect, it } from 'vitest';
 import { offeringId } from '../../src/domain/network/offerings.ts';
 import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
-import { launch, terminate, zonesByKind } from '../support/instances.ts';
-import { associate, holdings, makeAddress, makeSubnet, makeVpc, rowOf, tcp, tierAcl } from '../support/networks.ts';
+import { launch, launchAll, terminate, zonesByKind } from '../support/instances.ts';
+import { associate, makeAddress, makeSubnet, makeVpc, rowOf, tcp, tierAcl } from '../support/networks.ts';
 
 const gateway = useGateway();
 
@@ -17,7 +17,7 @@ describe('a VPC', () => {
     await expectError(gateway.ec2.describeVpcs({ VpcIds: ['vpc-main'] }), 'InvalidVpcID.Malformed');
   });
 
-  it('reaches CloudStack with its first subnet, closed, and with its tags', async () => {
+  it('reaches CloudStack with its first instance, closed, and with its tags', async () => {
     const { ec2, cloud } = gateway;
     const { Vpc } = await ec2.createVpc({
       CidrBlock: '10.7.0.9/16',
@@ -44,6 +44,8 @@ describe('a VPC', () => {
       AvailableIpAddressCount: 251,
       MapPublicIpOnLaunch: false,
     });
+    expect(await rowOf(gateway, 'listVPCs', VpcId)).toBeUndefined();
+    const { InstanceId } = await launch(gateway, { SubnetId });
     const passes = await tierAcl(gateway, SubnetId);
     expect([passes('Ingress', '192.0.2.1', 22), passes('Egress', '192.0.2.1', 443)]).toEqual([false, false]);
 
@@ -56,6 +58,10 @@ describe('a VPC', () => {
     const [byUuid] = (await ec2.describeVpcs({ VpcIds: [row.id] })).Vpcs;
     expect([byUuid.VpcId, tagsOf(byUuid.Tags)]).toEqual([VpcId, { Name: 'main' }]);
     await expectError(ec2.deleteVpc({ VpcId }), 'DependencyViolation', SubnetId);
+
+    await terminate(gateway, InstanceId);
+    await eventually(async () => expect(await rowOf(gateway, 'listNetworks', SubnetId)).toBeUndefined());
+    expect(tagsOf((await ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets[0].Tags)).toEqual({ a: 'b' });
   });
 
   it('keeps its attributes, and refuses those that CloudStack lacks', async () => {
@@ -81,23 +87,33 @@ describe('a VPC', () => {
     }
   });
 
-  it("names CloudStack's limits on subnets, and leaves nothing of a refused one", async () => {
+  it('counts only occupied subnets against CloudStack, and names the setting at its limit', async () => {
     const { ec2 } = gateway;
     const VpcId = await makeVpc(gateway);
-    const empty = await holdings(gateway);
-    await expectError(
-      ec2.createSubnet({ VpcId, CidrBlock: '10.0.0.0/20' }),
-      'InvalidSubnet.Range',
-      /network.guest.cidr.limit/,
+    const subnets = await Promise.all(
+      [1, 2, 3, 4, 5, 6].map((third) => makeSubnet(gateway, { VpcId, CidrBlock: `10.0.${third}.0/24` })),
     );
-    expect(await holdings(gateway)).toEqual(empty);
-
-    await Promise.all([1, 2, 3].map((third) => makeSubnet(gateway, { VpcId, CidrBlock: `10.0.${third}.0/24` })));
-    const full = await holdings(gateway);
     await expectError(ec2.createSubnet({ VpcId, CidrBlock: '10.0.1.128/25' }), 'InvalidSubnet.Conflict');
     await expectError(ec2.createSubnet({ VpcId, CidrBlock: '10.9.0.0/24' }), 'InvalidSubnet.Range');
-    await expectError(ec2.createSubnet({ VpcId, CidrBlock: '10.0.4.0/24' }), 'SubnetLimitExceeded', /vpc.max.networks/);
-    expect(await holdings(gateway)).toEqual(full);
+    const [first] = await Promise.all(subnets.slice(0, 3).map((SubnetId) => launch(gateway, { SubnetId })));
+    await expectError(launch(gateway, { SubnetId: subnets[3] }), 'SubnetLimitExceeded', /vpc.max.networks/);
+    await terminate(gateway, first.InstanceId);
+    expect((await launch(gateway, { SubnetId: subnets[3] })).PrivateIpAddress).toMatch(/^10\.0\.4\./);
+  });
+
+  it('backs a large subnet with the part that CloudStack allows, around its first address', async () => {
+    const SubnetId = await makeSubnet(gateway, { VpcId: await makeVpc(gateway), CidrBlock: '10.0.0.0/16' });
+    await launch(gateway, { SubnetId, PrivateIpAddress: '10.0.101.7' });
+    expect((await rowOf(gateway, 'listNetworks', SubnetId)).cidr).toBe('10.0.100.0/22');
+    const next = await launchAll(gateway, { SubnetId, MinCount: 2, MaxCount: 2 });
+    expect(next.map(({ PrivateIpAddress }) => PrivateIpAddress).sort()).toEqual(['10.0.100.4', '10.0.100.5']);
+    const beyond = launch(gateway, { SubnetId, PrivateIpAddress: '10.0.1.7' });
+    await expectError(beyond, 'UnsupportedOperation', /network.guest.cidr.limit/);
+    const [subnet] = (await gateway.ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets;
+    expect([subnet.CidrBlock, tagsOf(subnet.Tags)]).toEqual([
+      '10.0.0.0/16',
+      { 'aws:cloudstack:address-range': 'partial' },
+    ]);
   });
 
   it('gives an instance the address that it asks for, again as soon as the last holder is terminated', async () => {

@@ -87,7 +87,7 @@ describe('site-to-site VPN', () => {
     expect(await tunnels()).toEqual([OFFICE]);
 
     await ec2.deleteVpnConnection({ VpnConnectionId });
-    const { vpcid } = await rowOf(gateway, 'listNetworks', SubnetId);
+    const { id: vpcid } = await rowOf(gateway, 'listVPCs', VpcId);
     expect([
       ...(await cloud.list('listVpnGateways', { vpcid })),
       ...(await cloud.list('listVpnCustomerGateways')),

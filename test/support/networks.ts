@@ -69,7 +69,8 @@ export async function makePublicSubnet(gateway, later = afterTest) {
 /** The CloudStack row behind an EC2 id. */
 export async function rowOf({ cloud }, command, id, params) {
   const tail = id.slice(id.lastIndexOf('-') + 1);
-  return (await cloud.list(command, params)).find((row) => row.id.replaceAll('-', '').startsWith(tail));
+  const isBehind = (row) => row.id.replaceAll('-', '').startsWith(tail) || [id, `ec2-${id}`].includes(row.name);
+  return (await cloud.list(command, params)).find(isBehind);
 }
 
 /** Reads a tier's ACL from CloudStack, and tells whether it lets a TCP connection pass. */

@@ -28,8 +28,8 @@ export interface ChangeOptions {
   rows?: NetworkRows;
 }
 
-function refuseInexact(tx: Transaction, before: Intent, after: Intent): void {
-  const conflict = refusal(before, after, tx.settings.securityGroups.enforcement);
+function refuseInexact({ settings }: Transaction, before: Intent, after: Intent): void {
+  const conflict = refusal(before, after, settings.securityGroups.enforcement, settings.compatibility === 'strict');
   if (conflict) throw unsupported(conflict.message);
 }
 

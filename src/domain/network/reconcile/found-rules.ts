@@ -76,5 +76,5 @@ export async function readRules(pass: RouterPass): Promise<FoundRule[]> {
 /** The private address that a firewall or egress rule is for. */
 export function localAddressOf(rule: CloudRule): string | undefined {
   if (rule.kind === 'acl') return undefined;
-  return rule.kind === 'firewall' ? rule.ip : rule.sources[0]?.replace(/\/32$/, '');
+  return rule.kind === 'egress' ? rule.sources[0]?.replace(/\/32$/, '') : rule.ip;
 }

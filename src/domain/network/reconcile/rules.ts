@@ -38,7 +38,13 @@ async function takeStep(
     await cloud.call('updateNetworkACLItem', { id: step.id, ...ruleParams(rule), reason: ACL_REASON });
   else if (rule.kind === 'acl')
     await cloud.call('createNetworkACL', { ...parent, ...ruleParams(rule), reason: ACL_REASON });
-  else return (await cloud.call(routerCommands[rule.kind].create, { ...parent, ...ruleParams(rule) })).id;
+  else
+    return (
+      await cloud.call(routerCommands[rule.kind === 'egress' ? 'egress' : 'firewall'].create, {
+        ...parent,
+        ...ruleParams(rule),
+      })
+    ).id;
   return undefined;
 }
 

@@ -4,7 +4,7 @@ import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2
 import { randomId } from '../../../../mappings/ids.ts';
 import { toNatGatewayView, type NatGatewayRecord } from '../../../../mappings/nat-gateways.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
-import { isAtLeast } from '../../../cloudstack/cloud.ts';
+import { requireSupport } from '../../../cloudstack/releases.ts';
 import {
   addresses,
   changeVpc,
