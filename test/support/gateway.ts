@@ -44,18 +44,22 @@ async function sandboxCloud(options) {
   return { endpoint, serviceKeys: sandboxUsers.admin, keys: sandboxUsers.tenant1, close, sandbox };
 }
 
+const openCloud = (options) => (isLive && !options ? liveCloud() : sandboxCloud(options));
+
 /**
  * A gateway in front of a fresh sandbox, or of the live cloud. Giving `sandbox` options asks for a sandbox in
- * either case, for tests that need a second account or a particular CloudStack setting.
+ * either case, for tests that need a second account or a particular CloudStack setting. `beside`
+ * names a gateway whose cloud to share; the store is always a new one.
  */
-export async function startGateway({ config = {}, sandbox } = {}) {
-  const backEnd = isLive && !sandbox ? liveCloud() : await sandboxCloud(sandbox);
+export async function startGateway({ config = {}, sandbox, beside } = {}) {
+  const backEnd = beside ? { ...beside.backEnd, close: async () => {} } : await openCloud(sandbox);
   const cloudstack = { endpoint: backEnd.endpoint, ...backEnd.serviceKeys };
   const logLevel = process.env.EC2_TEST_LOG ?? 'silent';
   const service = await startService(parseConfig({ port: 0, database: ':memory:', logLevel, cloudstack, ...config }));
   const direct = createCloudStack({ endpoint: backEnd.endpoint, timeoutMs: 60_000, maxInFlight: 8 });
   return {
     url: service.url,
+    backEnd,
     keys: backEnd.keys,
     cloudEndpoint: backEnd.endpoint,
     /** The controls of the sandbox, unless the cloud is live. */
