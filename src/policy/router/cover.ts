@@ -1,4 +1,5 @@
 import { numberToAddress } from '../../../mappings/cidr.ts';
+import { byAddress, type AddressRun } from '../sets/by-address.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';
 import { add, includes, intersect, subtract, type Range, type Ranges } from '../sets/ranges.ts';
@@ -17,6 +18,12 @@ interface Block {
   first: number;
   size: number;
   traffic: Ranges;
+}
+
+/** Half of a block: the traffic that it still needs a rule for, and what is allowed for all its addresses. */
+interface Half {
+  needed: Ranges;
+  allowed: Ranges;
 }
 
 /**
@@ -43,28 +50,28 @@ export function cover(bounds: Bounds, singles: Range[]): Match[] {
 
 /** Halves the address space until a block is uniform, then moves its traffic up for as long as that is allowed. */
 function blocksOf({ must, may }: Bounds, singles: Range[]): Block[] {
-  const neededIn = reader(
-    packets.byAddress(must).map((run) => ({ ...run, traffic: nameablePart(run.traffic, singles) })),
-  );
-  const allowedIn = reader(packets.byAddress(may));
+  const neededIn = reader(byAddress(must).map((run) => ({ ...run, traffic: nameablePart(run.traffic, singles) })));
+  const allowedIn = reader(byAddress(may));
   const blocks: Block[] = [];
   const settle = (first: number, size: number, traffic: Ranges, allowed: Ranges) => {
     if (traffic.length > 0) blocks.push({ first, size, traffic: includes(allowed, ALL_TRAFFIC) ? allowed : traffic });
   };
 
-  const visit = (first: number, size: number): { needed: Ranges; allowed: Ranges } => {
-    const [needed, allowed] = [neededIn(first, size), allowedIn(first, size)];
+  const lift = ({ needed, allowed }: Half, first: number, size: number, shared: Ranges): Ranges => {
+    if (needed.length === 0 || allowed === shared || includes(shared, needed)) return needed;
+    const staying = needed.filter((range) => !includes(shared, [range]));
+    settle(first, size, staying, allowed);
+    return subtract(needed, staying);
+  };
+  const visit = (first: number, size: number): Half => {
+    const needed = neededIn(first, size);
+    const allowed = allowedIn(first, size);
     if (needed && allowed) return { needed, allowed };
     const half = size / 2;
-    const [low, high] = [visit(first, half), visit(first + half, half)];
+    const low = visit(first, half);
+    const high = visit(first + half, half);
     const shared = intersect(low.allowed, high.allowed);
-    const lift = (part: typeof low, start: number) => {
-      if (part.needed.length === 0 || part.allowed === shared || includes(shared, part.needed)) return part.needed;
-      const staying = part.needed.filter((range) => !includes(shared, [range]));
-      settle(start, half, staying, part.allowed);
-      return subtract(part.needed, staying);
-    };
-    return { needed: add(lift(low, first), lift(high, first + half)), allowed: shared };
+    return { needed: add(lift(low, first, half, shared), lift(high, first + half, half, shared)), allowed: shared };
   };
 
   const { needed, allowed } = visit(0, 2 ** 32);
@@ -73,7 +80,7 @@ function blocksOf({ must, may }: Bounds, singles: Range[]): Block[] {
 }
 
 /** Gives the traffic of a block, if all its addresses have the same. Blocks must be asked for in address order. */
-function reader(runs: { start: number; traffic: Ranges }[]): (first: number, size: number) => Ranges | undefined {
+function reader(runs: AddressRun[]): (first: number, size: number) => Ranges | undefined {
   const none: Ranges = [];
   let next = 0;
   return (first, size) => {

@@ -97,12 +97,6 @@ export function trafficWithAll(set: Packets, addresses: Ranges): Ranges {
   return ranges.union(complete.map((slice) => slice.traffic));
 }
 
-/** The set as runs of addresses: each entry gives the traffic from its address up to the next entry's. */
-export function byAddress(set: Packets): { start: number; traffic: Ranges }[] {
-  const turned = union(slices(set).map(({ traffic, addresses }) => product(addresses, [traffic])));
-  return turned.map(({ start, addresses }) => ({ start, traffic: addresses }));
-}
-
 /** What an ordered list admits when the first match decides. */
 export function firstMatch(
   entries: readonly { action: 'allow' | 'deny'; packets: Packets }[],

@@ -10,7 +10,7 @@ const LARGEST = 2 ** 32 - 1;
 export const EVERY_ADDRESS: Ranges = [[0, LARGEST]];
 
 export function union(...sets: Ranges[]): Ranges {
-  return merge(sets.flat().sort((a, b) => a[0] - b[0]));
+  return merge(new Array<Range>().concat(...sets).sort((a, b) => a[0] - b[0]));
 }
 
 /** The union of two sets, in one pass. */
@@ -37,7 +37,9 @@ function merge(sorted: Range[]): Ranges {
 }
 
 export function intersect(a: Ranges, b: Ranges): Ranges {
-  if (a === b || isWithinOneRange(a, b)) return a;
+  if (a === b || a.length === 0) return a;
+  if (b.length === 0) return b;
+  if (isWithinOneRange(a, b)) return a;
   if (isWithinOneRange(b, a)) return b;
   const common: Range[] = [];
   for (let i = 0, j = 0; ;) {
@@ -46,14 +48,16 @@ export function intersect(a: Ranges, b: Ranges): Ranges {
     if (!left || !right) return common;
     const first = Math.max(left[0], right[0]);
     const last = Math.min(left[1], right[1]);
-    if (first <= last) common.push([first, last]);
+    if (first === left[0] && last === left[1]) common.push(left);
+    else if (first <= last) common.push([first, last]);
     if (left[1] < right[1]) i++;
     else j++;
   }
 }
 
 function isWithinOneRange(inner: Ranges, outer: Ranges): boolean {
-  const [lowest, highest] = [inner[0], inner.at(-1)];
+  const lowest = inner[0];
+  const highest = inner[inner.length - 1];
   if (!lowest || !highest) return true;
   return outer.length <= 4 && outer.some((range) => range[0] <= lowest[0] && highest[1] <= range[1]);
 }
@@ -61,9 +65,9 @@ function isWithinOneRange(inner: Ranges, outer: Ranges): boolean {
 export function complement(set: Ranges): Ranges {
   const gaps: Range[] = [];
   let next = 0;
-  for (const [first, last] of set) {
-    if (first > next) gaps.push([next, first - 1]);
-    next = last + 1;
+  for (const range of set) {
+    if (range[0] > next) gaps.push([next, range[0] - 1]);
+    next = range[1] + 1;
   }
   if (next <= LARGEST) gaps.push([next, LARGEST]);
   return gaps;
@@ -80,15 +84,15 @@ export function overlap(a: Ranges, b: Ranges): boolean {
 
 export function includes(outer: Ranges, inner: Ranges): boolean {
   let next = 0;
-  return inner.every(([first, last]) => {
-    while ((outer[next]?.[1] ?? Infinity) < last) next++;
-    return (outer[next]?.[0] ?? Infinity) <= first;
+  return inner.every((range) => {
+    while ((outer[next]?.[1] ?? Infinity) < range[1]) next++;
+    return (outer[next]?.[0] ?? Infinity) <= range[0];
   });
 }
 
 export function equal(a: Ranges, b: Ranges): boolean {
   if (a === b) return true;
-  return a.length === b.length && a.every(([first, last], i) => first === b[i]?.[0] && last === b[i][1]);
+  return a.length === b.length && a.every((range, i) => range[0] === b[i]?.[0] && range[1] === b[i][1]);
 }
 
 export function fromPoints(points: readonly number[]): Ranges {
