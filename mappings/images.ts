@@ -73,14 +73,19 @@ export function toImage(template: Template, given: Image = {}): Image {
 }
 
 /** What an image passes on to its copies, and through its instances to their images. */
-export function heritageOf(image: Image): Image {
-  const { Architecture, Platform, PlatformDetails, UsageOperation, VirtualizationType } = image;
-  const { EnaSupport, SriovNetSupport, BootMode } = image;
-  return {
-    ...{ Architecture, Platform, PlatformDetails, UsageOperation, VirtualizationType },
-    ...{ EnaSupport, SriovNetSupport, BootMode },
-  };
-}
+export const inheritedFields = (image: Image): Image => ({
+  Architecture: image.Architecture,
+  Platform: image.Platform,
+  PlatformDetails: image.PlatformDetails,
+  UsageOperation: image.UsageOperation,
+  VirtualizationType: image.VirtualizationType,
+  EnaSupport: image.EnaSupport,
+  SriovNetSupport: image.SriovNetSupport,
+  BootMode: image.BootMode,
+});
+
+/** CloudStack copies a VM's details into its template, and from there into every new VM. These belong to one VM. */
+export const isCredential = (detail: string): boolean => /^(SSH\.|Encrypted\.Password$|password$)/i.test(detail);
 
 export const snapshotIdsOf = ({ BlockDeviceMappings = [] }: Image): string[] =>
   BlockDeviceMappings.flatMap(({ Ebs }) => Ebs?.SnapshotId ?? []);

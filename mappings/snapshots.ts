@@ -1,5 +1,6 @@
 import type { Snapshot, SnapshotState } from '@aws-sdk/client-ec2';
 import type { CloudSnapshot } from '../src/cloudstack/commands/storage.ts';
+import { invalidValue } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid, isWellFormed } from './ids.ts';
 
@@ -17,7 +18,7 @@ const GONE = new Set(['Destroying', 'Destroyed', 'Hidden']);
 
 export const snapshotState = (row: CloudSnapshot): SnapshotState => states[row.state] ?? 'pending';
 
-export const isShown = (row: CloudSnapshot): boolean => !GONE.has(row.state);
+export const isSnapshotShown = (row: CloudSnapshot): boolean => !GONE.has(row.state);
 
 /** The gateway answers before CloudStack can take a snapshot, so it names the snapshot after the id that it gave. */
 export const snapshotIdOf = ({ id, name }: CloudSnapshot): string =>
@@ -37,3 +38,12 @@ export const snapshotFilters: Filters<Snapshot> = {
   'volume-id': 'VolumeId',
   'volume-size': 'VolumeSize',
 };
+
+const MAX_DESCRIPTION_LENGTH = 255;
+
+/** For snapshots and images. */
+export function checkDescription(description = ''): string {
+  if (description.length <= MAX_DESCRIPTION_LENGTH) return description;
+  const reason = `It may have ${MAX_DESCRIPTION_LENGTH} characters at most.`;
+  throw invalidValue('Description', description.slice(0, MAX_DESCRIPTION_LENGTH), reason);
+}

@@ -11,6 +11,7 @@ import type { CloudVolume } from '../src/cloudstack/commands/storage.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import { parseDate } from './text.ts';
+import type { Performance } from './volume-types.ts';
 
 export const ROOT_DEVICE_NAME = '/dev/sda1';
 
@@ -22,7 +23,7 @@ const GIB = 2 ** 30;
 export const toGib = (bytes: number): number => Math.max(Math.ceil(bytes / GIB), 1);
 
 /** What EC2 knows of an attachment, and CloudStack does not. */
-export interface Attachment {
+export interface DiskAttachment {
   vmUuid: string;
   device: string;
   deleteOnTermination: boolean;
@@ -48,12 +49,14 @@ export const volumeState = (row: CloudVolume, isAttached: boolean): VolumeState 
 
 export const isBusy = (row: CloudVolume): boolean => row.jobid !== undefined || BUSY.has(row.state);
 
+export const isDeleted = (row: CloudVolume): boolean => GONE.has(row.state);
+
 /** CloudStack goes on listing a destroyed volume, and the root disk of a destroyed VM, until it expunges them. */
 export const isShown = (row: CloudVolume): boolean =>
-  !GONE.has(row.state) && !(row.type === 'ROOT' && GONE.has(row.vmstate ?? '')) && !row.name.startsWith(SCRATCH_PREFIX);
+  !isDeleted(row) && !(row.type === 'ROOT' && GONE.has(row.vmstate ?? '')) && !row.name.startsWith(SCRATCH_PREFIX);
 
 /** What is remembered counts only while CloudStack has the volume on that VM. */
-export function attachmentOf(row: CloudVolume, remembered: Attachment | undefined): Attachment | undefined {
+export function attachmentOf(row: CloudVolume, remembered: DiskAttachment | undefined): DiskAttachment | undefined {
   const { virtualmachineid: vmUuid, deviceid = 0 } = row;
   if (vmUuid === undefined) return undefined;
   if (remembered?.vmUuid === vmUuid) return remembered;
@@ -65,7 +68,7 @@ export function attachmentOf(row: CloudVolume, remembered: Attachment | undefine
 
 export const toVolumeAttachment = (
   row: CloudVolume,
-  { vmUuid, device, deleteOnTermination }: Attachment,
+  { vmUuid, device, deleteOnTermination }: DiskAttachment,
   State: VolumeAttachmentState,
 ): VolumeAttachment => ({
   VolumeId: idFromUuid('vol', row.id),
@@ -84,6 +87,27 @@ export const toInstanceMapping = (attachment: VolumeAttachment): InstanceBlockDe
     AttachTime: attachment.AttachTime,
     DeleteOnTermination: attachment.DeleteOnTermination,
   },
+});
+
+export const toModification = (
+  VolumeId: string,
+  from: Performance & { gib: number },
+  to: Performance & { gib: number },
+): VolumeModification => ({
+  VolumeId,
+  ModificationState: 'modifying',
+  Progress: 0,
+  StartTime: new Date(),
+  OriginalSize: from.gib,
+  OriginalVolumeType: from.VolumeType,
+  OriginalIops: from.Iops,
+  OriginalThroughput: from.Throughput,
+  OriginalMultiAttachEnabled: false,
+  TargetSize: to.gib,
+  TargetVolumeType: to.VolumeType,
+  TargetIops: to.Iops,
+  TargetThroughput: to.Throughput,
+  TargetMultiAttachEnabled: false,
 });
 
 export const volumeFilters: Filters<Volume> = {

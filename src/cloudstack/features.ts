@@ -32,6 +32,12 @@ export const FEATURES = {
     what: "list a NIC's public address",
     without: 'The address is read from the list of public addresses.',
   },
+  snapshotLocations: {
+    since: ['4.19'],
+    what: 'say whether a snapshot is on primary storage alone',
+    without: 'With `snapshot.backup.to.secondary` off, snapshots are lost with their volume.',
+    brings: ['listSnapshots.locationtype', 'listSnapshots.showunique'],
+  },
   drain: {
     since: ['4.19'],
     what: 'drain a management server, which then refuses new jobs',
@@ -117,7 +123,7 @@ export const OTHER_PARAMETERS: Record<string, string> = {
     listServiceOfferings.projectid`,
   '4.19': `createSnapshot.zoneids createTemplate.account createTemplate.domainid createTemplate.zoneid
     deleteSnapshot.zoneid deployVirtualMachine.password disassociateIpAddress.ipaddress listEvents.archived
-    listSnapshots.locationtype listSnapshots.showunique listTemplates.templatetype listZones.ids
+    listTemplates.templatetype listZones.ids
     registerTemplate.templatetype listNetworks.retrieveonlyresourcecount listVolumes.retrieveonlyresourcecount
     listPublicIpAddresses.retrieveonlyresourcecount listVirtualMachines.retrieveonlyresourcecount`,
   '4.19.1': 'listDiskOfferings.state listServiceOfferings.state listVolumes.isencrypted listVolumes.serviceofferingid',

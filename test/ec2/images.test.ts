@@ -37,7 +37,7 @@ describe('DescribeImages', () => {
       { ImageId: idFromUuid('ami', rows[0].id), State: 'available', Public: true, RootDeviceType: 'ebs' },
     ]);
     expect(Images[0].ImageOwnerAlias).toBeUndefined();
-    expect(await idsOf({ Owners: ['amazon'] })).toEqual([]);
+    expect(await idsOf({ Owners: ['aws-marketplace'] })).toEqual([]);
     expect(await idsOf({ Owners: [Images[0].OwnerId], ExecutableUsers: ['all'] })).toContain(Images[0].ImageId);
   });
 
@@ -100,7 +100,8 @@ describe('CreateImage', () => {
 
     await expectError(gateway.ec2.deleteSnapshot({ SnapshotId: dataSnapshot }), 'InvalidSnapshot.InUse');
     await gateway.ec2.deregisterImage({ ImageId: image.ImageId });
-    await expectError(describeImage(gateway, image.ImageId), 'InvalidAMIID.NotFound');
+    expect(await idsOf({ ImageIds: [image.ImageId] })).toEqual([]);
+    await expectError(launch(gateway, { ImageId: image.ImageId }), 'InvalidAMIID.NotFound');
     expect(await cloudTemplate(gateway, asked.Name)).toBeUndefined();
     expect((await describeInstance(gateway, clone.InstanceId)).ImageId).toBe(image.ImageId);
   });
@@ -129,7 +130,8 @@ describe('CreateImage', () => {
     const { ImageId } = await gateway.ec2.createImage({ InstanceId, Name, NoReboot: true });
     const { DeleteSnapshotResults } = await gateway.ec2.deregisterImage({ ImageId, DeleteAssociatedSnapshots: true });
     expect(DeleteSnapshotResults).toMatchObject([{ ReturnCode: 'success' }]);
-    await expectError(describeImage(gateway, ImageId), 'InvalidAMIID.NotFound');
+    const other = await baseImage(gateway);
+    expect(await idsOf({ ImageIds: [ImageId, other] })).toEqual([other]);
     // Work on one instance is done in order, so the image's snapshot has come and gone when this one is complete.
     await makeSnapshot(gateway, instance.BlockDeviceMappings[0].Ebs.VolumeId);
     await eventually(async () => {
@@ -157,9 +159,22 @@ describe('RegisterImage', () => {
     expect(disks['/dev/sda1']).toMatchObject({ SnapshotId, Size: VolumeSize + 1 });
   });
 
-  test('refuses a blank snapshot, and locations that CloudStack cannot fetch', async () => {
+  test("a blank volume's snapshot gives an image that can be described and copied, and not launched", async () => {
     const { SnapshotId } = await makeSnapshot(gateway, (await makeVolume(gateway)).VolumeId);
-    await expectError(gateway.ec2.registerImage(from(SnapshotId)), 'UnsupportedOperation', /blank/);
+    const request = from(SnapshotId);
+    const { ImageId, ...image } = await adoptImage(gateway, await gateway.ec2.registerImage(request));
+    expect(image).toMatchObject(request);
+    await gateway.ec2.modifyImageAttribute({ ImageId, Description: { Value: 'empty' } });
+    expect((await describeImage(gateway, ImageId)).Description).toBe('empty');
+    await adoptImage(
+      gateway,
+      await gateway.ec2.copyImage({ SourceImageId: ImageId, SourceRegion: 'us-east-1', Name: uniqueName('copy') }),
+    );
+    await expectError(launch(gateway, { ImageId }), 'UnsupportedOperation', /blank/);
+    await expectError(gateway.ec2.deleteSnapshot({ SnapshotId }), 'InvalidSnapshot.InUse');
+  });
+
+  test('refuses locations that CloudStack cannot fetch', async () => {
     const Name = uniqueName('url');
     // CloudStack refuses a loopback address before it connects to anything.
     for (const ImageLocation of ['bucket/image.manifest.xml', `${gateway.url}/disk.txt`, `${gateway.url}/disk.vhd`]) {

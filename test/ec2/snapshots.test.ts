@@ -16,7 +16,7 @@ import {
   untilCompleted,
 } from '../support/storage.ts';
 
-const gateway = useGateway();
+const gateway = useGateway({ config: { region: 'us-east-1' } });
 let instance;
 let AvailabilityZone;
 

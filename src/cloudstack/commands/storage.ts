@@ -66,6 +66,8 @@ export interface Template {
   sshkeyenabled?: boolean;
   isdynamicallyscalable?: boolean;
   requireshvm?: boolean;
+  /** Settings that every VM of the template starts with. */
+  details?: Record<string, string>;
   tags?: CloudTag[];
 }
 

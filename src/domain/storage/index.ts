@@ -1,57 +1,38 @@
+export { checkRegion, planSnapshotCopy, snapshotCopying } from './captures/copy.ts';
+export { snapshotTaking, startSnapshots } from './captures/take.ts';
+export { listVolumesOf } from './cloud/volumes.ts';
+export { amendImage, commitImageChange, imageChange } from './images/change.ts';
+export { imageDeregistration, loadSnapshotUsers, recentlyDeregistered } from './images/deregister.ts';
 export { completeDisk, resolveDisk, withSnapshot } from './images/disks.ts';
 export {
+  blankImage,
   findLaunchImage,
   findOwnImage,
   images,
   loadImageIds,
   unavailable,
-  withOwnImage,
   type ImageResource,
 } from './images/kind.ts';
-export { blankRoot, imageMaking, makingOf, recordImage, sendTemplate, withNewName } from './images/make.ts';
+export { imageBuilding, startImage } from './images/make.ts';
+export { checkNewImage } from './images/names.ts';
 export { accountsNamed } from './images/owners.ts';
 export { launchPermissionsOf, planPermissions } from './images/permissions.ts';
-export { DEREGISTER_IMAGE, forgetImage, imageRecords, saveImage, updateImage } from './images/records.ts';
-export { listSharedTemplates, listTemplatesById, osTypeNamed } from './images/templates.ts';
-export { findCompleted, snapshots, toSnapshot, type SnapshotResource } from './snapshots/kind.ts';
-export { DELETE_SNAPSHOT, forgetSnapshot, snapshotRecords, updateSnapshot } from './snapshots/records.ts';
-export {
-  abandonSnapshot,
-  beginSnapshots,
-  captureVolume,
-  checkDescription,
-  completeSnapshot,
-  snapshotTaking,
-} from './snapshots/take.ts';
-export { diskParameters, planDisks, type DiskPlan } from './volumes/disk-plan.ts';
-export {
-  loadInstanceDisks,
-  provisionDisks,
-  releaseDisks,
-  setDeleteOnTermination,
-  type DisksOf,
-} from './volumes/instance-disks.ts';
-export { incorrectState, performanceIn, usableRow, volumes, withVolume, type VolumeResource } from './volumes/kind.ts';
-export { VOLUME_OPERATIONS, type Appearance, type VolumeWork } from './volumes/pending.ts';
+export { imageRecords } from './images/records.ts';
+export { commitRegisteredImage, snapshotSource, urlSource, type ImageSource } from './images/register.ts';
+export { listSharedTemplates, osTypeNamed } from './images/templates.ts';
+export { loadDeviceCheck, loadInstanceDisks, setDeleteOnTermination, type DisksOf } from './instance-disks/attached.ts';
+export { diskParameters, planDisks, type DiskPlan } from './instance-disks/plan.ts';
+export { provisionDisks } from './instance-disks/provision.ts';
+export { releaseDisks } from './instance-disks/release.ts';
+export { snapshotDeletion, startSnapshotDeletion } from './snapshots/delete.ts';
+export { findCompleted, snapshots, toSnapshot } from './snapshots/kind.ts';
+export { leftoverVolumes } from './sweep/leftover-volumes.ts';
+export { storageSweep } from './sweep/records.ts';
+export { startMove, volumeAttachment, volumeDetachment } from './volumes/attach.ts';
+export { changeVolume } from './volumes/change.ts';
+export { commitNewVolume, volumeCreation } from './volumes/create.ts';
+export { startVolumeDeletion, volumeDeletion } from './volumes/delete.ts';
+export { incorrectState, performanceIn, usableRow, volumes, type VolumeResource } from './volumes/kind.ts';
+export { planModification, volumeModification } from './volumes/modify.ts';
 export { queueOf } from './volumes/queue.ts';
-export {
-  checkCustomSize,
-  completeVolume,
-  ensureOffering,
-  ensureSize,
-  listOfferings,
-  planVolume,
-  sendVolume,
-  sentVolume,
-  type OfferingParams,
-  type Recipe,
-} from './volumes/recipe.ts';
-export { noteSetback, updateVolume, volumeIdOf } from './volumes/records.ts';
-export {
-  deleteFromCloud,
-  ensureAttached,
-  ensureDeleted,
-  ensureDetached,
-  listVolumesOf,
-  type Made,
-} from './volumes/rows.ts';
+export { planVolume } from './volumes/recipe.ts';

@@ -1,6 +1,6 @@
 import type { Image, StateReason } from '@aws-sdk/client-ec2';
 import { imageDifferences } from '../../../../mappings/differences/images.ts';
-import { Ec2Error, type Failure } from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error, unsupported, type Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { COMMON_IMAGE_FIELDS, imageFilters, imageState, toImage } from '../../../../mappings/images.ts';
 import type { StandIn } from '../../../../mappings/published/catalog.ts';
@@ -9,14 +9,13 @@ import type { Template } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
 import { find, type Query, type ResourceKind } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
 import { fetchWithStandIns, resolveImageId, type CloudImage } from '../../catalog/index.ts';
 import { loadAccountIds } from './owners.ts';
-import { DEREGISTER_IMAGE, loadImageRecords, type ImageRecord } from './records.ts';
+import { DEREGISTRATION, loadImageRecords, type ImageRecord } from './records.ts';
 import { byTemplate, listAllTemplates, listTemplatesById, type TemplateRows } from './templates.ts';
 
 export interface ImageResource extends CloudImage {
-  /** Empty while the template has yet to be made. */
+  /** Empty while the template has yet to be made, and for a blank image. */
   rows: readonly Template[];
   record: ImageRecord | undefined;
 }
@@ -52,12 +51,12 @@ function fromTemplate(ctx: Context, rows: TemplateRows, record: ImageRecord | un
 }
 
 function fromRecord(ctx: Context, record: ImageRecord): ImageResource {
-  const { id, given, failure } = record;
+  const { id, given, failure, isPending } = record;
   const view = located({
     ...COMMON_IMAGE_FIELDS,
     ...given,
     OwnerId: ctx.caller.accountId,
-    State: failure ? 'failed' : 'pending',
+    State: failure ? 'failed' : isPending ? 'pending' : 'available',
     StateReason: failure && toStateReason(failure),
   });
   return { id, view, rows: [], record };
@@ -71,7 +70,7 @@ async function listRows(ctx: Context, ids: readonly string[], records: readonly 
 }
 
 async function fetchImages(ctx: Context, { ids }: Query): Promise<ImageResource[]> {
-  const deregistrations = await ctx.workflows.inFlight({ name: DEREGISTER_IMAGE });
+  const deregistrations = await ctx.workflows.inFlight(DEREGISTRATION);
   const { own, all } = await loadImageRecords(ctx);
   const wanted = ids && new Set(ids);
   const asked = all.filter(({ id }) => wanted?.has(id));
@@ -87,7 +86,9 @@ async function fetchImages(ctx: Context, { ids }: Query): Promise<ImageResource[
     return fromTemplate(ctx, group, record, owner);
   });
   const shown = new Set(listed.map(({ id }) => id));
-  const unlisted = own.filter(({ id, isPending, failure }) => !shown.has(id) && (isPending || failure));
+  const unlisted = own.filter(
+    ({ id, isPending, isBlank, failure }) => !shown.has(id) && (isPending || isBlank || failure),
+  );
   const gone = new Set(deregistrations.map(({ resource }) => resource));
   return [...listed, ...unlisted.map((record) => fromRecord(ctx, record))].filter(({ id }) => !gone.has(id));
 }
@@ -108,20 +109,21 @@ export const images: ResourceKind<ImageResource> = {
 export const unavailable = ({ id, view }: ImageResource): Ec2Error =>
   new Ec2Error('InvalidAMIID.Unavailable', `The image '${id}' is ${view.State ?? ''}, and cannot be used.`);
 
-function ownOnly(image: ImageResource): ImageResource {
+export const blankImage = (id: string): Ec2Error =>
+  unsupported(
+    `The root snapshot of ${id} is of a volume that was never attached. The image is blank, and has no template.`,
+  );
+
+export async function findOwnImage(ctx: Context, id: string): Promise<ImageResource> {
+  const image = await find(ctx, images, id);
   if (image.borrowed) throw new Ec2Error('AuthFailure', `Not authorized for image:${image.id}`, { status: 400 });
   return image;
 }
 
-export const findOwnImage = async (ctx: Context, id: string): Promise<ImageResource> =>
-  ownOnly(await find(ctx, images, id));
-
-export const withOwnImage = <T>(ctx: Context, id: string, work: (image: ImageResource) => Promise<T>): Promise<T> =>
-  withResource(ctx, images, id, (image) => work(ownOnly(image)));
-
 export async function findLaunchImage(ctx: Context, imageId: string): Promise<LaunchImage> {
   const image = await find(ctx, images, await resolveImageId(ctx, images, imageId));
   const { id, uuid, view, rows, standsInThrough } = image;
+  if (image.record?.isBlank) throw blankImage(id);
   if (uuid === undefined || view.State !== 'available') throw unavailable(image);
   const ready = rows.filter(({ isready }) => isready);
   // A template on a region-wide store is listed without a zone.

@@ -1,118 +1,151 @@
 import type { Image } from '@aws-sdk/client-ec2';
-import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { checkImageName } from '../../../../mappings/image-sources.ts';
+import { z } from 'zod';
+import { Ec2Error, required, type Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { displayTextOf } from '../../../../mappings/images.ts';
 import { asLabel } from '../../../../mappings/text.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
-import { findAll, load } from '../../../engine/resource.ts';
+import { findAll } from '../../../engine/resource.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
+import { storedObject } from '../../../store/json.ts';
+import { awaitJob, type Made } from '../cloud/jobs.ts';
 import { snapshots } from '../snapshots/kind.ts';
-import { checkDescription } from '../snapshots/take.ts';
-import { awaitJob, type Made } from '../volumes/rows.ts';
+import { removeCredentials } from './credentials.ts';
 import { images } from './kind.ts';
-import { forgetImage, saveImage, updateImage, type ImageRecord } from './records.ts';
+import { imageRecords, saveImage, updateImage, type ImageRecord } from './records.ts';
 import { listOwnTemplates, listTemplatesById } from './templates.ts';
 
-export interface Making {
-  id: string;
-  /** The template's first display text. Its name is the image's, which CloudStack does not keep unique. */
-  marker: string;
-  name: string;
-  displayText: string;
+const buildSchema = z.object({
+  id: z.string(),
+  /** The template's display text until it is finished. Its name is the image's, which CloudStack does not keep unique. */
+  marker: z.string(),
+  name: z.string(),
+  displayText: z.string(),
   /** For `createTemplate` or `registerTemplate`. */
-  guest: Params;
+  guest: storedObject<Params>(),
   /** The root disk's first. There are none if the template is downloaded. */
-  snapshotIds: string[];
-}
+  snapshotIds: z.array(z.string()),
+});
 
-export const makingOf = (id: string, given: Image, guest: Params, snapshotIds: string[]): Making => ({
-  ...{ id, guest, snapshotIds },
+export type ImageBuild = z.infer<typeof buildSchema>;
+
+export const buildOf = (id: string, given: Image, guest: Params, snapshotIds: string[]): ImageBuild => ({
+  id,
   marker: id,
   name: asLabel(given.Name ?? ''),
   displayText: displayTextOf(given),
+  guest,
+  snapshotIds,
 });
 
-async function findMarked(ctx: Context, { name, marker }: Making): Promise<Made | undefined> {
-  const row = (await listOwnTemplates(ctx, { name })).find(({ displaytext }) => displaytext === marker);
+async function findTemplate(ctx: Context, name: string, displayText: string): Promise<Made | undefined> {
+  const row = (await listOwnTemplates(ctx, { name })).find(({ displaytext }) => displaytext === displayText);
   return row && { id: row.id };
 }
 
+const sentTemplate = (run: Run<ImageBuild>, ctx: Context): Promise<Made | undefined> =>
+  run.created('template', () => findTemplate(ctx, run.state.name, run.state.marker));
+
 /** Has CloudStack accept the template, once. */
-export function sendTemplate(op: Run<Making>, ctx: Context, send: (params: Params) => Promise<Made>): Promise<Made> {
-  const { guest, name, marker } = op.state;
-  return op.create<Made>('template', {
+export function sendTemplate(
+  run: Run<ImageBuild>,
+  ctx: Context,
+  send: (params: Params) => Promise<Made>,
+): Promise<Made> {
+  const { guest, name, marker } = run.state;
+  return run.create<Made>('template', {
     send: () => send({ ...guest, name, displaytext: marker }),
-    find: () => findMarked(ctx, op.state),
+    find: () => findTemplate(ctx, name, marker),
   });
 }
 
-export const blankRoot = (): Ec2Error =>
-  unsupported('The root volume was never attached, so it is blank, and CloudStack makes no template of it.');
-
-/** Waits for the image's snapshots, and gives the UUID of the root disk's. */
-async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<string> {
+/** Waits for the image's snapshots, and gives the UUID of the root disk's, unless that is blank. */
+async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<string | undefined> {
   const queues = (await findAll(ctx, snapshots, ids)).flatMap(({ record }) => record.pendingIn ?? []);
   for (const queue of new Set(queues)) await ctx.workflows.untilIdle(queue);
   const taken = await findAll(ctx, snapshots, ids);
   const { code = 'InternalError', message } = taken.find(({ record }) => record.failure)?.record.failure ?? {};
   if (message !== undefined) throw new Ec2Error(code, `A snapshot failed: ${message}`);
-  const uuid = taken[0]?.uuid;
-  if (uuid === undefined) throw blankRoot();
-  return uuid;
+  return taken[0]?.uuid;
 }
 
-async function makeFromSnapshot(op: Run<Making>, ctx: Context): Promise<string> {
-  const snapshotid = await op.step('snapshots', () => awaitSnapshots(ctx, op.state.snapshotIds));
-  const made = await sendTemplate(op, ctx, (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }));
-  await updateImage(ctx, op.state.id, { uuid: made.id });
+/** Absent for a blank image. */
+async function templateOf(run: Run<ImageBuild>, ctx: Context): Promise<Made | undefined> {
+  const { name, marker, displayText, snapshotIds } = run.state;
+  if (snapshotIds.length === 0) return required(await sentTemplate(run, ctx), 'ImageLocation');
+  // The store may be older than the template, and an account has one image of a name.
+  const earlier =
+    run.isResumed && ((await findTemplate(ctx, name, marker)) ?? (await findTemplate(ctx, name, displayText)));
+  if (earlier) return run.step('template', () => Promise.resolve(earlier));
+  const snapshotid = await run.step('snapshots', () => awaitSnapshots(ctx, snapshotIds));
+  if (snapshotid === undefined) return undefined;
+  return sendTemplate(run, ctx, (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }));
+}
+
+async function finishTemplate(ctx: Context, { id, marker, displayText }: ImageBuild, made: Made): Promise<void> {
+  await ctx.transact((tx) => updateImage(tx, id, { uuid: made.id }));
   await awaitJob(ctx, 'createTemplate', made);
-  // CloudStack removes a template that it could not make. One whose job we never saw may still be on its way.
-  if (made.jobid === undefined) return made.id;
   const rows = await listTemplatesById(ctx, [made.id]);
-  if (!rows.some(({ isready }) => isready))
+  // CloudStack removes a template that it could not make. One whose job we never saw may still be on its way.
+  if (!rows[0] || (made.jobid !== undefined && !rows.some(({ isready }) => isready))) {
     throw new Ec2Error('InternalError', 'CloudStack could not make the template.');
-  return made.id;
+  }
+  await removeCredentials(ctx, rows[0]);
+  if (rows[0].displaytext === marker) await ctx.cloud.call('updateTemplate', { id: made.id, displaytext: displayText });
 }
 
-export const imageMaking: Workflow<Making> = {
+async function failImage({ id }: ImageBuild, tx: Transaction, failure: Failure): Promise<void> {
+  if ((await tx.records.get(imageRecords, id))?.isPending) await updateImage(tx, id, { isPending: false, failure });
+}
+
+export const imageBuilding: Workflow<ImageBuild> = {
   name: 'make-image',
-  async finish(op, ctx) {
-    const { id, displayText, snapshotIds } = op.state;
-    const uuid =
-      snapshotIds.length > 0
-        ? await makeFromSnapshot(op, ctx)
-        : required(await op.created('template', () => findMarked(ctx, op.state)), 'ImageLocation').id;
-    await ctx.cloud.call('updateTemplate', { id: uuid, displaytext: displayText });
-    await ctx.tags.change(images, { id, uuid }, []);
-    await updateImage(ctx, id, { isPending: false });
+  schema: buildSchema,
+  async finish(run, ctx) {
+    const { id } = run.state;
+    // Its owner may have deregistered it after the work was given up.
+    if ((await ctx.records.get(imageRecords, id))?.deregisteredAt !== undefined) return;
+    const made = await templateOf(run, ctx);
+    if (made) await finishTemplate(ctx, run.state, made);
+    await ctx.transact(async (tx) => {
+      await updateImage(tx, id, { isPending: false, failure: undefined, isBlank: made ? undefined : true });
+      await tx.tags.change(images, { id, uuid: made?.id }, []);
+    });
   },
-  async undo(op, ctx, failure) {
-    const made = await op.created('template', () => findMarked(ctx, op.state));
-    if (made && (await listTemplatesById(ctx, [made.id])).length > 0) {
-      await ctx.cloud.call('deleteTemplate', { id: made.id, forced: true });
-    }
-    if (failure) await updateImage(ctx, op.state.id, { isPending: false, failure });
-    else await forgetImage(ctx, op.state.id);
+  async undo(run, ctx, failure) {
+    const { id, marker } = run.state;
+    const made = await sentTemplate(run, ctx);
+    const [template] = made ? await listTemplatesById(ctx, [made.id]) : [];
+    // Only a template that still has its marker was never an available image.
+    if (template && template.displaytext !== marker)
+      return ctx.transact((tx) => updateImage(tx, id, { isPending: false }));
+    if (template) await ctx.cloud.call('deleteTemplate', { id: template.id, forced: true });
+    await ctx.transact(async (tx) => {
+      if (failure) return failImage(run.state, tx, failure);
+      tx.records.remove(imageRecords, id);
+      tx.tags.forget(id);
+    });
   },
+  onStopped: failImage,
 };
 
-/** Runs `work`, which records an image of that name, while no other request can take the name. */
-export function withNewName<T>(ctx: Context, { Name = '', Description }: Image, work: () => Promise<T>): Promise<T> {
-  checkImageName(Name);
-  checkDescription(Description);
-  return ctx.lock(`image-name/${Name}`, async () => {
-    const namesake = (await load(ctx, images)).find(({ borrowed, view }) => !borrowed && view.Name === Name);
-    if (namesake)
-      throw new Ec2Error('InvalidAMIName.Duplicate', `AMI name ${Name} is already in use by AMI ${namesake.id}`);
-    return work();
-  });
+/** Records a new image as pending, with the tags that the request specifies. */
+export async function recordImage(tx: Transaction, record: Omit<ImageRecord, 'isPending'>): Promise<void> {
+  const given = { ...record.given, ImageId: record.id, CreationDate: new Date().toISOString() };
+  saveImage(tx, { ...record, given, isPending: true });
+  await tx.tags.onCreate(images, { id: record.id });
 }
 
-/** Records a new image as pending, with the tags that the request specifies. */
-export async function recordImage(ctx: Context, record: Omit<ImageRecord, 'isPending'>): Promise<void> {
-  const given = { ...record.given, ImageId: record.id, CreationDate: new Date().toISOString() };
-  await saveImage(ctx, { ...record, given, isPending: true });
-  await ctx.tags.onCreate(images, { id: record.id });
+/** Records an image, and has its template made from the first of these snapshots once all are complete. */
+export function startImage(
+  tx: Transaction,
+  id: string,
+  given: Image,
+  guest: Params,
+  snapshotIds: string[],
+): Promise<void> {
+  tx.workflows.start(imageBuilding, { state: buildOf(id, given, guest, snapshotIds), resource: id });
+  return recordImage(tx, { id, given });
 }

@@ -1,20 +1,40 @@
 import type { Image } from '@aws-sdk/client-ec2';
-import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
+import { z } from 'zod';
 import type { Context } from '../../../engine/context.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import { failureSchema, type WorkflowKind } from '../../../engine/work.ts';
+import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
+import { retireImageId } from '../../catalog/index.ts';
 
-export interface ImageRecord {
-  id: string;
+const imageSchema = z.object({
+  id: z.string(),
   /** The template, once CloudStack has accepted it. */
-  uuid?: string | undefined;
+  uuid: z.string().optional(),
   /** What the image was given through EC2. */
-  given: Image;
-  isPending?: boolean;
-  failure?: Failure | undefined;
-  isShared?: boolean;
-}
+  given: storedObject<Image>(),
+  isPending: z.boolean().optional(),
+  failure: failureSchema.optional(),
+  isShared: z.boolean().optional(),
+  /** Its root snapshot is blank, so it has no template. */
+  isBlank: z.boolean().optional(),
+  deregisteredAt: z.number().optional(),
+  /** The record of a deregistered image stays while instances report its id. */
+  hasInstances: z.boolean().optional(),
+});
 
-export const imageRecords: RecordKind<ImageRecord> = { name: 'image', holder: ({ uuid }) => uuid };
+export type ImageRecord = z.infer<typeof imageSchema>;
+
+/** For so long, the id of a deregistered image describes as an empty list. */
+export const DEREGISTERED_KEPT_MS = 3_600_000;
+
+export const imageRecords: RecordKind<ImageRecord> = {
+  name: 'image',
+  schema: imageSchema,
+  holder: ({ uuid }) => uuid,
+  expiresAt: ({ deregisteredAt, hasInstances }) =>
+    deregisteredAt === undefined || hasInstances ? undefined : deregisteredAt + DEREGISTERED_KEPT_MS,
+};
 
 /** The records of the caller's images, and of those that any account has shared. */
 export async function loadImageRecords(
@@ -29,23 +49,30 @@ export async function loadImageRecords(
   return { own, all: [...shared, ...own] };
 }
 
-export const DEREGISTER_IMAGE = 'deregister-image';
+export const DEREGISTRATION: WorkflowKind = { name: 'deregister-image' };
 
 /** The record of a shared image is copied to where other accounts find it, so that they know it by the same id. */
-export async function saveImage(ctx: Context, record: ImageRecord): Promise<void> {
-  await ctx.records.put(imageRecords, record);
+export function saveImage(tx: Transaction, record: ImageRecord): void {
+  tx.records.put(imageRecords, record);
   // The URL that an image came from can be a signed one.
   const { ImageLocation, ...given } = record.given;
-  if (record.isShared) await ctx.cloudRecords.put(imageRecords, { ...record, given });
+  if (record.isShared) tx.cloudRecords.put(imageRecords, { ...record, given });
 }
 
-export async function updateImage(ctx: Context, id: string, changes: Partial<ImageRecord>): Promise<void> {
-  const record = await ctx.records.get(imageRecords, id);
-  if (record) await saveImage(ctx, { ...record, ...changes });
+export async function updateImage(tx: Transaction, id: string, changes: Partial<ImageRecord>): Promise<void> {
+  const record = await tx.records.get(imageRecords, id);
+  if (record && record.deregisteredAt === undefined) saveImage(tx, { ...record, ...changes });
 }
 
-export async function forgetImage(ctx: Context, id: string): Promise<void> {
-  if ((await ctx.records.get(imageRecords, id))?.isShared) await ctx.cloudRecords.remove(imageRecords, id);
-  await ctx.records.remove(imageRecords, id);
-  await ctx.tags.forget(id);
+/** Leaves only the id of an image whose template is gone. */
+export async function retireImage(
+  tx: Transaction,
+  id: string,
+  uuid: string | undefined,
+  hasInstances: boolean,
+): Promise<void> {
+  const { isShared, deregisteredAt = Date.now() } = (await tx.records.get(imageRecords, id)) ?? {};
+  saveImage(tx, { id, uuid, given: {}, isShared, deregisteredAt, hasInstances });
+  tx.tags.forget(id);
+  retireImageId(tx, id);
 }

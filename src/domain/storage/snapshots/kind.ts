@@ -1,13 +1,20 @@
 import type { Snapshot, SnapshotState } from '@aws-sdk/client-ec2';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import { isShown, NO_VOLUME, snapshotFilters, snapshotIdOf, snapshotState } from '../../../../mappings/snapshots.ts';
+import {
+  isSnapshotShown,
+  NO_VOLUME,
+  snapshotFilters,
+  snapshotIdOf,
+  snapshotState,
+} from '../../../../mappings/snapshots.ts';
 import { parseDate } from '../../../../mappings/text.ts';
 import { toGib } from '../../../../mappings/volumes.ts';
 import type { CloudSnapshot } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, type Resource, type ResourceKind } from '../../../engine/resource.ts';
-import { DELETE_SNAPSHOT, snapshotRecords, type SnapshotRecord } from './records.ts';
+import { snapshotDeletion } from './delete.ts';
+import { snapshotRecords, type SnapshotRecord } from './records.ts';
 
 export interface SnapshotResource extends Resource<Snapshot> {
   row: CloudSnapshot | undefined;
@@ -67,14 +74,14 @@ export const snapshots: ResourceKind<SnapshotResource> = {
   idFilter: 'snapshot-id',
   filters: snapshotFilters,
   async fetch(ctx, { ids }) {
-    const deletions = await ctx.workflows.inFlight({ name: DELETE_SNAPSHOT });
+    const deletions = await ctx.workflows.inFlight(snapshotDeletion);
     const records = await ctx.records.list(snapshotRecords, { ids });
     const uuids = records.flatMap(({ uuid }) => uuid ?? []);
     const listed = await (records.length === ids?.length
       ? ctx.cloud.listByIds('listSnapshots', uuids)
       : ctx.cloud.list('listSnapshots'));
     const rows = await withAllTags(ctx, listed);
-    const rowsById = new Map(rows.filter(isShown).map((row) => [snapshotIdOf(row), row]));
+    const rowsById = new Map(rows.filter(isSnapshotShown).map((row) => [snapshotIdOf(row), row]));
     const recordsById = new Map(records.map((record) => [record.id, record]));
     const unlisted = records.filter(
       ({ id, pendingIn, isBlank, failure }) => !rowsById.has(id) && (pendingIn || isBlank || failure),

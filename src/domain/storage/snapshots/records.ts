@@ -1,34 +1,46 @@
+import { z } from 'zod';
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
-import type { Context } from '../../../engine/context.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import { failureSchema, type ReconcilerKind } from '../../../engine/work.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
-export interface SnapshotRecord {
-  id: string;
+const snapshotSchema = z.object({
+  id: z.string(),
   /** Absent until CloudStack has accepted the snapshot, and for ever if it is blank. */
-  uuid?: string | undefined;
-  volumeId: string;
-  gib: number;
-  description: string;
-  encrypted: boolean;
-  startedAt: string;
-  /** The queue of the operation that is taking it, for as long as that lasts. */
-  pendingIn?: string | undefined;
+  uuid: z.string().optional(),
+  volumeId: z.string(),
+  /** For a copy: the hidden volume that it was taken of. */
+  sourceId: z.string().optional(),
+  gib: z.number(),
+  description: z.string(),
+  encrypted: z.boolean(),
+  startedAt: z.string(),
+  /** The queue of the workflow that is taking it, for as long as that lasts. */
+  pendingIn: z.string().optional(),
   /** CloudStack cannot snapshot a volume that was never attached. Such a snapshot restores as a blank volume. */
-  isBlank?: boolean;
-  failure?: Failure | undefined;
+  isBlank: z.boolean().optional(),
+  failure: failureSchema.optional(),
+});
+
+export type SnapshotRecord = z.infer<typeof snapshotSchema>;
+
+export const snapshotRecords: RecordKind<SnapshotRecord> = {
+  name: 'snapshot',
+  schema: snapshotSchema,
+  parent: ({ volumeId }) => volumeId,
+};
+
+export function forgetSnapshot(tx: Transaction, id: string): void {
+  tx.records.remove(snapshotRecords, id);
+  tx.tags.forget(id);
 }
 
-export const snapshotRecords: RecordKind<SnapshotRecord> = { name: 'snapshot', parent: ({ volumeId }) => volumeId };
-
-export const DELETE_SNAPSHOT = 'delete-snapshot';
-
-/** Only a snapshot's own operation changes its record, so no lock is needed. */
-export async function updateSnapshot(ctx: Context, id: string, changes: Partial<SnapshotRecord>): Promise<void> {
-  const record = await ctx.records.get(snapshotRecords, id);
-  if (record) await ctx.records.put(snapshotRecords, { ...record, ...changes });
+/** A snapshot that the caller knows of stays, in the state `error`, until it is deleted. */
+export async function failSnapshot(tx: Transaction, id: string, failure: Failure, uuid?: string): Promise<void> {
+  const record = await tx.records.get(snapshotRecords, id);
+  if (record?.pendingIn === undefined) return;
+  tx.records.put(snapshotRecords, { ...record, uuid: uuid ?? record.uuid, pendingIn: undefined, failure });
 }
 
-export async function forgetSnapshot(ctx: Context, id: string): Promise<void> {
-  await ctx.records.remove(snapshotRecords, id);
-  await ctx.tags.forget(id);
-}
+/** It deletes a volume that was kept for its snapshots, once they are gone. Its key is the volume's id. */
+export const LEFTOVER_VOLUME: ReconcilerKind = { name: 'leftover-volume' };

@@ -2,17 +2,16 @@ import type { Volume } from '@aws-sdk/client-ec2';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { parseDate } from '../../../../mappings/text.ts';
 import { DEFAULT_VOLUME_TYPE, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
-import { isShown, toGib, volumeFilters, volumeState, type Attachment } from '../../../../mappings/volumes.ts';
+import { isShown, toGib, volumeFilters, volumeState, type DiskAttachment } from '../../../../mappings/volumes.ts';
 import type { Zones } from '../../../../mappings/zones.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import { literalValues } from '../../../engine/filters.ts';
 import type { Query, Resource, ResourceKind } from '../../../engine/resource.ts';
-import { withResource } from '../../../engine/with-resource.ts';
-import { currentAttachment, loadAppearances, type Appearance } from './pending.ts';
+import { listVolumesOf } from '../cloud/volumes.ts';
+import { currentAttachment, loadPendingChanges, type PendingChanges } from './pending.ts';
 import { volumeIdOf, volumeRecords, type VolumeRecord } from './records.ts';
-import { listVolumesOf } from './rows.ts';
 
 export interface VolumeResource extends Resource<Volume> {
   uuid: string;
@@ -20,7 +19,7 @@ export interface VolumeResource extends Resource<Volume> {
   row?: CloudVolume;
   record: VolumeRecord | undefined;
   /** Including one that is being made or undone. */
-  attachment?: Attachment | undefined;
+  attachment?: DiskAttachment | undefined;
 }
 
 export const performanceIn = ({ VolumeType = DEFAULT_VOLUME_TYPE, Iops, Throughput }: Volume): Performance => ({
@@ -29,24 +28,24 @@ export const performanceIn = ({ VolumeType = DEFAULT_VOLUME_TYPE, Iops, Throughp
   Throughput,
 });
 
-function toVolume(
+export function toVolume(
   ctx: Context,
   zones: Zones,
   row: CloudVolume,
   record: VolumeRecord | undefined,
-  appearance: Appearance = {},
+  pending: PendingChanges = {},
 ): VolumeResource {
   const id = volumeIdOf(row.id);
-  const current = currentAttachment(row, record, appearance);
+  const current = currentAttachment(row, record, pending);
   const zone = zones.label(record?.zoneAlias, row.zoneid);
   const view: Volume = {
     VolumeId: id,
-    Size: appearance.gib ?? toGib(row.size),
-    ...(appearance.performance ?? record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) }),
+    Size: pending.gib ?? toGib(row.size),
+    ...(pending.performance ?? record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) }),
     SnapshotId: record?.snapshotId ?? '',
     AvailabilityZone: zone.name,
     AvailabilityZoneId: zone.zoneId,
-    State: appearance.state ?? (record?.isDoomed && !current ? 'deleting' : volumeState(row, current !== undefined)),
+    State: pending.state ?? (record?.isDoomed && !current ? 'deleting' : volumeState(row, current !== undefined)),
     CreateTime: parseDate(row.created),
     Attachments: current ? [current.view] : [],
     Encrypted: record?.encrypted ?? Boolean(row.encryptformat),
@@ -54,6 +53,9 @@ function toVolume(
   };
   return { id, uuid: row.id, view, row, record, tags: row.tags, attachment: current?.attachment };
 }
+
+const isHidden = (row: CloudVolume, record: VolumeRecord | undefined): boolean =>
+  record?.failed !== undefined || (record?.holdsSnapshots === true && row.virtualmachineid === undefined);
 
 /** A volume that is being attached is not yet listed under its VM. */
 async function listRows(ctx: Context, { ids, filters }: Query, isSteady: boolean): Promise<readonly CloudVolume[]> {
@@ -75,26 +77,22 @@ export const volumes: ResourceKind<VolumeResource> = {
   idFilter: 'volume-id',
   filters: volumeFilters,
   async fetch(ctx, query) {
-    const appearances = await loadAppearances(ctx);
+    const pending = await loadPendingChanges(ctx);
     const [records, rows, zones] = await Promise.all([
       ctx.records.list(volumeRecords, { ids: query.ids }),
-      listRows(ctx, query, appearances.size === 0),
+      listRows(ctx, query, pending.size === 0),
       ctx.zones(),
     ]);
     const byUuid = new Map(records.map((record) => [record.uuid, record]));
-    const shown = rows.filter((row) => isShown(row) && !byUuid.get(row.id)?.failed);
+    const shown = rows.filter((row) => isShown(row) && !isHidden(row, byUuid.get(row.id)));
     return [
-      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones, row, byUuid.get(row.id), appearances.get(row.id)))),
+      ...(await mapInTurns(shown, (row) => toVolume(ctx, zones, row, byUuid.get(row.id), pending.get(row.id)))),
       ...records.flatMap((record) =>
         record.failed ? { id: record.id, uuid: record.uuid, view: record.failed, record } : [],
       ),
     ];
   },
 };
-
-/** Runs `work` on a volume that no other request is changing. */
-export const withVolume = <T>(ctx: Context, id: string, work: (volume: VolumeResource) => Promise<T>): Promise<T> =>
-  withResource(ctx, volumes, id, work);
 
 export const incorrectState = ({ id, view }: VolumeResource): Ec2Error =>
   new Ec2Error('IncorrectState', `Volume '${id}' is in the '${view.State ?? ''}' state.`);

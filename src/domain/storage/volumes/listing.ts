@@ -1,7 +1,7 @@
 import type { Cloud } from '../../../cloudstack/cloud.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
-import { listVolumesOf } from './rows.ts';
+import { listVolumesOf } from '../cloud/volumes.ts';
 
 /** Below this many VMs, one listing of every volume is the cheapest. */
 const LARGE_ACCOUNT = 1000;

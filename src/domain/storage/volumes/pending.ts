@@ -1,11 +1,14 @@
 import type { VolumeAttachment } from '@aws-sdk/client-ec2';
-import type { Performance } from '../../../../mappings/volume-types.ts';
-import { attachmentOf, toVolumeAttachment, type Attachment } from '../../../../mappings/volumes.ts';
+import { z } from 'zod';
+import { attachmentOf, toVolumeAttachment, type DiskAttachment } from '../../../../mappings/volumes.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
-import type { Context } from '../../../engine/context.ts';
-import type { VolumeRecord } from './records.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import type { InFlight } from '../../../engine/work.ts';
+import { storedObject } from '../../../store/json.ts';
+import type { Records } from '../../../store/records.ts';
+import { attachmentSchema, performanceSchema, type VolumeRecord } from './records.ts';
 
-export const VOLUME_OPERATIONS = {
+export const VOLUME_WORKFLOWS = {
   create: 'create-volume',
   attach: 'attach-volume',
   detach: 'detach-volume',
@@ -13,36 +16,49 @@ export const VOLUME_OPERATIONS = {
   delete: 'delete-volume',
 } as const;
 
-/** How a volume reads while an operation on it is under way. */
-export interface Appearance {
-  state?: 'creating' | 'deleting';
-  gib?: number;
-  performance?: Performance;
-  move?: { row: CloudVolume; attachment: Attachment; state: 'attaching' | 'detaching' };
+export const moveSchema = z.object({
+  row: storedObject<CloudVolume>(),
+  attachment: attachmentSchema,
+  state: z.enum(['attaching', 'detaching']),
+});
+
+const pendingSchema = z.object({
+  state: z.enum(['creating', 'deleting']).optional(),
+  gib: z.number().optional(),
+  performance: performanceSchema.optional(),
+  move: moveSchema.optional(),
+});
+
+/** How a volume reads while work on it is under way. */
+export type PendingChanges = z.infer<typeof pendingSchema>;
+
+/** The part of its state that every workflow on a volume has. */
+export const volumeWorkSchema = z.object({ uuid: z.string().optional(), shows: pendingSchema });
+
+/** A context or a transaction. */
+export interface StoreReader {
+  records: Records;
+  workflows: Pick<Transaction['workflows'], 'inFlight'>;
 }
 
-/** The part of its state that every operation on a volume has. */
-export interface VolumeWork {
-  uuid?: string;
-  shows: Appearance;
-}
+export const volumeRuns = (store: StoreReader): Promise<InFlight<z.infer<typeof volumeWorkSchema>>[]> =>
+  store.workflows.inFlight(...Object.values(VOLUME_WORKFLOWS).map((name) => ({ name, schema: volumeWorkSchema })));
 
 /** By the volume's UUID. */
-export async function loadAppearances(ctx: Context): Promise<Map<string, Appearance>> {
-  const kinds = Object.values(VOLUME_OPERATIONS).map((name) => ({ name }));
-  const appearances = new Map<string, Appearance>();
-  for (const { state } of await ctx.workflows.inFlight<VolumeWork>(...kinds)) {
-    if (state.uuid !== undefined) appearances.set(state.uuid, { ...appearances.get(state.uuid), ...state.shows });
+export async function loadPendingChanges(store: StoreReader): Promise<Map<string, PendingChanges>> {
+  const pending = new Map<string, PendingChanges>();
+  for (const { state } of await volumeRuns(store)) {
+    if (state.uuid !== undefined) pending.set(state.uuid, { ...pending.get(state.uuid), ...state.shows });
   }
-  return appearances;
+  return pending;
 }
 
 export function currentAttachment(
   row: CloudVolume,
   record: VolumeRecord | undefined,
-  { move }: Appearance = {},
-): { attachment: Attachment; view: VolumeAttachment } | undefined {
-  // The record has any DeleteOnTermination that was set since the operation began.
+  { move }: PendingChanges = {},
+): { attachment: DiskAttachment; view: VolumeAttachment } | undefined {
+  // The record has any DeleteOnTermination that was set since the workflow began.
   const attachment = move ? (record?.attachment ?? move.attachment) : attachmentOf(row, record?.attachment);
   return attachment && { attachment, view: toVolumeAttachment(row, attachment, move?.state ?? 'attached') };
 }

@@ -1,4 +1,5 @@
 import type { EbsBlockDevice } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { Ec2Error, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { chooseOffering, offeringParams, performanceOf } from '../../../../mappings/volume-types.ts';
 import { toGib } from '../../../../mappings/volumes.ts';
@@ -7,21 +8,25 @@ import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudVolume, DiskOffering } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Run } from '../../../engine/work.ts';
+import { storedObject } from '../../../store/json.ts';
+import { awaitJob, type Made } from '../cloud/jobs.ts';
+import { ensure, findVolumeNamed, idleVolume } from '../cloud/volumes.ts';
 import { findCompleted } from '../snapshots/kind.ts';
-import type { VolumeTraits } from './records.ts';
-import { awaitJob, ensure, findVolumeNamed, idleVolume, type Made } from './rows.ts';
+import { traitsSchema } from './records.ts';
 
 export type OfferingParams = ReturnType<typeof offeringParams>;
 
-/** How to make a volume. It is part of an operation's state. */
-export interface Recipe {
-  gib: number;
+/** How to make a volume. It is part of a workflow's state. */
+export const recipeSchema = z.object({
+  gib: z.number(),
   /** For `createVolume`. */
-  params: Params;
+  params: storedObject<Params>(),
   /** For `changeOfferingForVolume`: a data disk's snapshot restores to the offering that it was taken from. */
-  offering?: OfferingParams | undefined;
-  traits: VolumeTraits;
-}
+  offering: storedObject<OfferingParams>().optional(),
+  traits: traitsSchema,
+});
+
+export type Recipe = z.infer<typeof recipeSchema>;
 
 export const listOfferings = (ctx: Context, zoneid: string): Promise<readonly DiskOffering[]> =>
   ctx.cloud.catalog('listDiskOfferings', { zoneid });
@@ -61,17 +66,17 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
   };
 }
 
-/** Has CloudStack accept a volume, under a name that is unique to the operation. */
-export function sendVolume(op: Run<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
-  return op.create<Made>(name, {
+/** Has CloudStack accept a volume, under a name that is unique to the run. */
+export function sendVolume(run: Run<object>, ctx: Context, name: string, recipe: Recipe): Promise<Made> {
+  return run.create<Made>(name, {
     send: () => ctx.cloud.start('createVolume', { ...recipe.params, name }),
     find: () => findVolumeNamed(ctx, name),
   });
 }
 
 /** For `undo`: what `sendVolume` made under that name, if anything. */
-export const sentVolume = (op: Run<object>, ctx: Context, name: string): Promise<Made | undefined> =>
-  op.created(name, () => findVolumeNamed(ctx, name));
+export const sentVolume = (run: Run<object>, ctx: Context, name: string): Promise<Made | undefined> =>
+  run.created(name, () => findVolumeNamed(ctx, name));
 
 export async function ensureOffering(ctx: Context, uuid: string, params: OfferingParams): Promise<void> {
   const { diskofferingid, miniops, maxiops } = params;

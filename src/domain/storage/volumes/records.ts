@@ -1,53 +1,78 @@
-import type { Volume, VolumeModification } from '@aws-sdk/client-ec2';
+import type { Volume, VolumeModification, VolumeType } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { Performance } from '../../../../mappings/volume-types.ts';
-import type { Attachment } from '../../../../mappings/volumes.ts';
-import type { Context } from '../../../engine/context.ts';
+import type { DiskAttachment } from '../../../../mappings/volumes.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
+import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
-/** What a volume was given through EC2 that CloudStack has no place for. */
-export interface VolumeTraits {
-  performance?: Performance | undefined;
-  /** The zone's name, if it was given by an alias. */
-  zoneAlias?: string | undefined;
-  snapshotId?: string | undefined;
-  encrypted?: boolean | undefined;
-}
+export const performanceSchema: z.ZodType<Performance> = z.object({
+  VolumeType: z.custom<VolumeType>((type) => typeof type === 'string'),
+  Iops: z.number().optional(),
+  Throughput: z.number().optional(),
+});
 
-export interface VolumeRecord extends VolumeTraits {
-  id: string;
-  uuid: string;
-  attachment?: Attachment | undefined;
-  /** Set before a volume is detached to be deleted with its instance, so that an interruption cannot orphan it. */
-  isDoomed?: boolean;
-  modification?: VolumeModification;
-  /** Why the latest change failed, after it had been acknowledged. */
-  setback?: { message: string; at: string } | undefined;
+export const attachmentSchema: z.ZodType<DiskAttachment> = z.object({
+  vmUuid: z.string(),
+  device: z.string(),
+  deleteOnTermination: z.boolean(),
+});
+
+/** What a volume was given through EC2 that CloudStack has no place for. */
+export const traitsSchema = z.object({
+  performance: performanceSchema.optional(),
+  /** The zone's stored name, if it was given by an alias. */
+  zoneAlias: z.string().optional(),
+  snapshotId: z.string().optional(),
+  encrypted: z.boolean().optional(),
+});
+
+const volumeSchema = z.object({
+  ...traitsSchema.shape,
+  id: z.string(),
+  uuid: z.string(),
+  attachment: attachmentSchema.optional(),
+  /** Marks a volume for deletion before it is detached from its instance, so that an interruption cannot orphan it. */
+  isDoomed: z.boolean().optional(),
+  /** When CloudStack last showed that deleting it is right. */
+  doomedAt: z.number().optional(),
+  /** Deleted as far as EC2 goes. It stays in CloudStack for as long as snapshots would be lost with it. */
+  holdsSnapshots: z.boolean().optional(),
+  modification: storedObject<VolumeModification>().optional(),
+  /** The latest change that failed after it had been acknowledged. */
+  setback: z.object({ message: z.string(), at: z.string() }).optional(),
   /** How to show a volume that could not be made. */
-  failed?: Volume;
-}
+  failed: storedObject<Volume>().optional(),
+});
+
+export type VolumeTraits = z.infer<typeof traitsSchema>;
+export type VolumeRecord = z.infer<typeof volumeSchema>;
 
 export const volumeRecords: RecordKind<VolumeRecord> = {
   name: 'volume',
+  schema: volumeSchema,
   holder: ({ attachment }) => attachment?.vmUuid,
 };
 
+export const NOT_DOOMED = { isDoomed: undefined, doomedAt: undefined, holdsSnapshots: undefined };
+
 export const volumeIdOf = (uuid: string): string => idFromUuid('vol', uuid);
 
-export function updateVolume(ctx: Context, uuid: string, changes: Partial<VolumeRecord>): Promise<void> {
+/** A volume that was made in CloudStack gets its record here. */
+export async function updateVolume(tx: Transaction, uuid: string, changes: Partial<VolumeRecord>): Promise<void> {
   const id = volumeIdOf(uuid);
-  return ctx.lock(`record/${id}`, async () => {
-    await ctx.records.put(volumeRecords, { ...(await ctx.records.get(volumeRecords, id)), ...changes, id, uuid });
-  });
+  tx.records.put(volumeRecords, { ...(await tx.records.get(volumeRecords, id)), ...changes, id, uuid });
 }
 
-export async function forgetVolume(ctx: Context, uuid: string): Promise<void> {
-  await ctx.tags.forget(volumeIdOf(uuid));
-  await ctx.records.remove(volumeRecords, volumeIdOf(uuid));
+export function forgetVolume(tx: Transaction, uuid: string): void {
+  tx.records.remove(volumeRecords, volumeIdOf(uuid));
+  tx.tags.forget(volumeIdOf(uuid));
 }
 
 /** A failure after the answer has no other place to show than the volume's status. */
-export async function noteSetback(ctx: Context, uuid: string, failure: Failure | undefined): Promise<void> {
-  if (failure) await updateVolume(ctx, uuid, { setback: { message: failure.message, at: new Date().toISOString() } });
+export async function noteVolumeFailure(tx: Transaction, uuid: string | undefined, failure?: Failure): Promise<void> {
+  if (uuid === undefined || !failure) return;
+  await updateVolume(tx, uuid, { setback: { message: failure.message, at: new Date().toISOString() } });
 }

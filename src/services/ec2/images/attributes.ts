@@ -1,28 +1,17 @@
 import type { Image, ImageAttribute, LaunchPermissionModifications } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, invalidValue, missingParameter } from '../../../../mappings/errors/ec2-error.ts';
-import { displayTextOf } from '../../../../mappings/images.ts';
-import type { Params } from '../../../cloudstack/commands/params.ts';
+import { checkDescription } from '../../../../mappings/snapshots.ts';
 import {
-  checkDescription,
+  amendImage,
+  blankImage,
+  commitImageChange,
   findOwnImage,
-  imageRecords,
   launchPermissionsOf,
   planPermissions,
-  saveImage,
   unavailable,
-  withOwnImage,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { Workflow } from '../../../engine/workers.ts';
 import type { Input } from '../../../protocol/shapes.ts';
-
-interface Change {
-  id: string;
-  uuid: string;
-  texts?: Pick<Image, 'Name' | 'Description'> | undefined;
-  /** For `updateTemplatePermissions`. */
-  permissions: Params[];
-}
 
 const valued = (Value: string | undefined) => (Value === undefined ? undefined : { Value });
 
@@ -53,18 +42,6 @@ export const describeImageAttribute = defineAction('DescribeImageAttribute', {
     return { ImageId: image.id, LaunchPermissions: await launchPermissionsOf(ctx, image) };
   },
 });
-
-export const imageChange: Workflow<Change> = {
-  name: 'change-image',
-  async finish({ state: { id, uuid, texts, permissions } }, ctx) {
-    const record = (await ctx.records.get(imageRecords, id)) ?? { id, uuid, given: {} };
-    // Others must know the image by its id from the moment that they can see it.
-    const isShared = record.isShared || permissions.some(({ op, ispublic }) => op === 'add' || ispublic);
-    if (texts) await ctx.cloud.call('updateTemplate', { id: uuid, displaytext: displayTextOf(texts) });
-    await saveImage(ctx, { ...record, isShared, given: { ...record.given, ...texts } });
-    for (const params of permissions) await ctx.cloud.call('updateTemplatePermissions', { id: uuid, ...params });
-  },
-};
 
 /** The older form of the request: `Attribute`, with `Value` or with `OperationType` and the lists. */
 function olderForm(input: Input<'ModifyImageAttribute'>): {
@@ -109,12 +86,15 @@ export const modifyImageAttribute = defineAction('ModifyImageAttribute', {
     if (description === undefined && Add.length + Remove.length === 0)
       throw invalidCombination('No attributes specified.');
     checkDescription(description);
-    return withOwnImage(ctx, input.ImageId, async (image) => {
-      const { id, uuid, view } = image;
-      if (uuid === undefined || view.State !== 'available') throw unavailable(image);
-      const texts = description === undefined ? undefined : { Name: view.Name, Description: description };
-      const permissions = await planPermissions(ctx, image, { Add, Remove });
-      await ctx.workflows.run(imageChange, { state: { id, uuid, texts, permissions }, resource: id });
+    const image = await findOwnImage(ctx, input.ImageId);
+    const { id, uuid, view } = image;
+    if (view.State !== 'available') throw unavailable(image);
+    const texts = description === undefined ? undefined : { Name: view.Name, Description: description };
+    const permissions = await planPermissions(ctx, image, { Add, Remove });
+    if (uuid !== undefined) return commitImageChange(ctx, { id, uuid, texts, permissions });
+    if (Add.length > 0) throw blankImage(id);
+    return ctx.commit(async (tx) => {
+      await amendImage(tx, image, texts ?? {});
       return {};
     });
   },
@@ -126,11 +106,9 @@ export const resetImageAttribute = defineAction('ResetImageAttribute', {
   async run({ ImageId, Attribute }, ctx) {
     const name: string = Attribute;
     if (name !== 'launchPermission') throw unknownAttribute(name);
-    return withOwnImage(ctx, ImageId, async ({ id, uuid }) => {
-      // An image without a template has not been shared.
-      if (uuid === undefined) return {};
-      await ctx.workflows.run(imageChange, { state: { id, uuid, permissions: [{ op: 'reset' }] }, resource: id });
-      return {};
-    });
+    const { id, uuid, record } = await findOwnImage(ctx, ImageId);
+    // An image that is not made yet has not been shared.
+    if (uuid === undefined || record?.isPending) return {};
+    return commitImageChange(ctx, { id, uuid, permissions: [{ op: 'reset' }] });
   },
 });

@@ -3,22 +3,20 @@ import { invalidMapping, MAPPING_PARAMETERS, mergeMappings, type Disk } from '..
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { architectures, guestParams } from '../../../../mappings/image-sources.ts';
-import { heritageOf } from '../../../../mappings/images.ts';
+import { inheritedFields } from '../../../../mappings/images.ts';
 import { ROOT_DEVICE_NAME } from '../../../../mappings/volumes.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import { findSteadyInstance, starting, volumesOf, type SteadyInstance } from '../../../domain/compute/index.ts';
 import {
-  beginSnapshots,
+  checkNewImage,
   completeDisk,
-  imageMaking,
   images,
-  makingOf,
   osTypeNamed,
   performanceIn,
-  recordImage,
   resolveDisk,
   snapshots,
-  withNewName,
+  startImage,
+  startSnapshots,
   withSnapshot,
   type VolumeResource,
 } from '../../../domain/storage/index.ts';
@@ -54,13 +52,13 @@ async function planImageDisks(ctx: Context, instance: SteadyInstance, asked: Blo
 }
 
 /** What the guest needs, from the instance's own image as far as that can still be seen. */
-async function guestOf(ctx: Context, { vm, view }: SteadyInstance): Promise<{ params: Params; heritage: Image }> {
+async function guestOf(ctx: Context, { vm, view }: SteadyInstance): Promise<{ params: Params; inherited: Image }> {
   const [source] = await load(ctx, images, { ids: [view.ImageId ?? ''] });
   const [template] = source?.rows ?? [];
   const ostypeid = await osTypeNamed(ctx, vm.osdisplayname, template?.ostypename, architectures.x86_64.osType);
   return {
     params: { arch: vm.arch, passwordenabled: vm.passwordenabled, ...(template && guestParams(template)), ostypeid },
-    heritage: { Architecture: view.Architecture, ...(source && heritageOf(source.view)) },
+    inherited: { Architecture: view.Architecture, ...(source && inheritedFields(source.view)) },
   };
 }
 
@@ -72,29 +70,27 @@ export const createImage = defineAction('CreateImage', {
   limits:
     "The image is in the instance's zone only. Without `NoReboot`, a running instance is stopped for as long as " +
     'its snapshots take, and reads `pending` meanwhile. Encrypted volumes cannot be captured.',
-  run: ({ InstanceId, Name, Description, NoReboot, BlockDeviceMappings = [] }, ctx) =>
-    withNewName(ctx, { Name, Description }, async () => {
-      const instance = await findSteadyInstance(ctx, InstanceId, 'InvalidParameterValue');
-      const [planned, guest] = await Promise.all([
-        planImageDisks(ctx, instance, BlockDeviceMappings),
-        guestOf(ctx, instance),
-      ]);
-      const id = randomId('ami');
-      const stopVm = instance.isRunning && !NoReboot ? instance.vm.id : undefined;
-      const taken = await beginSnapshots(
-        ctx,
-        planned.flatMap(({ volume }) => volume ?? []),
-        {
-          queue: instance.id,
-          description: `Created by CreateImage(${instance.id}) for ${id}`,
-          stopVm,
-        },
-      );
-      if (stopVm) await ctx.workflows.begin(starting, { state: { uuid: stopVm }, resource: instance.id });
-      for (const { record } of taken) await ctx.tags.onCreate(snapshots, record);
+  async run({ InstanceId, Name, Description, NoReboot, BlockDeviceMappings = [] }, ctx) {
+    const takeName = await checkNewImage(ctx, { Name, Description });
+    const instance = await findSteadyInstance(ctx, InstanceId, 'InvalidParameterValue');
+    const [planned, guest] = await Promise.all([
+      planImageDisks(ctx, instance, BlockDeviceMappings),
+      guestOf(ctx, instance),
+    ]);
+    const sources = planned.flatMap(({ volume }) => volume ?? []);
+    const stopVm = instance.isRunning && !NoReboot ? instance.vm.id : undefined;
+    const id = randomId('ami');
+    const description = `Created by CreateImage(${instance.id}) for ${id}`;
+    return ctx.commit(async (tx) => {
+      await takeName(tx);
+      const taken = startSnapshots(tx, sources, { queue: instance.id, description, stopVm });
+      if (stopVm) tx.workflows.start(starting, { state: { uuid: stopVm }, resource: instance.id });
+      for (const { record } of taken) await tx.tags.onCreate(snapshots, record);
       const snapshotOf = new Map(taken.map(({ volume, record }) => [volume, record.id]));
       const given: Image = {
-        ...{ ...guest.heritage, Name, Description },
+        ...guest.inherited,
+        Name,
+        Description,
         SourceInstanceId: instance.id,
         SourceImageId: instance.view.ImageId,
         SourceImageRegion: ctx.settings.region,
@@ -102,9 +98,8 @@ export const createImage = defineAction('CreateImage', {
           volume ? withSnapshot(disk, snapshotOf.get(volume)) : disk,
         ),
       };
-      const state = makingOf(id, given, guest.params, [...snapshotOf.values()]);
-      await ctx.workflows.begin(imageMaking, { state, resource: id });
-      await recordImage(ctx, { id, given });
+      await startImage(tx, id, given, guest.params, [...snapshotOf.values()]);
       return { ImageId: id };
-    }),
+    });
+  },
 });

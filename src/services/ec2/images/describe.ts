@@ -4,6 +4,7 @@ import {
   images,
   launchPermissionsOf,
   listSharedTemplates,
+  recentlyDeregistered,
   type ImageResource,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -36,8 +37,12 @@ export const describeImages = defineAction('DescribeImages', {
     const owners = accountsNamed(ctx, input.Owners ?? []);
     const users = accountsNamed(ctx, input.ExecutableUsers ?? [], ['all']);
     const isExecutable = users.size > 0 ? await executableBy(ctx, users) : () => true;
+    const { ImageIds = [] } = input;
+    const gone = await recentlyDeregistered(ctx, ImageIds);
+    const ids = ImageIds.filter((id) => !gone.has(id));
+    if (ids.length === 0 && ImageIds.length > 0) return { Images: [] };
     const { views, NextToken } = await describe(ctx, lookedUpBy(images, owners, input.Filters), input, {
-      ids: input.ImageIds,
+      ids,
       where: (image) => isOwnedBy(owners, image.view) && isExecutable(image),
     });
     return { Images: views, NextToken };

@@ -1,10 +1,10 @@
-import { imageMaking, images } from '../../../domain/storage/index.ts';
+import { imageBuilding, imageChange, imageDeregistration, images } from '../../../domain/storage/index.ts';
 import { combine } from '../../../engine/action.ts';
 import { anyKind } from '../../../engine/resource.ts';
-import { describeImageAttribute, imageChange, modifyImageAttribute, resetImageAttribute } from './attributes.ts';
+import { describeImageAttribute, modifyImageAttribute, resetImageAttribute } from './attributes.ts';
 import { copyImage } from './copy.ts';
 import { createImage } from './create.ts';
-import { deregisterImage, imageDeregistration } from './deregister.ts';
+import { deregisterImage } from './deregister.ts';
 import { describeImages } from './describe.ts';
 import { registerImage } from './register.ts';
 
@@ -20,5 +20,5 @@ export const imageCatalogue = combine({
     resetImageAttribute,
   ],
   kinds: [anyKind(images)],
-  workflows: [imageMaking, imageChange, imageDeregistration],
+  workflows: [imageBuilding, imageChange, imageDeregistration],
 });

@@ -1,14 +1,14 @@
 import { invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
+import { checkDescription } from '../../../../mappings/snapshots.ts';
 import { isReservedKey } from '../../../../mappings/tags.ts';
 import { findSteadyInstance, volumesOf } from '../../../domain/compute/index.ts';
 import {
-  beginSnapshots,
-  checkDescription,
+  changeVolume,
   queueOf,
   snapshots,
+  startSnapshots,
   toSnapshot,
   volumes,
-  withVolume,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { canonicalId } from '../../../engine/resource.ts';
@@ -22,12 +22,14 @@ export const createSnapshot = defineAction('CreateSnapshot', {
   tags: ['snapshot'],
   limits: 'The snapshot of a volume that was never attached is only a record, and restores as a blank volume.',
   run: ({ VolumeId, Description }, ctx) =>
-    withVolume(ctx, VolumeId, async (volume) => {
+    changeVolume(ctx, VolumeId, (volume) => {
       const description = checkDescription(Description);
-      const { queue } = await queueOf(ctx, volume);
-      const [begun] = await beginSnapshots(ctx, [volume], { queue, description });
-      const { id, view } = toSnapshot(ctx, required(begun, 'VolumeId').record);
-      return { ...view, Tags: await ctx.tags.onCreate(snapshots, { id }) };
+      return async (tx) => {
+        const { queue } = await queueOf(tx, volume);
+        const [started] = startSnapshots(tx, [volume], { queue, description });
+        const { id, view } = toSnapshot(ctx, required(started, 'VolumeId').record);
+        return { ...view, Tags: await tx.tags.onCreate(snapshots, { id }) };
+      };
     }),
 });
 
@@ -50,14 +52,16 @@ export const createSnapshots = defineAction('CreateSnapshots', {
     const sources = attached.filter(({ id }) => (id === rootId ? !ExcludeBootVolume : !excluded.includes(id)));
     if (sources.length === 0) throw invalidCombination('Every volume of the instance is excluded.');
     const given = { changes: fromEc2Tags(tagsFor(TagSpecifications, 'snapshot')) };
-    const Snapshots = [];
-    for (const { volume, record } of await beginSnapshots(ctx, sources, { queue: instance.id, description })) {
-      const copied = CopyTagsFromSource ? (volume.tags ?? []).filter(({ key }) => !isReservedKey(key)) : [];
-      const tags = overlay(copied, given);
-      checkTagCount(tags.map(({ key }) => key));
-      await ctx.tags.change(snapshots, record, tags);
-      Snapshots.push({ ...toSnapshot(ctx, record).view, Tags: toEc2Tags(tags) });
-    }
-    return { Snapshots };
+    return ctx.commit(async (tx) => {
+      const Snapshots = [];
+      for (const { volume, record } of startSnapshots(tx, sources, { queue: instance.id, description })) {
+        const copied = CopyTagsFromSource ? (volume.tags ?? []).filter(({ key }) => !isReservedKey(key)) : [];
+        const tags = overlay(copied, given);
+        checkTagCount(tags.map(({ key }) => key));
+        await tx.tags.change(snapshots, record, tags);
+        Snapshots.push({ ...toSnapshot(ctx, record).view, Tags: toEc2Tags(tags) });
+      }
+      return { Snapshots };
+    });
   },
 });

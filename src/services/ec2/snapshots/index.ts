@@ -1,9 +1,9 @@
-import { snapshots, snapshotTaking } from '../../../domain/storage/index.ts';
+import { snapshotCopying, snapshotDeletion, snapshots, snapshotTaking } from '../../../domain/storage/index.ts';
 import { combine } from '../../../engine/action.ts';
 import { anyKind } from '../../../engine/resource.ts';
-import { copySnapshot, snapshotCopying } from './copy.ts';
+import { copySnapshot } from './copy.ts';
 import { createSnapshot, createSnapshots } from './create.ts';
-import { deleteSnapshot, snapshotDeletion } from './delete.ts';
+import { deleteSnapshot } from './delete.ts';
 import { describeSnapshotAttribute, describeSnapshots } from './describe.ts';
 
 export const snapshotCatalogue = combine({

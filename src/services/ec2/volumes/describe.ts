@@ -21,7 +21,7 @@ export const describeVolumes = defineAction('DescribeVolumes', {
 function toStatus({ id, view, record }: VolumeResource): VolumeStatusItem {
   const isImpaired = view.State === 'error';
   const soundStatus = view.State === 'creating' ? 'insufficient-data' : 'ok';
-  const setbacks = record?.setback ? [record.setback] : [];
+  const failures = record?.setback ? [record.setback] : [];
   return {
     VolumeId: id,
     AvailabilityZone: view.AvailabilityZone,
@@ -34,7 +34,7 @@ function toStatus({ id, view, record }: VolumeResource): VolumeStatusItem {
       ],
     },
     Actions: [],
-    Events: setbacks.map(({ message, at }) => ({
+    Events: failures.map(({ message, at }) => ({
       EventId: derivedId('evol', id, at),
       EventType: 'request-failed',
       Description: message,

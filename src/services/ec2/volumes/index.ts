@@ -1,11 +1,20 @@
-import { volumes } from '../../../domain/storage/index.ts';
+import {
+  leftoverVolumes,
+  storageSweep,
+  volumeAttachment,
+  volumeCreation,
+  volumeDeletion,
+  volumeDetachment,
+  volumeModification,
+  volumes,
+} from '../../../domain/storage/index.ts';
 import { combine } from '../../../engine/action.ts';
 import { anyKind } from '../../../engine/resource.ts';
-import { attachVolume, detachVolume, volumeAttachment, volumeDetachment } from './attach.ts';
-import { createVolume, volumeCreation } from './create.ts';
-import { deleteVolume, volumeDeletion } from './delete.ts';
+import { attachVolume, detachVolume } from './attach.ts';
+import { createVolume } from './create.ts';
+import { deleteVolume } from './delete.ts';
 import { describeVolumeAttribute, describeVolumes, describeVolumeStatus } from './describe.ts';
-import { describeVolumesModifications, modifyVolume, volumeModification } from './modify.ts';
+import { describeVolumesModifications, modifyVolume } from './modify.ts';
 
 export const volumeCatalogue = combine({
   actions: [
@@ -21,4 +30,5 @@ export const volumeCatalogue = combine({
   ],
   kinds: [anyKind(volumes)],
   workflows: [volumeCreation, volumeAttachment, volumeDetachment, volumeModification, volumeDeletion],
+  reconcilers: [leftoverVolumes, storageSweep],
 });

@@ -1,31 +1,11 @@
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
-import { isBusy } from '../../../../mappings/volumes.ts';
+import { isBusy, isDeleted } from '../../../../mappings/volumes.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
-import { CloudStackError, isUnknownId } from '../../../cloudstack/error.ts';
+import { isRefusal, isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import { forgetVolume } from './records.ts';
-
-/** Something that CloudStack has accepted to make. Its job is unknown if the reply was lost and the job has ended. */
-export interface Made {
-  id: string;
-  jobid?: string | undefined;
-}
-
-/** An operation that throws this is tried again later. */
-export const stillBusy = (what: string): Ec2Error =>
-  new Ec2Error('Unavailable', `CloudStack is still working on the ${what}. Try again.`);
-
-export const madeOf = (row: Made | undefined): Made | undefined => row && { id: row.id, jobid: row.jobid };
-
-/** An interrupted job is no failure yet: the listing tells what it achieved. */
-export async function awaitJob(ctx: Context, command: string, { jobid }: Made): Promise<void> {
-  try {
-    if (jobid !== undefined) await ctx.cloud.wait(command, jobid);
-  } catch (error) {
-    if (!(error instanceof CloudStackError && error.outcome === 'interrupted')) throw error;
-  }
-}
+import { mayHaveHappened } from './events.ts';
+import { madeOf, stillBusy, type Made } from './jobs.ts';
 
 export async function listVolumesOf(ctx: Context, vmUuid: string): Promise<readonly CloudVolume[]> {
   try {
@@ -66,12 +46,18 @@ export async function ensureDetached(ctx: Context, uuid: string, vmUuid: string)
   if ((await idleVolume(ctx, uuid))?.virtualmachineid === vmUuid) await ctx.cloud.call('detachVolume', { id: uuid });
 }
 
-export async function deleteFromCloud(ctx: Context, uuid: string): Promise<void> {
-  const row = await idleVolume(ctx, uuid);
-  if (row) await ctx.cloud.call('deleteVolume', { id: uuid });
+/** Whether a volume is attached or, if a time is given, may have been written since. */
+export async function isInUse(ctx: Context, row: CloudVolume, since: number | undefined): Promise<boolean> {
+  if (row.virtualmachineid !== undefined) return true;
+  return since !== undefined && row.state !== 'Allocated' && mayHaveHappened(ctx, 'attached', row.id, since);
 }
 
-export async function ensureDeleted(ctx: Context, uuid: string): Promise<void> {
-  await deleteFromCloud(ctx, uuid);
-  await forgetVolume(ctx, uuid);
+/** The command is synchronous, so an earlier try that outlasted its time-out may get there first. */
+export async function deleteCloudVolume(ctx: Context, uuid: string): Promise<void> {
+  try {
+    await ctx.cloud.call('deleteVolume', { id: uuid });
+  } catch (error) {
+    if (!isRefusal(error) || (await ctx.cloud.listByIds('listVolumes', [uuid])).some((row) => !isDeleted(row)))
+      throw error;
+  }
 }

@@ -1,4 +1,5 @@
 import type { BlockDeviceMapping, EbsBlockDevice, RunInstancesRequest, Tag } from '@aws-sdk/client-ec2';
+import { z } from 'zod';
 import { invalidMapping, MAPPING_PARAMETERS, mergeMappings } from '../../../../mappings/block-devices.ts';
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import {
@@ -12,28 +13,32 @@ import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tagsFor } from '../../../engine/tags/validate.ts';
+import { storedObject } from '../../../store/json.ts';
 import type { LaunchImage } from '../images/kind.ts';
-import { listOfferings, planVolume, type Recipe } from './recipe.ts';
-import type { VolumeTraits } from './records.ts';
+import { listOfferings, planVolume, recipeSchema } from '../volumes/recipe.ts';
+import { traitsSchema } from '../volumes/records.ts';
 
-interface RootPlan {
+const rootPlanSchema = z.object({
   /** Set unless the disk gets this size from its template. */
-  gib: number | undefined;
+  gib: z.number().optional(),
   /** Whether the request chose the size, rather than the image. */
-  isSizeChosen: boolean;
-  deleteOnTermination: boolean;
-  traits: VolumeTraits;
-}
+  isSizeChosen: z.boolean(),
+  deleteOnTermination: z.boolean(),
+  traits: traitsSchema,
+});
 
-/** The disks of one instance. It is part of the launch operation's state. */
-export interface DiskPlan {
+/** The disks of one instance. It is part of the launch's state. */
+export const diskPlanSchema = z.object({
   /** For `deployVirtualMachine`. */
-  deployParams: Params;
+  deployParams: storedObject<Params>(),
   /** Absent if the root disk reads right with nothing remembered about it. */
-  root?: RootPlan | undefined;
-  data: { device: string; deleteOnTermination: boolean; recipe: Recipe }[];
-  tags: Tag[];
-}
+  root: rootPlanSchema.optional(),
+  data: z.array(z.object({ device: z.string(), deleteOnTermination: z.boolean(), recipe: recipeSchema })),
+  tags: z.array(storedObject<Tag>()),
+});
+
+export type RootPlan = z.infer<typeof rootPlanSchema>;
+export type DiskPlan = z.infer<typeof diskPlanSchema>;
 
 export const diskParameters = { accepts: MAPPING_PARAMETERS, only: {} };
 

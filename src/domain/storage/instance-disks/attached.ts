@@ -1,0 +1,105 @@
+import type { InstanceBlockDeviceMapping, InstanceBlockDeviceMappingSpecification } from '@aws-sdk/client-ec2';
+import { slotOf } from '../../../../mappings/block-devices.ts';
+import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { groupBy } from '../../../../mappings/group-by.ts';
+import { isShown, toInstanceMapping } from '../../../../mappings/volumes.ts';
+import { mapInTurns } from '../../../common/turns.ts';
+import type { Context } from '../../../engine/context.ts';
+import { canonicalId } from '../../../engine/resource.ts';
+import type { Change, Transaction } from '../../../engine/transaction.ts';
+import { volumes } from '../volumes/kind.ts';
+import { listDisks } from '../volumes/listing.ts';
+import { currentAttachment, loadPendingChanges, volumeRuns, type StoreReader } from '../volumes/pending.ts';
+import { updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
+
+export type DisksOf = (vmUuid: string) => InstanceBlockDeviceMapping[];
+
+type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: string };
+
+/** By VM, the root disk first. */
+async function loadAttached(ctx: Context, vmUuids?: readonly string[]): Promise<Map<string, Attached[]>> {
+  if (vmUuids?.length === 0) return new Map();
+  const pending = await loadPendingChanges(ctx);
+  const [records, listed] = await Promise.all([
+    ctx.records.list(volumeRecords, { holders: vmUuids }),
+    listDisks(ctx, vmUuids),
+  ]);
+  const recordOf = new Map(records.map((record) => [record.uuid, record]));
+  const rows = new Map(listed.filter(isShown).map((row) => [row.id, row]));
+  // A volume on its way to a VM, or from it, may not be listed under that VM.
+  for (const [id, { move }] of pending) {
+    if (move && !rows.has(id)) rows.set(id, move.row);
+  }
+  const inOrder = [...rows.values()].sort((a, b) => (a.deviceid ?? Infinity) - (b.deviceid ?? Infinity));
+  const attached = await mapInTurns(inOrder, (row) => {
+    const current = currentAttachment(row, recordOf.get(row.id), pending.get(row.id));
+    return current && { uuid: row.id, attachment: current.attachment, view: current.view };
+  });
+  return groupBy(attached, ({ attachment }) => attachment.vmUuid);
+}
+
+export async function loadInstanceDisks(ctx: Context, vmUuids?: readonly string[]): Promise<DisksOf> {
+  const byVm = await loadAttached(ctx, vmUuids);
+  return (vmUuid) =>
+    (byVm.get(vmUuid) ?? []).map(({ uuid, view }) => {
+      ctx.uuids.remember(volumeIdOf(uuid), uuid);
+      return toInstanceMapping(view);
+    });
+}
+
+/** Reads which devices of a VM are taken. The result tests one inside a transaction, where others may have come since. */
+export async function loadDeviceCheck(
+  ctx: Context,
+  vmUuid: string,
+): Promise<(tx: Transaction, device: string) => Promise<boolean>> {
+  const recordedIn = async ({ records }: StoreReader): Promise<{ key: string; device: string }[]> =>
+    (await records.list(volumeRecords, { holders: [vmUuid] })).flatMap(({ id, attachment }) =>
+      attachment ? { key: `${id} ${attachment.device}`, device: attachment.device } : [],
+    );
+  // An older record counts only if CloudStack bears it out.
+  const older = new Set((await recordedIn(ctx)).map(({ key }) => key));
+  const seen = ((await loadAttached(ctx, [vmUuid])).get(vmUuid) ?? []).map(({ attachment }) => attachment);
+  return async (tx, wanted) => {
+    const newer = (await recordedIn(tx)).filter(({ key }) => !older.has(key));
+    const moving = (await volumeRuns(tx)).flatMap(({ state }) => state.shows.move?.attachment ?? []);
+    const taken = [...seen, ...newer, ...moving.filter((attachment) => attachment.vmUuid === vmUuid)];
+    return taken.some(({ device }) => slotOf(device) === slotOf(wanted));
+  };
+}
+
+export async function planDeleteOnTermination(
+  ctx: Context,
+  vmUuid: string,
+  mappings: readonly InstanceBlockDeviceMappingSpecification[],
+): Promise<Change<void>> {
+  const disks = (await loadAttached(ctx, [vmUuid])).get(vmUuid) ?? [];
+  const changes = mappings.map(({ DeviceName, Ebs, NoDevice, VirtualName }) => {
+    if (NoDevice !== undefined || VirtualName) {
+      throw unsupported('NoDevice and VirtualName cannot be changed on an instance. Detach the volume instead.');
+    }
+    const device = required(DeviceName, 'BlockDeviceMapping.DeviceName');
+    const disk = disks.find(({ attachment }) => attachment.device === device);
+    if (!disk || (Ebs?.VolumeId && canonicalId(volumes, Ebs.VolumeId) !== disk.view.VolumeId)) {
+      const what = Ebs?.VolumeId ? `The volume ${Ebs.VolumeId} is not` : 'No volume is';
+      throw new Ec2Error('InvalidInstanceAttributeValue', `${what} currently mapped at ${device}`);
+    }
+    const deleteOnTermination = Ebs?.DeleteOnTermination ?? disk.attachment.deleteOnTermination;
+    return { uuid: disk.uuid, attachment: { ...disk.attachment, deleteOnTermination } };
+  });
+  return async (tx) => {
+    for (const { uuid, attachment } of changes) {
+      const recorded = (await tx.records.get(volumeRecords, volumeIdOf(uuid)))?.attachment;
+      const isMoving = (await loadPendingChanges(tx)).get(uuid)?.move?.state === 'attaching';
+      // It may be on its way to another instance by now.
+      if (!isMoving || recorded?.vmUuid === vmUuid) await updateVolume(tx, uuid, { attachment });
+    }
+  };
+}
+
+export async function setDeleteOnTermination(
+  ctx: Context,
+  vmUuid: string,
+  mappings: readonly InstanceBlockDeviceMappingSpecification[],
+): Promise<void> {
+  await ctx.transact(await planDeleteOnTermination(ctx, vmUuid, mappings));
+}
