@@ -51,7 +51,8 @@ export const isWrite = (action: Action): boolean => !/^(Describe|Get|List)/.test
 
 /** An action's own rules, and the parameters that the engine handles for all. */
 export function rulesOf(action: Action): ParameterRules {
-  const common = ['DryRun', 'ClientToken', ...(action.tags ? ['TagSpecifications'] : [])];
+  // No other service manages resources here, so there are none to include or leave out.
+  const common = ['DryRun', 'ClientToken', 'IncludeManagedResources', ...(action.tags ? ['TagSpecifications'] : [])];
   return { ...action, accepts: [...common, ...(action.accepts ?? [])] };
 }
 
