@@ -56,7 +56,7 @@ export interface Template extends Named, Owned {
   featured: boolean;
   sharedWith: Set<Account>;
   /** Reported as given, by their response names. */
-  properties: { passwordenabled: boolean } & Fields;
+  properties: { passwordenabled: boolean; arch?: string } & Fields;
 }
 
 /** Provider names by service name. */

@@ -11,7 +11,7 @@ import { newRow } from '../state/table.ts';
 
 /** By command: the event's type, its words when scheduled, and its words afterwards. The row's id follows both. */
 const EVENTS: Record<string, [type: string, scheduled: string, action: string]> = {
-  deployVirtualMachine: ['VM.CREATE', 'Starting Instance. Instance Id', 'deploying Vm. Vm Id'],
+  deployVirtualMachine: ['VM.CREATE', 'starting Vm. Vm Id', 'deploying Vm. Instance Id'],
   startVirtualMachine: ['VM.START', 'Starting User Instance', 'starting Vm. Vm Id'],
   stopVirtualMachine: ['VM.STOP', 'Stopping User Instance', 'stopping Vm. Vm Id'],
   rebootVirtualMachine: ['VM.REBOOT', 'Rebooting User Instance', 'rebooting Vm. Vm Id'],

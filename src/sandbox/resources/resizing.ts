@@ -24,7 +24,7 @@ function newSize(call: Call, volume: Volume, offering?: DiskOffering): number {
   }
   if (offering && isEncrypted({ offering }) !== isEncrypted(volume)) {
     throw invalid(
-      `Current disk offering's encryption(${isEncrypted(volume)}) does not match target disk offering's encryption(${isEncrypted({ offering })})`,
+      `Current disk offering's encryption(${String(isEncrypted(volume))}) does not match target disk offering's encryption(${String(isEncrypted({ offering }))})`,
     );
   }
   const size = offering ? diskSizeOf(call.cloud, offering, gib) : gib === undefined ? volume.size : gib * GIB;

@@ -79,7 +79,7 @@ export const templateListingCommands: Commands = {
     const templates = filtered(call, visibleTemplates(call), {
       ...BY_NAME,
       hypervisor: () => call.cloud.hypervisor,
-      arch: (template) => String(template.properties.arch ?? 'x86_64'),
+      arch: (template) => template.properties.arch ?? 'x86_64',
       isready: (template) => template.ready,
       templatetype: (template) => template.type,
     });

@@ -1,5 +1,5 @@
 import type { Commands } from '../api/call.ts';
-import { invalid } from '../api/errors.ts';
+import { instanceName, invalid } from '../api/errors.ts';
 import { inScope, listed, matching } from '../api/listing.ts';
 import type { Vm } from '../model/machines.ts';
 import type { Cloud } from '../state/cloud.ts';
@@ -44,8 +44,8 @@ export const usageCommands: Commands = {
       matching(call, vms, { keyword: (vm) => vm.displayName ?? vm.name }),
       (vm) => ({
         id: vm.id,
-        name: vm.name,
-        displayname: vm.displayName ?? vm.name,
+        name: instanceName(vm),
+        displayname: vm.displayName,
         stats: samplesOf(call.cloud, vm, from, to).map(({ time, percent }) => ({
           timestamp: timestamp(time),
           cpuused: `${Number(percent.toFixed(2))}%`,
