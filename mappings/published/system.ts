@@ -36,3 +36,7 @@ export interface System {
 }
 
 export type Family = 'amazon-linux' | 'ubuntu' | 'debian' | 'rhel' | 'rocky' | 'almalinux' | 'windows';
+
+export type Release = Omit<System, 'name' | 'architecture'>;
+
+export const imageNamesOf = (...patterns: string[]): System['imageNames'] => patterns.map((pattern) => ({ pattern }));

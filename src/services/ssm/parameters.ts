@@ -54,7 +54,7 @@ const getParameters = defineSsmAction('GetParameters', {
   commands: ['listTemplates'],
   accepts: ['Names', 'WithDecryption'],
   limits: 'As GetParameter.',
-  async run({ Names = [] }, ctx) {
+  async run({ Names }, ctx) {
     if (Names.length === 0 || Names.length > MOST_PER_CALL) throw invalid(`Give 1 to ${MOST_PER_CALL} Names.`);
     const parameters = await loadImageParameters(ctx, images);
     const Parameters: Parameter[] = [];
@@ -73,7 +73,7 @@ const getParametersByPath = defineSsmAction('GetParametersByPath', {
   commands: ['listTemplates'],
   accepts: ['Path', 'Recursive', 'ParameterFilters', 'WithDecryption', 'MaxResults', 'NextToken'],
   limits: 'As GetParameter.',
-  async run({ Path = '', Recursive, ParameterFilters = [], MaxResults = MOST_PER_CALL, NextToken }, ctx) {
+  async run({ Path, Recursive, ParameterFilters = [], MaxResults = MOST_PER_CALL, NextToken }, ctx) {
     const steps = Path.replace(/\/$/, '').split('/').slice(1);
     if (!Path.startsWith('/') || steps.length > DEEPEST_PATH || !steps.every((step) => /^[\w.-]+$/.test(step))) {
       throw invalid(`Path must begin with a slash, and have at most ${DEEPEST_PATH} levels of a-z A-Z 0-9 _ . -`);
