@@ -8,7 +8,8 @@ const SCOPED = new Set(
    listEgressFirewallRules listEvents listFirewallRules listNetworkACLLists listNetworkACLs listNetworks
    listPublicIpAddresses listResourceLimits listSSHKeyPairs listSecurityGroups listSnapshots listStaticRoutes listTags
    listTemplates listVPCs listVirtualMachines listVolumes listVpnConnections listVpnCustomerGateways listVpnGateways
-   registerSSHKeyPair registerTemplate reserveIpAddress resetSSHKeyForVirtualMachine`.split(/\s+/),
+   registerSSHKeyPair registerTemplate reserveIpAddress resetSSHKeyForVirtualMachine
+   createInstanceGroup listInstanceGroups`.split(/\s+/),
 );
 
 /** A call can stay outside the project by passing `projectid: undefined`. */

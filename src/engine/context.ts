@@ -22,6 +22,8 @@ export interface Workflows {
   ): Promise<BegunRun<S>>;
   /** Oldest first. Read them before CloudStack's rows: a workflow that ends in between has reached those. */
   inFlight<S extends object>(...kinds: WorkflowKind<S>[]): Promise<InFlight<S>[]>;
+  /** The queues that hold a workflow of any kind. */
+  busyQueues(): Promise<Set<string>>;
   /** Waits until a queue is empty, or gives a retryable error. A workflow must not wait for its own. */
   untilIdle(queue: string): Promise<void>;
   /** @deprecated Use `tx.workflows.start`. */

@@ -3,6 +3,7 @@ import type { ComputeListings, ComputeResults } from './compute.ts';
 import type { IdentityListings, IdentityResults } from './identity.ts';
 import type { NetworkListings, NetworkResults } from './network.ts';
 import type { RoutingListings, RoutingResults } from './routing.ts';
+import type { ScalingListings } from './scaling.ts';
 import type { StorageListings, StorageResults } from './storage.ts';
 import type { TagListings } from './tags.ts';
 
@@ -12,6 +13,7 @@ export type Listings = CatalogListings &
   IdentityListings &
   NetworkListings &
   RoutingListings &
+  ScalingListings &
   StorageListings &
   TagListings;
 

@@ -94,6 +94,7 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
       workflows: {
         begin: (kind, spec, change) => unit.begin(kind, spec, change),
         inFlight: (...kinds) => workflows.inFlight(owner, kinds),
+        busyQueues: async () => new Set((await store.workflows.list(owner, {})).map(({ queue }) => queue)),
         untilIdle: (queue) => unit.untilIdle(queue),
         run: (kind, spec) =>
           new Unit(runtime, { caller, onDamage }).commit((tx) => {

@@ -107,3 +107,7 @@ export interface PublicAddress extends Row {
   vpc?: Vpc;
   staticNat?: { vm: Vm; address: string };
 }
+
+export interface InstanceGroup extends Owned {
+  name: string;
+}

@@ -20,6 +20,7 @@ import { deployCommands } from './deploy.ts';
 import { eventCommands } from './events.ts';
 import { firewallCommands } from './firewall.ts';
 import { groupRuleCommands } from './group-rules.ts';
+import { instanceGroupCommands } from './instance-groups.ts';
 import { keyPairCommands } from './key-pairs.ts';
 import { networkOfferingCommands } from './network-offerings.ts';
 import { networkCommands } from './networks.ts';
@@ -70,6 +71,7 @@ const COMMANDS = new Map<string, Commands[string]>(
     aclListCommands,
     addressCommands,
     affinityGroupCommands,
+    instanceGroupCommands,
     attachmentCommands,
     catalogCommands,
     configurationCommands,

@@ -11,6 +11,7 @@ import type { CloudEvent, Snapshot, VmSnapshot } from '../model/history.ts';
 import type {
   AffinityGroup,
   GroupRule,
+  InstanceGroup,
   KeyPair,
   Network,
   Nic,
@@ -63,6 +64,7 @@ export class Cloud {
   readonly osTypes = new Table<OsType>('GuestOS');
   readonly templates = new Table<Template>('VirtualMachineTemplate', softDelete);
   readonly keyPairs = new Table<KeyPair>('SSHKeyPair');
+  readonly instanceGroups = new Table<InstanceGroup>('InstanceGroup');
   readonly affinityGroups = new Table<AffinityGroup>('AffinityGroup');
   readonly vms = new Table<Vm>('VirtualMachine', softDelete);
   readonly volumes = new Table<Volume>('Volume', softDelete);
