@@ -9,7 +9,7 @@ const PRODUCT = ['src/**/*.ts', 'mappings/**/*.ts'];
 const OWNED = [
   { regex: '^fast-xml-', owners: ['src/protocol'] },
   { regex: '^undici$', owners: ['src/cloudstack'] },
-  { regex: '^(kysely|better-sqlite3|pg)(/|$)', owners: ['src/store'] },
+  { regex: '^(kysely|@photostructure/sqlite|pg)(/|$)', owners: ['src/store'] },
   { regex: '^express$', owners: ['src/http', 'src/sandbox'] },
 ];
 

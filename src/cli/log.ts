@@ -4,7 +4,7 @@ import { CloudStackError } from '../cloudstack/error.ts';
 const MAX_MESSAGE_LENGTH = 1000;
 
 /** CloudStack's database errors quote whole rows, and keys and user data are long runs of Base64. A UUID is shorter. */
-const withoutEncodedData = (text: string): string =>
+export const withoutEncodedData = (text: string): string =>
   text.replace(/[\w+/=-]{44,}/g, '<omitted>').slice(0, MAX_MESSAGE_LENGTH);
 
 /** Takes named fields only: a library's error can carry the request or the row that caused it. */
@@ -26,7 +26,7 @@ export const createLog = (level: string, stream: DestinationStream = destination
       base: null,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
-      serializers: { err: describeError },
+      serializers: { err: describeError, reason: (reason: unknown) => withoutEncodedData(String(reason)) },
     },
     stream,
   );

@@ -58,6 +58,37 @@ images
   .option('--sandbox', 'use the embedded CloudStack instead of a cloud')
   .action(async (name: string, flags: ImageFlags) => (await import('./images/index.ts')).runRegister(name, flags));
 
+const operations = program
+  .command('operations')
+  .description('list, retry or cancel unfinished work')
+  .option('--config <file>', 'YAML configuration file')
+  .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
+  .configureHelp({ showGlobalOptions: true });
+
+operations
+  .command('list', { isDefault: true })
+  .description('show the unfinished work of all accounts, oldest first')
+  .option('--json', 'print JSON')
+  .action(async (_flags, command: Command) =>
+    (await import('./operations.ts')).listOperations(command.optsWithGlobals()),
+  );
+
+operations
+  .command('retry [ids...]')
+  .description('have a gateway try work again now')
+  .option('--all', 'all work that has failed or is waiting for its next try')
+  .action(async (ids: string[], _flags, command: Command) =>
+    (await import('./operations.ts')).retryOperations(ids, command.optsWithGlobals()),
+  );
+
+operations
+  .command('cancel [ids...]')
+  .description('end work where it stands, with nothing finished or undone in CloudStack')
+  .option('--all', 'all unfinished work, as after restoring a backup')
+  .action(async (ids: string[], _flags, command: Command) =>
+    (await import('./operations.ts')).cancelOperations(ids, command.optsWithGlobals()),
+  );
+
 program
   .command('healthcheck')
   .description('exit with 0 if the gateway on this machine answers')

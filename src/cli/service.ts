@@ -35,6 +35,7 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   closers.push(() => cloud.close());
   const store = await openDatabase(config);
   closers.push(() => store.close());
+  metrics?.watchBacklog(store.backlog);
 
   const authenticator = createAuthenticator({
     ...config.auth,
@@ -49,6 +50,7 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
     workflows: catalogue.workflows,
     reconcilers: catalogue.reconcilers,
     log,
+    observer: metrics,
     resume: (accessKey) => authenticator.resume(accessKey),
   });
 

@@ -1,6 +1,10 @@
+import type { UpdateResult } from 'kysely';
 import type { Access } from './connect.ts';
 import { guarded } from './error.ts';
 import type { WorkflowRow } from './workflows.ts';
+
+/** `dormant` work waits for a router that is not running, and leaves nothing open meanwhile. */
+export const WORK_STATES = ['running', 'retrying', 'dormant', 'failed', 'cancelled'] as const;
 
 /** One piece of unfinished work, as an operator sees it. */
 export interface BacklogEntry {
@@ -9,7 +13,7 @@ export interface BacklogEntry {
   owner: string;
   kind: string;
   resource: string;
-  state: 'running' | 'retrying' | 'failed' | 'cancelled';
+  state: (typeof WORK_STATES)[number];
   createdAt: number;
   error: string | undefined;
 }
@@ -20,19 +24,24 @@ export interface Backlog {
   list(): Promise<BacklogEntry[]>;
   /** Has work that failed or is backing off tried again now. False if there is no such work. */
   retry(id: string): Promise<boolean>;
-  /** Ends work where it stands, with nothing finished or undone in CloudStack. */
+  /**
+   * Ends a workflow where it stands, with nothing finished or undone in CloudStack. A reconciler rests until the next
+   * change or reminder.
+   */
   cancel(id: string): Promise<boolean>;
 }
 
-const COLUMNS = ['id', 'owner', 'kind', 'resource', 'created_at', 'error', 'failed_at'] as const;
+const COLUMNS = ['id', 'owner', 'kind', 'resource', 'created_at', 'error', 'failed_at', 'leased_until'] as const;
+const NEVER = Number.MAX_SAFE_INTEGER;
 const DUE_NOW = { leased_to: '', leased_until: 0 };
 
-type Row = Pick<WorkflowRow, (typeof COLUMNS)[number]> & { phase?: string };
+type Row = Pick<WorkflowRow, (typeof COLUMNS)[number]> & { phase?: string; outcome?: string | null };
 
-function stateOf({ phase, error, failed_at }: Row): BacklogEntry['state'] {
-  if (phase === 'cancelled') return 'cancelled';
+function stateOf({ phase, outcome, error, failed_at, leased_until }: Row): BacklogEntry['state'] {
+  if (phase === 'cancelled' || leased_until === NEVER) return 'cancelled';
   if (failed_at !== null) return 'failed';
-  return error === null ? 'running' : 'retrying';
+  if (error !== null) return 'retrying';
+  return outcome === 'dormant' ? 'dormant' : 'running';
 }
 
 const toEntry = (type: BacklogEntry['type'], row: Row): BacklogEntry => ({
@@ -42,9 +51,13 @@ const toEntry = (type: BacklogEntry['type'], row: Row): BacklogEntry => ({
   kind: row.kind,
   resource: row.resource,
   state: stateOf(row),
-  createdAt: row.created_at,
+  // A reconciler that was done counts from its next look, which a change can bring forward.
+  createdAt: Math.min(row.created_at, Date.now()),
   error: row.error ?? undefined,
 });
+
+const changesRow = async (update: { executeTakeFirst(): Promise<UpdateResult> }): Promise<boolean> =>
+  (await guarded(update.executeTakeFirst())).numUpdatedRows > 0n;
 
 export function backlogOf({ db }: Access): Backlog {
   return {
@@ -52,7 +65,7 @@ export function backlogOf({ db }: Access): Backlog {
       const workflows = await guarded(db.selectFrom('operations').select(COLUMNS).select('phase').execute());
       const unsettled = db
         .selectFrom('reconciliations')
-        .select(COLUMNS)
+        .select([...COLUMNS, 'outcome'])
         .where((is) => is.or([is('outcome', '!=', 'done'), is('observed', '<', is.ref('wanted'))]));
       return [
         ...workflows.map((row) => toEntry('workflow', row)),
@@ -60,26 +73,32 @@ export function backlogOf({ db }: Access): Backlog {
       ].sort((a, b) => a.createdAt - b.createdAt);
     },
     async retry(id) {
-      for (const table of ['operations', 'reconciliations'] as const) {
-        // Only work that nobody holds: taking it from a replica would start its job twice.
-        const query = db.updateTable(table).set({ ...DUE_NOW, failed_at: null });
-        const waiting = query.where('id', '=', id).where('leased_to', '=', '');
-        if ((await guarded(waiting.executeTakeFirst())).numUpdatedRows > 0n) return true;
-      }
-      return false;
+      // Only work that nobody holds: taking it from a replica would start its job twice.
+      const changes = { ...DUE_NOW, failed_at: null };
+      const idle = { id, leased_to: '' };
+      const workflow = db
+        .updateTable('operations')
+        .set(changes)
+        .where((where) => where.and(idle))
+        .where('phase', '!=', 'cancelled');
+      const pass = db
+        .updateTable('reconciliations')
+        .set(changes)
+        .where((where) => where.and(idle));
+      return (await changesRow(workflow)) || changesRow(pass);
     },
     async cancel(id) {
       const workflow = db.updateTable('operations').set({ ...DUE_NOW, phase: 'cancelled', failed_at: null });
-      if ((await guarded(workflow.where('id', '=', id).executeTakeFirst())).numUpdatedRows > 0n) return true;
+      if (await changesRow(workflow.where('id', '=', id))) return true;
       // The row stays, or a request that waits for the pass would take it for done.
       const pass = db.updateTable('reconciliations').set({
         leased_to: '',
-        leased_until: Number.MAX_SAFE_INTEGER,
+        leased_until: NEVER,
         outcome: 'failed',
         error: 'cancelled by the operator',
         failed_at: Date.now(),
       });
-      return (await guarded(pass.where('id', '=', id).executeTakeFirst())).numUpdatedRows > 0n;
+      return changesRow(pass.where('id', '=', id));
     },
   };
 }

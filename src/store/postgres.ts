@@ -1,25 +1,18 @@
-import { Kysely, PostgresDialect, type PostgresPool, type PostgresPoolClient } from 'kysely';
+import { Kysely, PostgresAdapter, PostgresDialect, type PostgresPool, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
 import type { Driver } from './reads.ts';
 import type { Database } from './schema.ts';
 
-/** A connection on which a query went unanswered may be inside a transaction, so it is never used again. */
-function discardedIfSilent(client: pg.PoolClient): PostgresPoolClient {
-  let isSilent = false;
-  const query = (text: string, values: unknown[]): Promise<pg.QueryResult> =>
-    client.query(text, values).catch((error: unknown) => {
-      isSilent ||= !(error instanceof pg.DatabaseError);
-      throw error;
-    });
-  return {
-    query: query as unknown as PostgresPoolClient['query'],
-    release: () => {
-      client.release(isSilent);
-    },
-  };
-}
+// Nothing is kept in a session, because a pooler such as PgBouncer may give each transaction another one.
 
-function openPool(url: string, timeoutMs: number): PostgresPool {
+const READ_ONLY = '25006';
+const SERVER_IS_STOPPING = /^57P/;
+
+/** After such an error, the address may by now lead to another server. */
+const suggestsFailover = (error: unknown): boolean =>
+  !(error instanceof pg.DatabaseError) || error.code === READ_ONLY || SERVER_IS_STOPPING.test(error.code ?? '');
+
+function createPool(url: string, timeoutMs: number): pg.Pool {
   // Our bigints are times and positions, which a number holds exactly.
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -29,18 +22,61 @@ function openPool(url: string, timeoutMs: number): PostgresPool {
     connectionTimeoutMillis: timeoutMs,
     query_timeout: timeoutMs,
     keepAlive: true,
-    // A replica that freezes or vanishes inside a transaction would otherwise hold its rows for hours.
-    // PgBouncer refuses the same setting as a start-up parameter.
-    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits it, whatever its type says
-    onConnect: (client) => client.query(`set idle_in_transaction_session_timeout = ${timeoutMs}`),
   });
   // A lost connection fails the query that uses it. Without listeners it would also end the process.
   const ignore = (): void => undefined;
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
-  return { connect: async () => discardedIfSilent(await pool.connect()), end: () => pool.end() };
+  return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+}
+
+function openPool(url: string, timeoutMs: number): PostgresPool {
+  const pool = createPool(url, timeoutMs);
+  // One sign of a failover ends the trust in every connection, or each would cost a request of its own.
+  let trusted = new WeakSet<pg.PoolClient>();
+  pool.on('connect', (client) => trusted.add(client));
+  // A replica that freezes or vanishes inside a transaction would otherwise hold its rows for hours.
+  const begin = `begin; set local idle_in_transaction_session_timeout = ${timeoutMs}`;
+
+  function forKysely(client: pg.PoolClient): PostgresPoolClient {
+    let isBroken = false;
+    async function query(text: string, values: unknown[]): Promise<Partial<pg.QueryResult>> {
+      // Closing the connection rolls back, with no second wait for a silent server.
+      if (isBroken && text === 'rollback') return { rows: [] };
+      try {
+        return text === 'begin' ? await client.query(begin).then(() => ({ rows: [] })) : await client.query(text, values);
+      } catch (error) {
+        isBroken ||= suggestsFailover(error);
+        if (isBroken && trusted.has(client)) trusted = new WeakSet();
+        throw error;
+      }
+    }
+    return {
+      query: query as unknown as PostgresPoolClient['query'],
+      release: () => {
+        client.release(!trusted.has(client));
+      },
+    };
+  }
+
+  async function connect(): Promise<PostgresPoolClient> {
+    const client = await pool.connect();
+    if (trusted.has(client)) return forKysely(client);
+    client.release(true);
+    return connect();
+  }
+
+  return { connect, end: () => pool.end() };
+}
+
+/** Kysely's migration lock belongs to a session. `migrate` holds one that belongs to a transaction. */
+class AdapterWithoutSessionLock extends PostgresAdapter {
+  override acquireMigrationLock = (): Promise<void> => Promise.resolve();
+  override releaseMigrationLock = (): Promise<void> => Promise.resolve();
 }
 
 export function connectPostgres(url: string, timeoutMs: number): Driver {
-  const db: Database = new Kysely({ dialect: new PostgresDialect({ pool: openPool(url, timeoutMs) }) });
+  const dialect = Object.assign(new PostgresDialect({ pool: openPool(url, timeoutMs) }), {
+    createAdapter: () => new AdapterWithoutSessionLock(),
+  });
+  const db: Database = new Kysely({ dialect });
   return { db, select: async (query) => (await db.executeQuery(query)).rows };
 }

@@ -1,41 +1,52 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
-import { Kysely, SqliteDialect, type CompiledQuery } from 'kysely';
-import { LRUCache } from 'lru-cache';
-import { MAX_SHAPES, type Driver } from './reads.ts';
+import { Kysely, sql, SqliteDialect, SqliteDriver, type CompiledQuery, type DatabaseConnection, type SqliteDatabase } from 'kysely';
+import type { Driver } from './reads.ts';
 import type { Database } from './schema.ts';
+import { openFile } from './sqlite-file.ts';
 
-const BUSY_PAUSE_MS = 20;
+const MAX_PAUSE_MS = 20;
+const SETTINGS = ['journal_mode = wal', 'synchronous = normal', 'cache_size = -16000'];
 
-async function openFile(path: string, timeoutMs: number): Promise<Sqlite.Database> {
-  const file = new Sqlite(path, { timeout: timeoutMs });
+/** Waits for another process's lock. SQLite's own waiting would stop the event loop. */
+async function whenUnlocked<T>(timeoutMs: number, statement: () => T | Promise<T>): Promise<T> {
   const deadline = Date.now() + timeoutMs;
-  for (;;) {
+  for (let tries = 1; ; tries++) {
     try {
-      file.pragma('journal_mode = WAL');
-      return file;
+      return await statement();
     } catch (error) {
-      // This one statement does not wait for another process that is opening the same new file.
-      if (!(error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') || Date.now() > deadline) throw error;
-      await sleep(BUSY_PAUSE_MS);
+      if (!String(error).includes('database is locked') || Date.now() > deadline) throw error;
+      await sleep(Math.min(tries, MAX_PAUSE_MS));
     }
   }
 }
 
-export async function connectSqlite(path: string, timeoutMs: number): Promise<Driver> {
-  const file = await openFile(path, timeoutMs);
-  // Preparing a statement takes longer than running it.
-  const statements = new LRUCache<string, Sqlite.Statement>({
-    max: MAX_SHAPES,
-    memoMethod: (sql) => file.prepare(sql),
-  });
-  const database = { prepare: (sql: string) => statements.memo(sql), close: () => void file.close() };
-  const db: Database = new Kysely({ dialect: new SqliteDialect({ database }) });
+function waitingDialect(database: SqliteDatabase, timeoutMs: number): SqliteDialect {
+  class WaitingDriver extends SqliteDriver {
+    override async acquireConnection(): Promise<DatabaseConnection> {
+      const connection = await super.acquireConnection();
+      return {
+        executeQuery: (query) => whenUnlocked(timeoutMs, () => connection.executeQuery(query)),
+        streamQuery: (query) => connection.streamQuery(query),
+      };
+    }
+  }
+  return Object.assign(new SqliteDialect({ database }), { createDriver: () => new WaitingDriver({ database }) });
+}
 
-  const selectAll = file.transaction((queries: CompiledQuery[]) =>
-    queries.map(({ sql, parameters }) => database.prepare(sql).all(parameters)),
-  );
+export async function connectSqlite(path: string, timeoutMs: number): Promise<Driver> {
+  const database = openFile(path);
+  const db: Database = new Kysely({ dialect: waitingDialect(database, timeoutMs) });
+  for (const setting of SETTINGS) await sql.raw(`pragma ${setting}`).execute(db);
   let batch: { queries: CompiledQuery[]; rows: Promise<unknown[][]> } | undefined;
+
+  function selectAll(queries: CompiledQuery[]): unknown[][] {
+    database.prepare('begin').run([]);
+    try {
+      return queries.map((query) => database.prepare(query.sql).all(query.parameters));
+    } finally {
+      database.prepare('rollback').run([]);
+    }
+  }
 
   /** The reads of one turn of the event loop share a transaction, as locking the file costs more than a read. */
   function openBatch(): NonNullable<typeof batch> {
@@ -43,7 +54,7 @@ export async function connectSqlite(path: string, timeoutMs: number): Promise<Dr
     const rows = nextTurn().then(() => {
       batch = undefined;
       // Taking the connection waits for any transaction that is writing.
-      return db.connection().execute(() => Promise.resolve(selectAll(queries)));
+      return db.connection().execute(() => whenUnlocked(timeoutMs, () => selectAll(queries)));
     });
     return { queries, rows };
   }

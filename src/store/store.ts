@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { randomUUID } from 'node:crypto';
 import { backlogOf, type Backlog } from './backlog.ts';
 import { connect } from './connect.ts';
 import { guarded } from './error.ts';
@@ -25,6 +25,7 @@ export interface Store {
     release(lease: Lease): Promise<void>;
   };
   purgeExpired(): Promise<void>;
+  /** Rejects unless a write can be committed, which a full disk or a read-only database prevents. */
   ping(): Promise<void>;
   close(): Promise<void>;
 }
@@ -57,7 +58,18 @@ export async function openStore(location: string, timeoutMs = TIMEOUT_MS): Promi
       await guarded(db.deleteFrom('records').where('expires_at', '<', Date.now()).execute());
     },
     async ping() {
-      await guarded(sql`select 1`.execute(db));
+      const key = { owner: '', kind: 'ping', id: randomUUID() };
+      const write = db.transaction().execute(async (tx) => {
+        await tx
+          .insertInto('records')
+          .values({ ...key, data: '{}' })
+          .execute();
+        await tx
+          .deleteFrom('records')
+          .where((where) => where.and(key))
+          .execute();
+      });
+      await guarded(write);
     },
     close: () => db.destroy(),
   };

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { onEachDatabase } from './each-database.ts';
+import { notes, onEachDatabase, recordsOf } from './each-database.ts';
 
 const STORE = new URL('../../src/store/store.ts', import.meta.url).href;
 
@@ -13,14 +13,15 @@ onEachDatabase((create) => {
       console.log('loaded');
       for await (const _ of process.stdin);
       const store = await openStore(process.argv[1]);
-      await store.records('alice').put({ name: 'note' }, { id: String(process.pid) });
+      const note = { id: String(process.pid) };
+      await store.transact({ owner: 'alice', held: new Set() }, (tx) => tx.records('alice').put({ name: 'note' }, note));
       await store.close();`;
     const args = ['--import', 'tsx', '--input-type=module', '--eval', script, location];
     const runs = Array.from({ length: 4 }, () => promisify(execFile)(process.execPath, args));
     await Promise.all(runs.map(({ child }) => new Promise((loaded) => child.stdout.once('data', loaded))));
     for (const { child } of runs) child.stdin.end();
     await Promise.all(runs);
-    expect(await (await open()).records('alice').list({ name: 'note' })).toHaveLength(4);
+    expect(await recordsOf(await open()).list(notes)).toHaveLength(4);
   });
 
   test('a newer format is refused', async () => {
@@ -35,6 +36,6 @@ onEachDatabase((create) => {
     await execute('create table locks (name text)');
     await expect(open()).rejects.toThrow(/could not be migrated.*locks/);
     await execute('drop table locks');
-    expect(await (await open()).locks.acquire('vpc', 'holder', 0)).toBe(true);
+    expect(await recordsOf(await open()).list(notes)).toEqual([]);
   });
 });

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
+import { DatabaseSync } from '@photostructure/sqlite';
 import pg from 'pg';
 
 export const POSTGRES_URL = process.env.EC2_TEST_POSTGRES;
@@ -13,7 +13,12 @@ async function sqlite() {
   return {
     location,
     async execute(script) {
-      new Sqlite(location).exec(script).close();
+      const file = new DatabaseSync(location, { timeout: 10_000 });
+      try {
+        file.exec(script);
+      } finally {
+        file.close();
+      }
     },
     drop: () => rm(folder, { recursive: true, force: true }),
   };

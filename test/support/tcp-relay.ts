@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:net';
 
 /** Stands between a client and the server at `url`, and can cut or stall what passes. */
 export async function startRelay(url) {
-  const target = new URL(url);
+  let target = new URL(url);
   const sockets = new Set();
   let state = 'open';
   const server = createServer((client) => {
@@ -31,6 +31,11 @@ export async function startRelay(url) {
     cut,
     stall: () => become('stalled', (socket) => socket.pause()),
     restore: () => become('open', (socket) => socket.resume()),
+    /** New connections go there, as after a change of DNS. Those that stand stay as they are. */
+    moveTo(otherUrl) {
+      target = new URL(otherUrl);
+      state = 'open';
+    },
     close() {
       cut();
       server.close();

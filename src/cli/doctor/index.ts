@@ -1,11 +1,10 @@
-import { existsSync } from 'node:fs';
 import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
 import { createZoneDirectory } from '../../engine/zones.ts';
 import type { Store } from '../../store/store.ts';
 import { connectToCloud, type Connection } from '../cloud.ts';
 import { loadConfig, type Config } from '../config/index.ts';
-import { databaseOf, openDatabase } from '../database.ts';
+import { databaseOf, isPresent, openDatabase } from '../database.ts';
 import { enforcementNote } from '../enforcement.ts';
 import type { ServeFlags } from '../serve.ts';
 import { checkAccess } from './access.ts';
@@ -40,7 +39,7 @@ export async function diagnose(config: Config): Promise<Report> {
   const location = databaseOf(config);
   const store = await openDatabase({
     ...config,
-    database: location.includes('://') || existsSync(location) ? location : ':memory:',
+    database: isPresent(location) ? location : ':memory:',
   });
   let connection: Connection | undefined;
   try {
