@@ -1,27 +1,59 @@
 import type { _InstanceType, InstanceTypeInfo, InstanceTypeOffering } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
-import type { Size } from './instance-sizes.ts';
+import { isArmType, isBurstable, type Size } from './instance-sizes.ts';
 
 /** The SDK lists AWS's types, but the wire takes any name, such as an offering's. */
 export const asInstanceType = (name: string): _InstanceType => name as _InstanceType;
 
+/** The fewest that any of CloudStack's hypervisors allows. */
+const MAX_INTERFACES = 7;
+const NETWORK_PERFORMANCE = 'Moderate';
+
+/** CloudStack's limits on interfaces and addresses do not depend on the type. Tools size their pods by these. */
+const NETWORK_INFO = {
+  NetworkPerformance: NETWORK_PERFORMANCE,
+  MaximumNetworkInterfaces: MAX_INTERFACES,
+  MaximumNetworkCards: 1,
+  DefaultNetworkCardIndex: 0,
+  NetworkCards: [
+    { NetworkCardIndex: 0, NetworkPerformance: NETWORK_PERFORMANCE, MaximumNetworkInterfaces: MAX_INTERFACES },
+  ],
+  Ipv4AddressesPerInterface: 50,
+  Ipv6AddressesPerInterface: 0,
+  Ipv6Supported: false,
+  EnaSupport: 'supported',
+  EnaSrdSupported: false,
+  EfaSupported: false,
+  EncryptionInTransitSupported: false,
+} satisfies InstanceTypeInfo['NetworkInfo'];
+
 export const toInstanceTypeInfo = (name: string, { vcpus, memory }: Size): InstanceTypeInfo => ({
   InstanceType: asInstanceType(name),
-  VCpuInfo: { DefaultVCpus: vcpus, DefaultCores: vcpus, DefaultThreadsPerCore: 1 },
+  VCpuInfo: {
+    DefaultVCpus: vcpus,
+    DefaultCores: vcpus,
+    DefaultThreadsPerCore: 1,
+    ValidCores: [vcpus],
+    ValidThreadsPerCore: [1],
+  },
   MemoryInfo: { SizeInMiB: memory },
-  ProcessorInfo: { SupportedArchitectures: ['x86_64'] },
-  CurrentGeneration: true,
+  ProcessorInfo: { SupportedArchitectures: [isArmType(name) ? 'arm64' : 'x86_64'] },
+  // Tools read `nitro` as a promise of NVMe device names.
+  Hypervisor: 'xen',
+  SupportedBootModes: ['legacy-bios'],
+  PhcSupport: 'unsupported',
+  CurrentGeneration: !/^(t1|m[1-3]|c[13]|r3|a1)\./.test(name),
   FreeTierEligible: false,
   BareMetal: false,
   SupportedUsageClasses: ['on-demand'],
   SupportedRootDeviceTypes: ['ebs'],
   SupportedVirtualizationTypes: ['hvm'],
   InstanceStorageSupported: false,
-  EbsInfo: { EbsOptimizedSupport: 'unsupported', EncryptionSupport: 'unsupported', NvmeSupport: 'unsupported' },
-  NetworkInfo: { EnaSupport: 'unsupported', EfaSupported: false, Ipv6Supported: false, MaximumNetworkCards: 1 },
+  EbsInfo: { EbsOptimizedSupport: 'supported', EncryptionSupport: 'supported', NvmeSupport: 'unsupported' },
+  NetworkInfo: NETWORK_INFO,
   PlacementGroupInfo: { SupportedStrategies: ['cluster', 'spread'] },
   HibernationSupported: false,
-  BurstablePerformanceSupported: false,
+  BurstablePerformanceSupported: isBurstable(name),
   DedicatedHostsSupported: false,
   AutoRecoverySupported: false,
   NitroEnclavesSupport: 'unsupported',

@@ -9,10 +9,10 @@ import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import { Ec2Error } from './errors/ec2-error.ts';
 import { idFromUuid } from './ids.ts';
-import { FIXED_FIELDS } from './instance-options.ts';
+import { optionDisclosures, toOptionFields, type InstanceOptions } from './instance-options.ts';
 import { reasonsFor, toState, type Halt } from './instance-states.ts';
 import { asInstanceType } from './instance-types.ts';
-import { typeOfVm, type ChosenType, type TypeCatalog } from './offerings.ts';
+import { hasType, typeDifferences, typeOfVm, type ChosenType, type TypeCatalog } from './offerings.ts';
 import type { StandIn } from './published/catalog.ts';
 import { parseDate } from './text.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
@@ -34,7 +34,9 @@ export interface LaunchFacts {
   /** The name in CloudStack, whose user can give a stopped VM another key. */
   cloudKeyName?: string | undefined;
   image: Pick<Image, 'Architecture' | 'Platform'>;
+  /** Set if the image was asked for by an id that is not its template's. */
   standIn?: StandIn | undefined;
+  /** Only an earlier release stored it here. */
   capacityPreference?: CapacityReservationPreference | undefined;
   /** The `aws:` tags that name a launch template or a fleet. */
   tags: CloudTag[];
@@ -47,6 +49,7 @@ export interface InstanceRecord {
   launch?: LaunchFacts & { index: number };
   /** Newest first. The earlier one stays, in case the change to the newer fails. */
   types?: ChosenType[];
+  options?: InstanceOptions | undefined;
   startedAt?: Date;
   halt?: Halt | undefined;
   /** Why the latest stop, reboot or termination did not happen. */
@@ -77,6 +80,33 @@ const UNATTACHED = {
   BlockDeviceMappings: [],
 } satisfies Instance;
 
+/** What is true of every instance, because CloudStack gives no choice. */
+const FIXED_FIELDS = {
+  RootDeviceType: 'ebs',
+  VirtualizationType: 'hvm',
+  // EC2 gives this for every instance, whatever really runs it.
+  Hypervisor: 'xen',
+  EnclaveOptions: { Enabled: false },
+  ProductCodes: [],
+} satisfies Instance;
+
+const DEFAULT_OPTION_FIELDS = toOptionFields({});
+
+/** The id that a launch was given holds until the VM is reinstalled from another template. */
+const standInOf = (vm: VirtualMachine, launch?: LaunchFacts): StandIn | undefined =>
+  launch?.standIn?.templateUuid === vm.templateid ? launch.standIn : undefined;
+
+/** The read-only tags: where an instance came from, and what it has less of than on AWS. */
+export function systemTagsOf(vm: VirtualMachine, { launch, options, types }: InstanceRecord): CloudTag[] {
+  const type = types?.find((each) => hasType(vm, each));
+  return [
+    ...(launch?.tags ?? []),
+    ...(standInOf(vm, launch)?.disclosures ?? []),
+    ...(options ? optionDisclosures(options) : []),
+    ...(type ? typeDifferences(type).map(({ tag }) => tag) : []),
+  ];
+}
+
 const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
 
 /** CloudStack can reinstall a VM from another template, and the image id of its launch then no longer holds. */
@@ -106,6 +136,7 @@ export function toInstance(
   around: Surroundings,
 ): InstanceView {
   const launch = record?.launch;
+  const options = record?.options;
   const LaunchTime = record?.startedAt ?? parseDate(vm.created);
   const halt = state === 'terminated' ? { at: LaunchTime, failure: FAILED_ELSEWHERE } : record?.halt;
   const cause = record?.refusal ?? (state === 'pending' || state === 'running' ? undefined : halt);
@@ -118,20 +149,24 @@ export function toInstance(
     State: toState(state),
     StateReason: reasons?.StateReason,
     StateTransitionReason: reasons?.StateTransitionReason ?? '',
-    ImageId: standInOf(vm, record)?.id ?? around.imageIdOf(vm.templateid),
+    ImageId: standInOf(vm, launch)?.id ?? around.imageIdOf(vm.templateid),
     Architecture: launch?.image.Architecture ?? (vm.arch === 'aarch64' ? 'arm64' : 'x86_64'),
     // The SDK spells the value with a capital, and EC2 does not.
     Platform: windows ? ('windows' as Instance['Platform']) : undefined,
     PlatformDetails: windows ? 'Windows' : 'Linux/UNIX',
+    UsageOperation: windows ? 'RunInstances:0002' : 'RunInstances',
     InstanceType: asInstanceType(typeOfVm(around.catalog, vm, record?.types)),
-    CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1 },
+    CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1, ...options?.cpu },
     KeyName: vm.keypairs === launch?.cloudKeyName ? launch?.keyName : vm.keypairs?.split(',')[0],
     AmiLaunchIndex: launch?.index ?? 0,
     ClientToken: launch?.clientToken ?? '',
     LaunchTime,
     Placement: placementOf(vm, around.zones, launch?.zoneName),
     RootDeviceName: ROOT_DEVICE_NAME,
-    CapacityReservationSpecification: { CapacityReservationPreference: launch?.capacityPreference ?? 'open' },
+    CapacityReservationSpecification: {
+      CapacityReservationPreference: options?.capacityPreference ?? launch?.capacityPreference ?? 'open',
+    },
+    ...(options ? toOptionFields(options) : DEFAULT_OPTION_FIELDS),
     ...FIXED_FIELDS,
     ...UNATTACHED,
   };
@@ -139,7 +174,17 @@ export function toInstance(
 
 /** An instance as EC2 shows it once it has given up its networks and disks. Its tags are kept apart. */
 export function withoutAttachments(view: InstanceView): InstanceView {
-  const { SubnetId, VpcId, PrivateIpAddress, PublicIpAddress, Ipv6Address, SourceDestCheck, Tags, ...rest } = view;
+  const {
+    SubnetId,
+    VpcId,
+    PrivateIpAddress,
+    PublicIpAddress,
+    Ipv6Address,
+    SourceDestCheck,
+    IamInstanceProfile,
+    Tags,
+    ...rest
+  } = view;
   return { ...rest, ...UNATTACHED };
 }
 

@@ -7,6 +7,7 @@ import type {
   TagSpecification,
 } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
+import type { InstanceOptions } from './instance-options.ts';
 import type { InstanceView } from './instances.ts';
 
 /** What one instance is to be like. */
@@ -81,13 +82,23 @@ export const toLaunchRequest = (data: RequestLaunchTemplateData): LaunchRequest 
 
 export const toResponseData = (data: RequestLaunchTemplateData): ResponseLaunchTemplateData => data;
 
-export const instanceToTemplateData = (view: InstanceView): ResponseLaunchTemplateData => ({
+export const instanceToTemplateData = (
+  view: InstanceView,
+  options: InstanceOptions = {},
+): ResponseLaunchTemplateData => ({
   ImageId: view.ImageId,
   InstanceType: view.InstanceType,
   KeyName: view.KeyName,
   EbsOptimized: view.EbsOptimized,
-  Monitoring: { Enabled: false },
-  InstanceInitiatedShutdownBehavior: 'stop',
+  Monitoring: { Enabled: options.isMonitored ?? false },
+  InstanceInitiatedShutdownBehavior: options.shutdownBehavior ?? 'stop',
+  IamInstanceProfile: options.association && { Arn: options.association.profile.Arn },
+  CreditSpecification: options.cpuCredits === undefined ? undefined : { CpuCredits: options.cpuCredits },
+  CpuOptions: options.cpu,
+  MetadataOptions: view.MetadataOptions,
+  MaintenanceOptions: view.MaintenanceOptions,
+  HibernationOptions: view.HibernationOptions,
+  PrivateDnsNameOptions: view.PrivateDnsNameOptions,
   Placement: {
     AvailabilityZone: view.Placement?.AvailabilityZone,
     GroupName: view.Placement?.GroupName,

@@ -1,27 +1,39 @@
 import type { ServiceOffering } from '../src/cloudstack/commands/catalog.ts';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { Params } from '../src/cloudstack/commands/params.ts';
-import { AWS_TYPE_NAMES, sizeOfType, spelledType, type Size } from './instance-sizes.ts';
+import { computeDifferences } from './differences/compute.ts';
+import type { Weaker } from './differences/difference.ts';
+import { AWS_TYPE_NAMES, hasLocalDisks, isAwsType, sizeOfType, spelledType, type Size } from './instance-sizes.ts';
 
 /** What instance types are made from: the cloud's service offerings, and the operator's table of types. */
 export interface TypeCatalog {
   offerings: readonly ServiceOffering[];
   table: Record<string, string>;
+  /** Whether a small type that no offering is large enough for gets the largest. */
+  allowsSmaller?: boolean;
 }
 
 /** An instance type as this cloud provides it. */
 export interface OfferedType extends Size {
   name: string;
   offering: ServiceOffering;
+  /** It has less than the type's size on AWS, because the cloud has nothing larger. */
+  isSmaller?: boolean;
 }
 
 /** The type that a VM was given. It holds for as long as the VM has that offering and size. */
 export interface ChosenType extends Size {
   name: string;
   offeringId: string;
+  isSmaller?: boolean;
 }
 
 const FALLBACK_MHZ = 1000;
+
+/** The types that tutorials and modules name by default are no larger than this. A stock cloud offers less. */
+const SMALL_TYPE: Size = { vcpus: 2, memory: 8192 };
+
+const fitsIn = (size: Size, room: Size): boolean => size.vcpus <= room.vcpus && size.memory <= room.memory;
 
 const isCalled = (offering: ServiceOffering, name: string): boolean => offering.id === name || offering.name === name;
 
@@ -53,7 +65,7 @@ const bestFirst = (a: OfferedType, b: OfferedType): number =>
 
 /** The operator's table; else an offering of that name; else the smallest way to give the type's vCPUs and memory. */
 export function offeredType(
-  { offerings, table }: TypeCatalog,
+  { offerings, table, allowsSmaller }: TypeCatalog,
   name: string,
   zoneUuid?: string,
 ): OfferedType | undefined {
@@ -66,8 +78,11 @@ export function offeredType(
   const assigned = Object.hasOwn(table, name) ? table[name] : undefined;
   const [named] = inZone.filter((offering) => isCalled(offering, assigned ?? name)).flatMap(sized);
   if (named || assigned !== undefined || !wanted) return named;
-  const fits = ({ vcpus, memory }: Size): boolean => vcpus >= wanted.vcpus && memory >= wanted.memory;
-  return inZone.filter(isPlain).flatMap(sized).filter(fits).sort(bestFirst)[0];
+  const candidates = inZone.filter(isPlain).flatMap(sized).sort(bestFirst);
+  const fitting = candidates.find((candidate) => fitsIn(wanted, candidate));
+  if (fitting || !allowsSmaller || !isAwsType(name) || !fitsIn(wanted, SMALL_TYPE)) return fitting;
+  const nearest = candidates.find(({ memory }) => memory >= wanted.memory) ?? candidates.at(-1);
+  return nearest && { ...nearest, isSmaller: true };
 }
 
 export function offeredTypes(catalog: TypeCatalog, zoneUuid?: string): OfferedType[] {
@@ -95,12 +110,19 @@ export function sizingParams({ offerings }: TypeCatalog, { offering, vcpus, memo
   return { serviceofferingid: offering.id, details: [open] };
 }
 
-export const toChosenType = ({ name, offering, vcpus, memory }: OfferedType): ChosenType => ({
+export const toChosenType = ({ name, offering, vcpus, memory, isSmaller }: OfferedType): ChosenType => ({
   name,
+  isSmaller,
   offeringId: offering.id,
   vcpus,
   memory,
 });
+
+/** The ways in which an instance of this type is weaker than on AWS. */
+export const typeDifferences = ({ name, isSmaller }: ChosenType): Weaker[] => [
+  ...(isSmaller ? [computeDifferences.smallerType] : []),
+  ...(hasLocalDisks(name) ? [computeDifferences.instanceStore] : []),
+];
 
 export const hasType = (vm: VirtualMachine, { offeringId, vcpus, memory }: ChosenType): boolean =>
   vm.serviceofferingid === offeringId && vm.cpunumber === vcpus && vm.memory === memory;

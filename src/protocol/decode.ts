@@ -11,6 +11,9 @@ const LIST_INDEX = /^\d{1,6}$/;
 const ENVELOPE =
   /^(Action|Version|AWSAccessKeyId|Signature(Method|Version)?|Timestamp|Expires|SecurityToken|[Xx]-[Aa]mz-[\w-]+)$/;
 
+/** Required structures that EC2 takes empty, and so with nothing on the wire. */
+const MAY_BE_EMPTY = new Set(['CreateLaunchTemplateVersionRequest.LaunchTemplateData']);
+
 /** The parameters under one dotted prefix. */
 interface Branch {
   path: string;
@@ -102,7 +105,7 @@ function readStructure(grammar: Grammar, shape: string, branch: Branch): Record<
   const isRoot = branch.path === '';
   const needsValue = isRoot && grammar.protocol === 'ec2Query';
   for (const { name, wire, required } of members) {
-    if (required && (!(name in structure) || (needsValue && isEmpty(structure[name])))) {
+    if (required && !MAY_BE_EMPTY.has(`${shape}.${name}`) && (!(name in structure) || (needsValue && isEmpty(structure[name])))) {
       throw missingParameter(isRoot ? wire : `${branch.path}.${wire}`);
     }
   }

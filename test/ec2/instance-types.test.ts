@@ -33,6 +33,14 @@ describe('on the cloud', () => {
     });
   });
 
+  test('a type has the fields that tools dereference', async () => {
+    expect(await describeType('t3.micro')).toMatchObject({
+      BurstablePerformanceSupported: true,
+      NetworkInfo: { Ipv4AddressesPerInterface: 50, DefaultNetworkCardIndex: 0, NetworkCards: [{ MaximumNetworkInterfaces: 7 }] },
+    });
+    expect((await describeType('m5.large')).BurstablePerformanceSupported).toBe(false);
+  });
+
   test('offerings are listed by region and by zone', async () => {
     const { ec2 } = gateway;
     const Filters = filters({ 'instance-type': 't3.micro' });
@@ -67,7 +75,7 @@ describe('choosing among offerings', () => {
     fixed('zonal', 1, 1024, { zoneid: 'zone-b' }),
     { id: 'bounded', name: 'bounded', cpuspeed: 1500, serviceofferingdetails: bounds },
   ];
-  const menu = { offerings, table: {} };
+  const catalog = { offerings, table: {} };
 
   test.for([
     ['t3.medium', 'zone-a', ['exact', 2, 4096]],
@@ -78,15 +86,30 @@ describe('choosing among offerings', () => {
     ['m5.24xlarge', 'zone-a', undefined],
     ['bounded', 'zone-a', undefined],
   ])('%s in %s', ([name, zone, expected]) => {
-    const type = offeredType(menu, name, zone);
+    const type = offeredType(catalog, name, zone);
     expect(type && [type.offering.id, type.vcpus, type.memory]).toEqual(expected);
   });
 
+  test.for([
+    ['t2.nano', ['small', undefined]],
+    ['t2.micro', ['medium', undefined]],
+    ['t3.nano', ['small', true]],
+    ['m1.small', ['medium', true]],
+    ['m7i-flex.large', ['medium', true]],
+    ['m5.xlarge', undefined],
+    ['custom.2c2048m', undefined],
+  ])("%s with only CloudStack's stock offerings", ([name, expected]) => {
+    const stock = { offerings: [fixed('small', 1, 512), fixed('medium', 1, 1024)], table: {} };
+    const type = offeredType({ ...stock, allowsSmaller: true }, name);
+    expect(type && [type.offering.id, type.isSmaller]).toEqual(expected);
+    if (type?.isSmaller) expect(offeredType(stock, name)).toBeUndefined();
+  });
+
   test('only the open dimensions are sent', () => {
-    expect(sizingParams(menu, offeredType(menu, 'm5.large')).details).toEqual([{ cpuNumber: 2, memory: 8192 }]);
+    expect(sizingParams(catalog, offeredType(catalog, 'm5.large')).details).toEqual([{ cpuNumber: 2, memory: 8192 }]);
   });
 
   test('a VM whose offering was withdrawn is named by its size', () => {
-    expect(typeOfVm(menu, { serviceofferingid: 'gone', cpunumber: 3, memory: 700 })).toBe('custom.3c700m');
+    expect(typeOfVm(catalog, { serviceofferingid: 'gone', cpunumber: 3, memory: 700 })).toBe('custom.3c700m');
   });
 });

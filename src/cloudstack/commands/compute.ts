@@ -14,6 +14,9 @@ export interface VirtualMachine {
   passwordenabled?: boolean;
   /** Comma-separated names. */
   keypairs?: string;
+  details?: Record<string, string>;
+  /** Comma-separated names of the details that a user may not change. */
+  readonlydetails?: string;
   /** From 4.20. */
   deleteprotection?: boolean;
   /** Present while a job on the VM is unfinished. */
@@ -61,6 +64,7 @@ export interface ComputeListings {
 }
 
 export interface ComputeResults {
+  deployVirtualMachine: VirtualMachine;
   updateVirtualMachine: VirtualMachine;
   getVirtualMachineUserData: { userdata?: string };
   getVMPassword: { encryptedpassword: string };

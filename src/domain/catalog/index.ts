@@ -1,4 +1,5 @@
 export { findEntity, newEntity, wholeSecondsNow, withIamTags, withoutTagKeys } from './iam/entities.ts';
+export { findInstanceProfile } from './iam/instance-profiles.ts';
 export { asManagedPolicy, awsPolicyAt, findOwnPolicy, findPolicy, type ManagedPolicy } from './iam/policies.ts';
 export {
   iamPolicies,
@@ -24,5 +25,5 @@ export {
 } from './images/parameters.ts';
 export type { CloudImage } from './images/published.ts';
 export { fetchWithStandIns, retireImageId } from './images/stand-ins.ts';
-export { loadTypeCatalog, requireType } from './instance-types.ts';
+export { acceptType, checkArchitecture, loadTypeCatalog, requireType } from './instance-types.ts';
 export { ensureRunning, ensureStopped, hostNameOf, idleVm, isVmBusy, readVm } from './vms.ts';

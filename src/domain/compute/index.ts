@@ -6,6 +6,7 @@ export { interfacesOfInstance, setInstanceGroups } from './instances/interfaces.
 export { instances } from './instances/kind.ts';
 export { launchParameters, planLaunch, TAGGED_AT_LAUNCH } from './instances/launch-plan.ts';
 export { launching } from './instances/launch.ts';
+export { newAssociation, updateOptions } from './instances/options.ts';
 export { rebooting, starting, stopping } from './instances/power.ts';
 export {
   isStopProtected,
@@ -13,7 +14,7 @@ export {
   refuseIfProtected,
   setTerminationProtection,
 } from './instances/protection.ts';
-export { updateInstance } from './instances/records.ts';
+export { instanceRecords, updateInstance } from './instances/records.ts';
 export { isIn, liveVm, stoppedVm, type InstanceResource } from './instances/resource.ts';
 export { rebootInstances, startInstances, stopInstances, terminateInstances } from './instances/state-changes.ts';
 export { findSteadyInstance, volumesOf, type SteadyInstance } from './instances/steady.ts';

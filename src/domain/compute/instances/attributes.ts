@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { required } from '../../../../mappings/errors/ec2-error.ts';
 import { toUserData } from '../../../../mappings/instances.ts';
-import { hasType, sizingParams, toChosenType } from '../../../../mappings/offerings.ts';
+import { hasType, sizingParams } from '../../../../mappings/offerings.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { loadTypeCatalog, requireType } from '../../catalog/index.ts';
+import { acceptType, checkArchitecture, loadTypeCatalog, requireType } from '../../catalog/index.ts';
 import { updateInstance } from './records.ts';
 import { stoppedVm, type InstanceResource } from './resource.ts';
 
@@ -29,7 +29,9 @@ export async function setInstanceType(ctx: Context, instance: InstanceResource, 
   const vm = stoppedVm(instance);
   const catalog = await loadTypeCatalog(ctx);
   const type = requireType(catalog, required(name, 'InstanceType.Value'), vm.zoneid);
-  const chosen = toChosenType(type);
+  if (!instance.record?.launch?.standIn?.disclosures.length)
+    checkArchitecture(catalog, type, instance.view.Architecture);
+  const chosen = acceptType(ctx, type);
   const present = instance.record?.types?.find((earlier) => hasType(vm, earlier));
   await ctx.transact((tx) => updateInstance(tx, vm.id, { types: present ? [chosen, present] : [chosen] }));
   if (hasType(vm, chosen)) return;

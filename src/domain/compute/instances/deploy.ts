@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import type { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
-import { idFromUuid } from '../../../../mappings/ids.ts';
+import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
+import type { InstanceOptions } from '../../../../mappings/instance-options.ts';
 import { VM_DETAILS, type InstanceRecord, type InstanceView } from '../../../../mappings/instances.ts';
 import type { Context } from '../../../engine/context.ts';
 import { isOutage, toEc2Error } from '../../../engine/errors.ts';
@@ -41,6 +42,9 @@ async function deploy(ctx: Context, run: BegunRun<LaunchState>, plan: LaunchPlan
   return deployed.id;
 }
 
+const withOwnAssociation = (options: InstanceOptions | undefined): InstanceOptions | undefined =>
+  options?.association ? { ...options, association: { ...options.association, id: randomId('iip-assoc') } } : options;
+
 /** Whether fewer instances, or instances elsewhere, might have been had. */
 export const isShortage = (error: unknown): boolean =>
   !isOutage(error) && /LimitExceeded$|^Insufficient/.test(toEc2Error(error).code);
@@ -56,7 +60,11 @@ export async function deployInstances(
   least: number,
   most: number,
 ): Promise<Deployment> {
-  const state = { disks: plan.disks, isProtected: plan.record.terminationProtected === true };
+  const state = {
+    disks: plan.disks,
+    isProtected: plan.record.terminationProtected === true,
+    hasKey: plan.facts.keyName !== undefined,
+  };
   const settleAt = plan.facts.clientToken ? Infinity : Date.now() + ctx.settings.operations.answerMs * DEPLOYING_SHARE;
   const launched: { run: BegunRun<LaunchState>; uuid: string }[] = [];
   const failed: { run?: BegunRun<LaunchState> | undefined; error: unknown }[] = [];
@@ -86,6 +94,7 @@ export async function deployInstances(
     id: idFromUuid('i', uuid),
     uuid,
     ...plan.record,
+    options: withOwnAssociation(plan.record.options),
     launch: { ...plan.facts, index },
   }));
   return { plan, records, shortage: failed[0] && toEc2Error(failed[0].error) };

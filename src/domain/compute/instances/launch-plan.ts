@@ -1,23 +1,27 @@
-import type { Tag } from '@aws-sdk/client-ec2';
+import type { RunInstancesRequest, Tag } from '@aws-sdk/client-ec2';
+import { computeDifferences } from '../../../../mappings/differences/compute.ts';
 import { invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import { FIXED_LAUNCH_OPTIONS } from '../../../../mappings/instance-options.ts';
+import { givenMembers, launchOptionsOf } from '../../../../mappings/instance-options.ts';
 import { toUserData, type InstanceRecord, type LaunchFacts } from '../../../../mappings/instances.ts';
+import { INSTANCE_PARAMETERS } from '../../../../mappings/launch-parameters.ts';
 import type { LaunchRequest } from '../../../../mappings/launch-templates.ts';
-import { sizingParams, toChosenType, type OfferedType } from '../../../../mappings/offerings.ts';
+import { sizingParams, type OfferedType } from '../../../../mappings/offerings.ts';
+import type { Honoured } from '../../../../mappings/paths.ts';
 import { asLabel } from '../../../../mappings/text.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
-import { checkParameters } from '../../../engine/honoured.ts';
+import { acceptWeaker, checkParameters } from '../../../engine/honoured.ts';
 import { findNamed } from '../../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
-import { loadTypeCatalog, requireType } from '../../catalog/index.ts';
+import { acceptType, checkArchitecture, loadTypeCatalog, requireType } from '../../catalog/index.ts';
 import { loadTopology, networkParameters, planNetwork, type NetworkPlan } from '../../network/index.ts';
 import { diskParameters, findLaunchImage, planDisks, type DiskPlan } from '../../storage/index.ts';
 import { keyPairs } from '../key-pairs/kind.ts';
 import { findPlacementGroup } from '../placement-groups/kind.ts';
+import { newAssociation } from './options.ts';
 
 /** What is the same for all the instances of one launch. Making it checks the request and changes nothing. */
 export interface LaunchPlan {
@@ -26,7 +30,7 @@ export interface LaunchPlan {
   network: NetworkPlan;
   disks: DiskPlan;
   facts: LaunchFacts;
-  record: Pick<InstanceRecord, 'types' | 'stopProtected' | 'terminationProtected'>;
+  record: Pick<InstanceRecord, 'types' | 'options' | 'stopProtected' | 'terminationProtected'>;
   typeName: string;
   tags: Tag[];
 }
@@ -35,22 +39,16 @@ const DEFAULT_TYPE = 'm1.small';
 
 export const TAGGED_AT_LAUNCH = ['instance', 'volume', 'network-interface'] as const;
 
+const PARTS: readonly Honoured<RunInstancesRequest>[] = [INSTANCE_PARAMETERS, networkParameters, diskParameters];
+
+const merged = <T>(tables: (T | undefined)[]): T => Object.assign({}, ...tables) as T;
+
 export const launchParameters = {
-  accepts: [
-    'ImageId',
-    'InstanceType',
-    'KeyName',
-    'UserData',
-    'DisableApiStop',
-    'DisableApiTermination',
-    'Placement.AvailabilityZone',
-    'Placement.AvailabilityZoneId',
-    'Placement.GroupName',
-    'Placement.GroupId',
-    ...networkParameters.accepts,
-    ...diskParameters.accepts,
-  ] as const,
-  only: { ...FIXED_LAUNCH_OPTIONS, ...networkParameters.only, ...diskParameters.only },
+  accepts: PARTS.flatMap(({ accepts = [] }) => accepts),
+  only: merged(PARTS.map(({ only }) => only)),
+  recorded: merged(PARTS.map(({ recorded }) => recorded)),
+  weaker: merged(PARTS.map(({ weaker }) => weaker)),
+  refused: merged(PARTS.map(({ refused }) => refused)),
 };
 
 async function zoneAskedFor(ctx: Context, { Placement = {} }: LaunchRequest): Promise<Zone | undefined> {
@@ -93,6 +91,12 @@ export async function planLaunch(
   const type = requireType(catalog, typeName, network.zone.cloud.id);
   const disks = await planDisks(ctx, image, request, network.zone);
   checkRootSize(type, disks);
+  // The fallback image answers for any id, so it says nothing about the architecture that was meant.
+  if (!image.standIn?.disclosures.length) checkArchitecture(catalog, type, image.view.Architecture);
+  const chosen = acceptType(ctx, type);
+  if (image.view.ImdsSupport && !request.MetadataOptions?.HttpTokens) acceptWeaker(ctx, computeDifferences.imdsv2);
+  const profile = givenMembers(request.IamInstanceProfile);
+  const association = profile && (await newAssociation(ctx, profile));
 
   const tags = tagsFor(TagSpecifications, 'instance');
   const name = tags.find(({ Key }) => Key === 'Name')?.Value;
@@ -118,11 +122,11 @@ export async function planLaunch(
       cloudKeyName: key?.pair.name,
       image: { Architecture: image.view.Architecture, Platform: image.view.Platform },
       standIn: image.standIn,
-      capacityPreference: request.CapacityReservationSpecification?.CapacityReservationPreference || undefined,
       tags: originTags,
     },
     record: {
-      types: [toChosenType(type)],
+      types: [chosen],
+      options: launchOptionsOf(request, image.view, association),
       stopProtected: request.DisableApiStop,
       terminationProtected: request.DisableApiTermination,
     },

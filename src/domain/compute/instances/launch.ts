@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { required } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
+import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { isTransient } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Run } from '../../../engine/work.ts';
@@ -10,6 +11,7 @@ import { storedObject } from '../../../store/json.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from '../../catalog/index.ts';
 import { bindInterfaces, connectInstance, releaseNetwork } from '../../network/index.ts';
 import { provisionDisks, type DiskPlan } from '../../storage/index.ts';
+import { dropInheritedSecrets } from './guest-secrets.ts';
 import { mayHaveRun } from './history.ts';
 import { handOverProtection } from './protection.ts';
 import { forgetInstance, instanceRecords, updateInstance } from './records.ts';
@@ -20,6 +22,7 @@ const deployedSchema = z.object({ id: z.string(), jobid: z.string().optional() }
 const launchSchema = z.object({
   disks: storedObject<DiskPlan>(),
   isProtected: z.boolean(),
+  hasKey: z.boolean().optional(),
   deployed: deployedSchema.optional(),
   /** Only the start is left, so a termination or a forced stop need not wait for the launch. */
   isStarting: z.boolean().optional(),
@@ -34,14 +37,14 @@ export async function findDeployed({ cloud }: Context, launchId: string): Promis
   return vm && { id: vm.id, jobid: vm.jobid };
 }
 
-async function awaitDeploy(ctx: Context, { id, jobid }: DeployedVm): Promise<void> {
+async function awaitDeploy(ctx: Context, { id, jobid }: DeployedVm): Promise<VirtualMachine | undefined> {
   try {
-    if (jobid !== undefined) await ctx.cloud.wait('deployVirtualMachine', jobid);
+    if (jobid !== undefined) return await ctx.cloud.wait('deployVirtualMachine', jobid);
   } catch (error) {
     // A job that was cut short or lost from sight may have done its work, and the VM will tell.
     if (!isTransient(error)) throw error;
-    await idleVm(ctx, id);
   }
+  return idleVm(ctx, id);
 }
 
 /** Whether the launch's VM has been started already, by an earlier try or since a backup was taken. */
@@ -74,7 +77,10 @@ export const launching: Workflow<LaunchState> = {
     if (run.isResumed && (await hasStarted(ctx, uuid))) {
       if ((await readVm(ctx, uuid))?.state === 'Running') await run.step('connected', () => connectInstance(ctx, uuid));
     } else {
-      await run.step('deployed', () => awaitDeploy(ctx, deployed));
+      await run.step('deployed', async () => {
+        const vm = await awaitDeploy(ctx, deployed);
+        if (vm) await dropInheritedSecrets(ctx, vm, run.state.hasKey ?? true);
+      });
       await run.step('provisioned', () => provisionDisks(run, ctx, run.state.disks, uuid));
       await run.step('connected', () => connectInstance(ctx, uuid));
       await run.save({ isStarting: true });

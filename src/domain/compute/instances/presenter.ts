@@ -1,5 +1,5 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
-import { standInOf, toInstance, type InstanceRecord } from '../../../../mappings/instances.ts';
+import { systemTagsOf, toInstance, type InstanceRecord } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { loadTypeCatalog } from '../../catalog/index.ts';
@@ -24,7 +24,7 @@ export async function loadPresenter(
   const around = { ownerId: ctx.caller.accountId, zones, catalog, imageIdOf };
   return (vm, record, state) => {
     const view = toInstance(vm, state, record, around);
-    const tags = [...vm.tags, ...(record?.launch?.tags ?? []), ...(standInOf(vm, record)?.disclosures ?? [])];
+    const tags = [...vm.tags, ...(record ? systemTagsOf(vm, record) : [])];
     if (state === 'terminated') return { id: view.InstanceId, uuid: vm.id, view, tags };
     const network = networkOf(vm);
     Object.assign(view, network.view, { BlockDeviceMappings: disksOf(vm.id) });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
+import type { InstanceOptions } from '../../../../mappings/instance-options.ts';
 import type { InstanceRecord, InstanceView, LaunchFacts } from '../../../../mappings/instances.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
@@ -42,8 +43,17 @@ export const instanceRecords: RecordKind<InstanceRecord> = {
     uuid: z.string(),
     launch: launchSchema.optional(),
     types: z
-      .array(z.object({ name: z.string(), offeringId: z.string(), vcpus: z.number(), memory: z.number() }))
+      .array(
+        z.object({
+          name: z.string(),
+          offeringId: z.string(),
+          vcpus: z.number(),
+          memory: z.number(),
+          isSmaller: z.boolean().optional(),
+        }),
+      )
       .optional(),
+    options: storedObject<InstanceOptions>().optional(),
     startedAt: z.date().optional(),
     halt: haltSchema.optional(),
     refusal: haltSchema.optional(),
@@ -52,6 +62,7 @@ export const instanceRecords: RecordKind<InstanceRecord> = {
     terminationProtected: z.boolean().optional(),
   }),
   parent: ({ launch }) => launch?.reservationId,
+  holder: ({ options }) => options?.association?.id,
 };
 
 export const endedInstances: RecordKind<EndedInstance> = {

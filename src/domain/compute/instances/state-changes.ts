@@ -63,13 +63,13 @@ export async function rebootInstances(tx: Transaction, targets: readonly Instanc
   }
 }
 
-/** A forced termination takes the place of an ordinary one that is under way. */
+/** A forced termination takes the place of an ordinary one. As in EC2, a scaling group ignores protection. */
 export async function terminateInstances(
   tx: Transaction,
   targets: readonly InstanceResource[],
-  { isForced = false } = {},
+  { isForced = false, ignoresProtection = false } = {},
 ): Promise<void> {
-  await refuseIfProtected(tx, targets, 'terminated');
+  if (!ignoresProtection) await refuseIfProtected(tx, targets, 'terminated');
   const queues = await queuedByInstance(tx);
   for (const { id, vm, uuid = vm?.id } of targets) {
     const queued = queues.get(id) ?? [];
@@ -77,6 +77,6 @@ export async function terminateInstances(
     if (uuid === undefined || (earlier && (earlier.state.isForced || !isForced))) continue;
     if (earlier) tx.workflows.drop(earlier.id);
     dropPowerChanges(tx, queued);
-    tx.workflows.start(terminating, { state: { uuid, isForced }, resource: id });
+    tx.workflows.start(terminating, { state: { uuid, isForced, ignoresProtection }, resource: id });
   }
 }

@@ -16,7 +16,11 @@ import { releaseDisks } from '../../storage/index.ts';
 import { instances } from './kind.ts';
 import { endedInstances, forgetInstance, recordRefusal, type EndedInstance } from './records.ts';
 
-const terminationSchema = z.object({ uuid: z.string(), isForced: z.boolean().optional() });
+const terminationSchema = z.object({
+  uuid: z.string(),
+  isForced: z.boolean().optional(),
+  ignoresProtection: z.boolean().optional(),
+});
 
 type Termination = z.infer<typeof terminationSchema>;
 
@@ -40,6 +44,9 @@ async function stopForGood(ctx: Context, { uuid, isForced, launch }: Teardown): 
 export async function destroyVm(ctx: Context, teardown: Teardown): Promise<void> {
   const { uuid, launch } = teardown;
   const vm = await stopForGood(ctx, teardown);
+  if (vm?.deleteprotection && (teardown.ignoresProtection || launch)) {
+    await ctx.cloud.call('updateVirtualMachine', { id: uuid, deleteprotection: false });
+  }
   const expunge = await mayExpunge(ctx);
   await releaseDisks(ctx, uuid, launch);
   await releaseNetwork(ctx, { launchId: launch?.id, vmUuid: uuid, park: vm !== undefined && !expunge });

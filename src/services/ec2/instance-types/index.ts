@@ -13,7 +13,7 @@ import { describeItems, LISTING } from '../../../engine/describe.ts';
 const describeInstanceTypes = defineAction('DescribeInstanceTypes', {
   commands: ['listServiceOfferings'],
   accepts: [...LISTING, 'InstanceTypes'],
-  limits: 'A type has the vCPUs and memory of the service offering behind it. No type is burstable.',
+  limits: 'A type has the vCPUs and memory of the service offering behind it. Its network figures are nominal.',
   async run(input, ctx) {
     const catalog = await loadTypeCatalog(ctx);
     const names = input.InstanceTypes?.length ? input.InstanceTypes : offeredTypes(catalog).map(({ name }) => name);

@@ -31,14 +31,16 @@ const readers: Record<string, Reader> = {
   enaSupport: ({ view }) => ({ EnaSupport: { Value: view.EnaSupport } }),
   enclaveOptions: ({ view }) => ({ EnclaveOptions: view.EnclaveOptions }),
   groupSet: (instance) => ({ Groups: withOneInterface(instance).view.SecurityGroups }),
-  instanceInitiatedShutdownBehavior: () => ({ InstanceInitiatedShutdownBehavior: { Value: 'stop' } }),
+  instanceInitiatedShutdownBehavior: ({ record }) => ({
+    InstanceInitiatedShutdownBehavior: { Value: record?.options?.shutdownBehavior ?? 'stop' },
+  }),
   instanceType: ({ view }) => ({ InstanceType: { Value: view.InstanceType } }),
   kernel: () => ({ KernelId: {} }),
   productCodes: ({ view }) => ({ ProductCodes: view.ProductCodes }),
   ramdisk: () => ({ RamdiskId: {} }),
   rootDeviceName: ({ view }) => ({ RootDeviceName: { Value: view.RootDeviceName } }),
   sourceDestCheck: (instance) => ({ SourceDestCheck: { Value: withOneInterface(instance).view.SourceDestCheck } }),
-  sriovNetSupport: () => ({ SriovNetSupport: {} }),
+  sriovNetSupport: ({ view }) => ({ SriovNetSupport: { Value: view.SriovNetSupport } }),
   userData: async (instance, ctx) => ({ UserData: { Value: await readUserData(ctx, instance) } }),
 } satisfies Record<InstanceAttributeName, Reader>;
 

@@ -22,3 +22,13 @@ export const getPasswordData = defineAction('GetPasswordData', {
     return { InstanceId: id, Timestamp: new Date(), PasswordData: vm ? await readPassword(ctx, vm.id) : '' };
   },
 });
+
+export const getConsoleOutput = defineAction('GetConsoleOutput', {
+  commands: ['listVirtualMachines'],
+  accepts: ['InstanceId', 'Latest'],
+  standIn: 'fixed',
+  limits: 'Always empty: CloudStack keeps no console log.',
+  async run({ InstanceId }, ctx) {
+    return { InstanceId: (await find(ctx, instances, InstanceId)).id, Timestamp: new Date(), Output: '' };
+  },
+});

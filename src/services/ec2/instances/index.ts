@@ -12,10 +12,12 @@ import {
 import { combine } from '../../../engine/action.ts';
 import { anyKind } from '../../../engine/resource.ts';
 import { describeInstanceAttribute, resetInstanceAttribute } from './attributes.ts';
+import { creditActions } from './credits.ts';
 import { describeInstances, describeInstanceStatus } from './describe.ts';
-import { fixedOptionActions } from './fixed-options.ts';
-import { getPasswordData } from './guest.ts';
+import { getConsoleOutput, getPasswordData } from './guest.ts';
 import { modifyInstanceAttribute, modifyInstancePlacement } from './modify.ts';
+import { instanceOptionActions } from './options.ts';
+import { profileAssociationActions } from './profiles.ts';
 import { runInstances } from './run.ts';
 import { stateChangeActions } from './state-changes.ts';
 
@@ -30,7 +32,10 @@ export const instanceActions = combine({
     resetInstanceAttribute,
     modifyInstancePlacement,
     getPasswordData,
-    ...fixedOptionActions,
+    getConsoleOutput,
+    ...instanceOptionActions,
+    ...creditActions,
+    ...profileAssociationActions,
   ],
   kinds: [anyKind(instances)],
   workflows: [launching, starting, stopping, rebooting, terminating, changingPlacement, forgettingVanished],

@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import { computeDifferences } from '../../../../mappings/differences/compute.ts';
 import {
   invalidCombination,
   invalidValue,
@@ -6,6 +8,7 @@ import {
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
+import { toOptionFields, type InstanceOptions } from '../../../../mappings/instance-options.ts';
 import {
   changingPlacement,
   findPlacementGroup,
@@ -17,30 +20,53 @@ import {
   setUserData,
   stoppedVm,
   updateInstance,
+  updateOptions,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
 import { setDeleteOnTermination } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
 import { find } from '../../../engine/resource.ts';
 import type { Input } from '../../../protocol/shapes.ts';
 import { entryFor, withOneInterface } from './attributes.ts';
 
-type Change = (ctx: Context, instance: InstanceResource) => Promise<void>;
+type AttributeChange = (ctx: Context, instance: InstanceResource) => Promise<void>;
 
-function toFlag(text: string): boolean {
-  if (!/^(true|false)$/i.test(text)) throw invalidValue('Value', text, 'Expected true or false.');
-  return text.toLowerCase() === 'true';
-}
+const toFlag = (text: string): boolean => toChoice(text, 'true', 'false') === 'true';
 
 /** An attribute that CloudStack gives no choice about can be set to what it is. */
 const fixedAt =
   (name: string, only: string, check = (instance: InstanceResource) => instance) =>
-  (text: string): Change =>
+  (text: string): AttributeChange =>
   (_ctx, instance) => {
     liveVm(check(instance));
     if (text.toLowerCase() === only) return Promise.resolve();
     throw unsupported(`CloudStack cannot change ${name}. Leave it ${only || 'unset'}.`);
+  };
+
+function toChoice<T extends string>(text: string, ...choices: T[]): T {
+  const choice = choices.find((each) => each === text.toLowerCase());
+  if (choice === undefined) throw invalidValue('Value', text.slice(0, 64), `Expected ${choices.join(' or ')}.`);
+  return choice;
+}
+
+/** As in EC2, these change only while the instance is stopped. */
+const whileStopped =
+  (changes: InstanceOptions): AttributeChange =>
+  async (ctx, instance) => {
+    const present = instance.record?.options;
+    if (!isDeepStrictEqual(toOptionFields({ ...present, ...changes }), toOptionFields({ ...present })))
+      stoppedVm(instance);
+    await ctx.commit((tx) => updateOptions(tx, instance, changes).then(() => undefined));
+  };
+
+const setShutdownBehavior =
+  (text: string): AttributeChange =>
+  async (ctx, instance) => {
+    const shutdownBehavior = toChoice(text, 'stop', 'terminate');
+    if (shutdownBehavior === 'terminate') acceptWeaker(ctx, computeDifferences.terminateOnShutdown);
+    await ctx.commit((tx) => updateOptions(tx, instance, { shutdownBehavior }).then(() => undefined));
   };
 
 /** The attributes that `Attribute` and `Value` can name. */
@@ -49,18 +75,18 @@ const changesByText = {
   userData: (text) => (ctx, instance) => setUserData(ctx, instance, text),
   disableApiTermination: (text) => (ctx, instance) => setTerminationProtection(ctx, liveVm(instance).id, toFlag(text)),
   disableApiStop: (text) => (ctx, instance) =>
-    ctx.transact((tx) => updateInstance(tx, liveVm(instance).id, { stopProtected: toFlag(text) })),
-  instanceInitiatedShutdownBehavior: fixedAt('InstanceInitiatedShutdownBehavior', 'stop'),
+    ctx.commit((tx) => updateInstance(tx, liveVm(instance).id, { stopProtected: toFlag(text) })),
+  instanceInitiatedShutdownBehavior: setShutdownBehavior,
   sourceDestCheck: fixedAt('SourceDestCheck', 'true', withOneInterface),
-  ebsOptimized: fixedAt('EbsOptimized', 'false'),
-  enaSupport: fixedAt('EnaSupport', 'false'),
+  ebsOptimized: (text) => whileStopped({ isEbsOptimized: toFlag(text) }),
+  enaSupport: (text) => whileStopped({ hasEna: toFlag(text) }),
   enclaveOptions: fixedAt('EnclaveOptions', 'false'),
-  sriovNetSupport: fixedAt('SriovNetSupport', ''),
+  sriovNetSupport: (text) => whileStopped({ sriovNetSupport: text === '' ? undefined : toChoice(text, 'simple') }),
   kernel: fixedAt('Kernel', ''),
   ramdisk: fixedAt('Ramdisk', ''),
-} satisfies Record<string, (text: string) => Change>;
+} satisfies Record<string, (text: string) => AttributeChange>;
 
-function changesIn(input: Input<'ModifyInstanceAttribute'>): Change[] {
+function changesIn(input: Input<'ModifyInstanceAttribute'>): AttributeChange[] {
   const { Attribute, Value, Groups = [], BlockDeviceMappings = [], UserData } = input;
   const given: Record<keyof typeof changesByText, string | boolean | undefined> = {
     instanceType: input.InstanceType?.Value,
@@ -118,7 +144,14 @@ export const modifyInstanceAttribute = defineAction('ModifyInstanceAttribute', {
   ],
   limits:
     'Changes the type, user data, groups, both protections and DeleteOnTermination. ' +
-    'Shutdown behaviour stays `stop`, and the source and destination check stays on.',
+    'The source and destination check stays on.',
+  recorded: {
+    EbsOptimized: computeDifferences.ebsOptimized,
+    EnaSupport: computeDifferences.enhancedNetworking,
+    SriovNetSupport: computeDifferences.enhancedNetworking,
+  },
+  weaker: { InstanceInitiatedShutdownBehavior: computeDifferences.terminateOnShutdown },
+  refused: { EnclaveOptions: computeDifferences.confidentialComputing },
   async run(input, ctx) {
     const [change, ...others] = changesIn(input);
     if (!change) throw invalidCombination('No attributes specified.');

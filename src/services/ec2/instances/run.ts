@@ -16,12 +16,10 @@ import { load } from '../../../engine/resource.ts';
 
 export const runInstances = defineAction('RunInstances', {
   commands: ['deployVirtualMachine', 'startVirtualMachine', 'createTags', 'updateVirtualMachine'],
+  ...launchParameters,
   accepts: ['MinCount', 'MaxCount', 'LaunchTemplate', ...launchParameters.accepts],
-  only: launchParameters.only,
   tags: TAGGED_AT_LAUNCH,
-  limits:
-    'No Spot, instance profiles, IMDSv2 tokens, detailed monitoring, hibernation or dedicated tenancy. ' +
-    'A lack of capacity shows after the reply: the instance ends `terminated`, with a `StateReason`.',
+  limits: 'A lack of capacity shows after the reply: the instance ends `terminated`, with a `StateReason`.',
   async run({ MinCount, MaxCount, LaunchTemplate, ...given }, ctx) {
     if (MinCount < 1) throw invalidValue('MinCount', MinCount, 'It must be at least 1.');
     if (MaxCount < MinCount) throw invalidValue('MaxCount', MaxCount, 'It must not be less than MinCount.');

@@ -1,4 +1,5 @@
 import type { InstanceStateChange, InstanceStateName } from '@aws-sdk/client-ec2';
+import { computeDifferences } from '../../../../mappings/differences/compute.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { toState } from '../../../../mappings/instance-states.ts';
 import {
@@ -42,7 +43,8 @@ const start = defineAction('StartInstances', {
 const stop = defineAction('StopInstances', {
   commands: ['stopVirtualMachine', 'listVirtualMachines', 'listEvents'],
   accepts: ['InstanceIds', 'Force', 'SkipOsShutdown'],
-  limits: 'No hibernation. A stop that CloudStack refuses ends in `running`, with a `StateReason`.',
+  refused: { Hibernate: computeDifferences.hibernate },
+  limits: 'A stop that CloudStack refuses ends in `running`, with a `StateReason`.',
   async run({ InstanceIds, Force = false, SkipOsShutdown = false }, ctx) {
     const targets = await findAll(ctx, instances, InstanceIds);
     const unfit = targets.find((each) => isIn(each, 'shutting-down', 'terminated'));

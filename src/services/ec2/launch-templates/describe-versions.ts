@@ -1,4 +1,5 @@
 import type { LaunchTemplateVersion } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { toResponseData, versionFilters } from '../../../../mappings/launch-templates.ts';
 import { resolveImageId } from '../../../domain/catalog/index.ts';
 import {
@@ -42,6 +43,18 @@ export const toTemplateVersion = (template: TemplateRecord, version: VersionReco
   DefaultVersion: version.number === template.defaultVersion,
   LaunchTemplateData: toResponseData(version.data),
 });
+
+/** Shows the image that an SSM parameter stands for. A parameter that resolves to none shows as it was given. */
+export async function withImageId(ctx: Context, view: LaunchTemplateVersion): Promise<LaunchTemplateVersion> {
+  const { LaunchTemplateData: data } = view;
+  if (!data?.ImageId) return view;
+  try {
+    return { ...view, LaunchTemplateData: { ...data, ImageId: await resolveImageId(ctx, images, data.ImageId) } };
+  } catch (error) {
+    if (error instanceof Ec2Error && error.code === 'SsmInvalidParameter') return view;
+    throw error;
+  }
+}
 
 /** The ids of the versions that are asked for. With no template named, `$Latest` and `$Default` mean those of all. */
 async function candidatesOf(ctx: Context, input: Request): Promise<Candidate[]> {
@@ -120,6 +133,8 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     const position = new Map(candidates.map(({ id }, index) => [id, index]));
     // Pages are cut in the order of ids, and each is shown in the order asked for.
     page.sort((a, b) => (position.get(a.id) ?? 0) - (position.get(b.id) ?? 0));
-    return { LaunchTemplateVersions: page.map(({ view }) => view), NextToken };
+    const views = [];
+    for (const { view } of page) views.push(input.ResolveAlias ? await withImageId(ctx, view) : view);
+    return { LaunchTemplateVersions: views, NextToken };
   },
 });

@@ -37,7 +37,7 @@ export const getLaunchTemplateData = defineAction('GetLaunchTemplateData', {
     const [BlockDeviceMappings, UserData] = await Promise.all([disksOf(ctx, instance), readUserData(ctx, instance)]);
     return {
       LaunchTemplateData: {
-        ...instanceToTemplateData(instance.view),
+        ...instanceToTemplateData(instance.view, instance.record?.options),
         BlockDeviceMappings,
         UserData,
         DisableApiStop: isStopProtected(instance),

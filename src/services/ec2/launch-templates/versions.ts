@@ -1,4 +1,6 @@
+import type { RequestLaunchTemplateData } from '@aws-sdk/client-ec2';
 import { userArn } from '../../../../mappings/account.ts';
+import { missingParameter } from '../../../../mappings/errors/ec2-error.ts';
 import { inherit } from '../../../../mappings/launch-templates.ts';
 import {
   addVersion,
@@ -11,23 +13,32 @@ import {
   versionRecords,
 } from '../../../domain/compute/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import { describeTemplateVersions, toTemplateVersion } from './describe-versions.ts';
+import { describeTemplateVersions, toTemplateVersion, withImageId } from './describe-versions.ts';
 
 const createVersion = defineAction('CreateLaunchTemplateVersion', {
   commands: ['deployVirtualMachine'],
-  accepts: ['LaunchTemplateId', 'LaunchTemplateName', 'SourceVersion', 'VersionDescription', 'LaunchTemplateData'],
-  run: (input, ctx) =>
-    ctx.commit(async (tx) => {
+  accepts: [
+    'LaunchTemplateId',
+    'LaunchTemplateName',
+    'SourceVersion',
+    'VersionDescription',
+    'LaunchTemplateData',
+    'ResolveAlias',
+  ],
+  async run(input, ctx) {
+    const { SourceVersion, VersionDescription: description } = input;
+    // Empty data leaves nothing on the wire.
+    const given = input.LaunchTemplateData as RequestLaunchTemplateData | undefined;
+    if (!given && !SourceVersion) throw missingParameter('LaunchTemplateData');
+    const made = await ctx.commit(async (tx) => {
       const template = await findTemplate(tx, input);
-      const source = input.SourceVersion ? await findVersion(tx, template, input.SourceVersion) : undefined;
-      const data = inherit(source?.data ?? {}, input.LaunchTemplateData);
-      const version = addVersion(tx, template, {
-        data,
-        description: input.VersionDescription,
-        createdBy: userArn(ctx.caller),
-      });
+      const source = SourceVersion ? await findVersion(tx, template, SourceVersion) : undefined;
+      const data = inherit(source?.data ?? {}, given ?? {});
+      const version = addVersion(tx, template, { data, description, createdBy: userArn(ctx.caller) });
       return { LaunchTemplateVersion: toTemplateVersion(template, version) };
-    }),
+    });
+    return input.ResolveAlias ? { LaunchTemplateVersion: await withImageId(ctx, made.LaunchTemplateVersion) } : made;
+  },
 });
 
 const NO_SUCH_VERSION = { Code: 'launchTemplateVersionDoesNotExist', Message: 'The version does not exist.' } as const;

@@ -1,3 +1,4 @@
+import { computeDifferences } from '../../../../mappings/differences/compute.ts';
 import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { AFFINITY_TYPES, toPlacementGroup } from '../../../../mappings/placement-groups.ts';
@@ -19,6 +20,7 @@ const createPlacementGroup = defineAction('CreatePlacementGroup', {
   commands: ['createAffinityGroup', 'listAffinityGroups'],
   accepts: ['GroupName'],
   only: { Strategy: ['cluster', 'spread'], SpreadLevel: ['host'] },
+  refused: { Strategy: computeDifferences.partitions, SpreadLevel: computeDifferences.partitions },
   tags: ['placement-group'],
   limits: '`spread` is across hosts, not racks; `cluster` prefers one host; no `partition`. Names ignore case.',
   async run(input, ctx) {
