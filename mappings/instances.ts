@@ -109,10 +109,6 @@ export function systemTagsOf(vm: VirtualMachine, { launch, options, types }: Ins
 
 const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
 
-/** CloudStack can reinstall a VM from another template, and the image id of its launch then no longer holds. */
-export const standInOf = ({ templateid }: VirtualMachine, record: InstanceRecord | undefined): StandIn | undefined =>
-  record?.launch?.standIn?.templateUuid === templateid ? record.launch.standIn : undefined;
-
 const isWindows = (vm: VirtualMachine, image?: LaunchFacts['image']): boolean =>
   image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
 

@@ -64,7 +64,7 @@ export const FEATURES = {
   groupChangeWithoutDefault: {
     since: ['4.20'],
     what: "change a VM's security groups while `network.securitygroups.defaultadding` is false",
-    without: 'With that setting, CloudStack ignores the change.',
+    without: 'With that setting CloudStack ignores the change, and the request is refused.',
   },
   architectureOfCopy: {
     since: ['4.20.2'],

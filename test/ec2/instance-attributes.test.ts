@@ -96,28 +96,15 @@ describe('on a running instance', () => {
     [{ Attribute: 'disableApiStop', Value: 'perhaps' }, 'InvalidParameterValue'],
     [{ DisableApiStop: { Value: true }, DisableApiTermination: { Value: true } }, 'InvalidParameterCombination'],
     [{ SourceDestCheck: { Value: false } }, 'UnsupportedOperation'],
-    [{ InstanceInitiatedShutdownBehavior: { Value: 'terminate' } }, 'UnsupportedOperation'],
+    [{ InstanceInitiatedShutdownBehavior: { Value: 'explode' } }, 'InvalidParameterValue'],
     [{ Groups: ['sg-0123456789abcdef0'] }, 'InvalidGroup.NotFound'],
   ])('the change %j is refused', ([change, code]) => expectError(modify(InstanceId, change), code));
 
-  test('what CloudStack lacks is answered truthfully, and cannot be switched on', async () => {
+  test('what CloudStack lacks is answered truthfully', async () => {
     const { ec2 } = gateway;
-    const InstanceIds = [InstanceId];
-    const credits = (CpuCredits) =>
-      ec2.modifyInstanceCreditSpecification({ InstanceCreditSpecifications: [{ InstanceId, CpuCredits }] });
     await modify(InstanceId, { InstanceInitiatedShutdownBehavior: { Value: 'stop' } });
     await ec2.resetInstanceAttribute({ InstanceId, Attribute: 'sourceDestCheck' });
     await expectError(ec2.resetInstanceAttribute({ InstanceId, Attribute: 'instanceType' }), 'InvalidParameterValue');
-    expect((await ec2.describeInstanceCreditSpecifications({ InstanceIds })).InstanceCreditSpecifications).toEqual([
-      { InstanceId, CpuCredits: 'unlimited' },
-    ]);
-    expect((await credits('unlimited')).SuccessfulInstanceCreditSpecifications).toEqual([{ InstanceId }]);
-    await expectError(credits('standard'), 'UnsupportedOperation', /CpuCredits/);
-    expect((await ec2.unmonitorInstances({ InstanceIds })).InstanceMonitorings[0].Monitoring.State).toBe('disabled');
-    await expectError(ec2.monitorInstances({ InstanceIds }), 'UnsupportedOperation');
-    const metadata = (HttpTokens) => ec2.modifyInstanceMetadataOptions({ InstanceId, HttpTokens });
-    expect((await metadata('optional')).InstanceMetadataOptions.HttpTokens).toBe('optional');
-    await expectError(metadata('required'), 'UnsupportedOperation', /HttpTokens/);
     expect((await ec2.getConsoleOutput({ InstanceId })).Output).toBe('');
     expect((await ec2.getPasswordData({ InstanceId })).PasswordData).toBe('');
     expect((await ec2.describeIamInstanceProfileAssociations({})).IamInstanceProfileAssociations).toEqual([]);

@@ -175,8 +175,8 @@ describe('RunInstances', () => {
     [{ Placement: { GroupName: 'no such group' } }, 'InvalidPlacementGroup.Unknown', /no such group/],
     [{ UserData: 'not base64!' }, 'InvalidUserData.Malformed', /BASE64/],
     [{ UserData: Buffer.alloc(16_385).toString('base64') }, 'InvalidParameterValue', /16384/],
-    [{ IamInstanceProfile: { Name: 'web' } }, 'UnsupportedOperation', /IamInstanceProfile.Name/],
-    [{ MetadataOptions: { HttpTokens: 'required' } }, 'UnsupportedOperation', /HttpTokens/],
+    [{ IamInstanceProfile: { Name: 'web' } }, 'InvalidParameterValue', /Invalid IAM Instance Profile name/],
+    [{ Placement: { Tenancy: 'dedicated' } }, 'UnsupportedOperation', /Tenancy/],
     [{ InstanceMarketOptions: { MarketType: 'spot' } }, 'UnsupportedOperation', /MarketType/],
   ])('refuses bad request %#, and makes nothing', async ([request, code, message]) => {
     const countVms = async () => (await gateway.cloud.list('listVirtualMachines', { state: 'Present' })).length;

@@ -104,8 +104,45 @@ test("a launch takes the template's data under its own, and an instance gives da
 });
 
 test("a template's option that cannot be honoured is refused at launch", async () => {
-  const { LaunchTemplateId } = await create({ MetadataOptions: { HttpTokens: 'required' } });
-  await expectError(launch(gateway, { LaunchTemplate: { LaunchTemplateId } }), 'UnsupportedOperation', /HttpTokens/);
+  const { LaunchTemplateId } = await create({ EnclaveOptions: { Enabled: true } });
+  await expectError(
+    launch(gateway, { LaunchTemplate: { LaunchTemplateId } }),
+    'UnsupportedOperation',
+    /EnclaveOptions/,
+  );
+});
+
+test('a version with a source needs no data of its own', async () => {
+  const { LaunchTemplateId } = await create({ UserData });
+  const request = { LaunchTemplateId, LaunchTemplateData: {} };
+  const { LaunchTemplateVersion } = await gateway.ec2.createLaunchTemplateVersion({ ...request, SourceVersion: '1' });
+  expect(LaunchTemplateVersion).toMatchObject({ VersionNumber: 2, LaunchTemplateData: { UserData } });
+  await expectError(gateway.ec2.createLaunchTemplateVersion(request), 'MissingParameter');
+});
+
+test.for([
+  ['KeyName', { KeyName: 'k'.repeat(256) }],
+  ['NetworkInterfaces.Description', { NetworkInterfaces: [{ Description: 'd'.repeat(256) }] }],
+  ['in all', { SecurityGroups: Array(600).fill('g'.repeat(255)) }],
+])('data that is too long is refused: %s', ([named, data]) =>
+  expectError(create(data), 'InvalidParameterValue', new RegExp(named)),
+);
+
+test('versions come in pages, newest first, under any filter', async () => {
+  const { ec2 } = gateway;
+  const { LaunchTemplateId } = await create();
+  for (let number = 2; number <= 25; number++) {
+    const LaunchTemplateData = { InstanceType: number % 2 ? 't3.nano' : 't3.micro' };
+    await ec2.createLaunchTemplateVersion({ LaunchTemplateId, LaunchTemplateData });
+  }
+  const request = { LaunchTemplateId, MaxResults: 6, Filters: filters({ 'instance-type': 't3.micro' }) };
+  const first = await ec2.describeLaunchTemplateVersions(request);
+  const second = await ec2.describeLaunchTemplateVersions({ ...request, NextToken: first.NextToken });
+  expect([first, second].map((page) => page.LaunchTemplateVersions.map(({ VersionNumber }) => VersionNumber))).toEqual([
+    [24, 22, 20, 18, 16, 14],
+    [12, 10, 8, 6, 4, 2],
+  ]);
+  expect(second.NextToken).toBeUndefined();
 });
 
 describe('fleets', () => {
@@ -151,7 +188,13 @@ describe('fleets', () => {
       { InstanceType: 'z9.huge', Priority: 1 },
     ];
     expect(await createFleet(3, overrides, { OnDemandOptions: { AllocationStrategy: 'prioritized' } })).toMatchObject({
-      Instances: [{ InstanceType: 't3.small', InstanceIds: [expect.any(String)] }],
+      Instances: [
+        {
+          InstanceType: 't3.small',
+          InstanceIds: [expect.any(String)],
+          LaunchTemplateAndOverrides: { LaunchTemplateSpecification: { Version: '1' } },
+        },
+      ],
       Errors: [{ ErrorCode: 'InvalidParameterValue', LaunchTemplateAndOverrides: { Overrides: overrides[2] } }],
     });
   });

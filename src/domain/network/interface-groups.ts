@@ -1,4 +1,5 @@
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
+import { supports } from '../../cloudstack/releases.ts';
 import type { Context } from '../../engine/context.ts';
 import { changeVpc } from './change.ts';
 import { chooseGroups } from './group-choice.ts';
@@ -36,8 +37,12 @@ export async function setGroups(
     const message = 'On this network CloudStack changes the groups of stopped instances only. Stop the instance first.';
     throw new Ec2Error('IncorrectInstanceState', message);
   }
-  await ctx.cloud.call('updateVirtualMachine', {
-    id: vm.id,
-    securitygroupids: groups.flatMap(({ uuid }) => uuid ?? []),
-  });
+  const securitygroupids = groups.flatMap(({ uuid }) => uuid ?? []);
+  await ctx.cloud.call('updateVirtualMachine', { id: vm.id, securitygroupids });
+  if (await supports(ctx.cloud, 'groupChangeWithoutDefault')) return;
+  const held = (await readNics(ctx, vm.id))?.securitygroup.map(({ id }) => id) ?? [];
+  if (held.length === securitygroupids.length && held.every((id) => securitygroupids.includes(id))) return;
+  throw unsupported(
+    'CloudStack did not change the groups. Before 4.20 it does so only while network.securitygroups.defaultadding is true.',
+  );
 }

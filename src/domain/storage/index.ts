@@ -20,8 +20,13 @@ export { launchPermissionsOf, planPermissions } from './images/permissions.ts';
 export { imageRecords } from './images/records.ts';
 export { commitRegisteredImage, snapshotSource, urlSource, type ImageSource } from './images/register.ts';
 export { listSharedTemplates, osTypeNamed } from './images/templates.ts';
-export { loadDeviceCheck, loadInstanceDisks, setDeleteOnTermination, type DisksOf } from './instance-disks/attached.ts';
-export { diskParameters, planDisks, type DiskPlan } from './instance-disks/plan.ts';
+export {
+  loadDeviceCheck,
+  loadInstanceDisks,
+  planDeleteOnTermination,
+  type DisksOf,
+} from './instance-disks/attached.ts';
+export { diskParameters, diskPlanSchema, planDisks, type DiskPlan } from './instance-disks/plan.ts';
 export { provisionDisks } from './instance-disks/provision.ts';
 export { releaseDisks } from './instance-disks/release.ts';
 export { snapshotDeletion, startSnapshotDeletion } from './snapshots/delete.ts';

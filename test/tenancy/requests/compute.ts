@@ -3,6 +3,12 @@ import { answered } from './cases.ts';
 
 const PUBLIC_KEY = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAABAgMEBQYHCAkKCwwNDg8QERITFBUWFxgZGhscHR4f';
 
+export async function buildProfileAssociation({ client }, _mark, { instance, profile }) {
+  const request = { InstanceId: instance, IamInstanceProfile: { Name: profile } };
+  const { IamInstanceProfileAssociation } = await client('ec2').associateIamInstanceProfile(request);
+  return { profileAssociation: IamInstanceProfileAssociation.AssociationId };
+}
+
 export function computeRequests(theirs, mine) {
   const instance = { InstanceId: theirs.instance };
   const instances = { InstanceIds: [theirs.instance] };
@@ -40,9 +46,15 @@ export function computeRequests(theirs, mine) {
     ModifyInstanceMaintenanceOptions: { ...instance, AutoRecovery: 'disabled' },
     ModifyPrivateDnsNameOptions: { ...instance, PrivateDnsHostnameType: 'ip-name' },
     ModifyInstanceCpuOptions: { ...instance, CoreCount: 1, ThreadsPerCore: 1 },
-    ModifyInstanceCapacityReservationAttributes: { ...instance, CapacityReservationSpecification: { CapacityReservationPreference: 'none' } },
+    ModifyInstanceCapacityReservationAttributes: {
+      ...instance,
+      CapacityReservationSpecification: { CapacityReservationPreference: 'none' },
+    },
     AssociateIamInstanceProfile: { ...instance, IamInstanceProfile: { Name: mine.profile } },
-    ReplaceIamInstanceProfileAssociation: { AssociationId: theirs.profileAssociation, IamInstanceProfile: { Name: mine.profile } },
+    ReplaceIamInstanceProfileAssociation: {
+      AssociationId: theirs.profileAssociation,
+      IamInstanceProfile: { Name: mine.profile },
+    },
     DisassociateIamInstanceProfile: { AssociationId: theirs.profileAssociation },
     GetPasswordData: instance,
     GetConsoleOutput: instance,

@@ -1,6 +1,6 @@
 import { accountRequests } from './account.ts';
 import { autoScalingRequests, buildAutoScaling } from './autoscaling.ts';
-import { computeRequests } from './compute.ts';
+import { buildProfileAssociation, computeRequests } from './compute.ts';
 import { buildIam, iamRequests } from './iam.ts';
 import { networkRequests } from './network.ts';
 import { buildSsm, ssmRequests } from './ssm.ts';
@@ -23,6 +23,7 @@ export const requestsAgainst = (theirs, mine) => ({
 
 /** Adds to an account's EC2 world what the other services hold. */
 export async function buildServices(account, mark, world) {
-  for (const build of [buildIam, buildSsm, buildAutoScaling]) Object.assign(world, await build(account, mark, world));
+  for (const build of [buildIam, buildProfileAssociation, buildSsm, buildAutoScaling])
+    Object.assign(world, await build(account, mark, world));
   return world;
 }

@@ -7,10 +7,9 @@ import { isTransient } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { storedObject } from '../../../store/json.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from '../../catalog/index.ts';
 import { bindInterfaces, connectInstance, releaseNetwork } from '../../network/index.ts';
-import { provisionDisks, type DiskPlan } from '../../storage/index.ts';
+import { diskPlanSchema, provisionDisks } from '../../storage/index.ts';
 import { dropInheritedSecrets } from './guest-secrets.ts';
 import { mayHaveRun } from './history.ts';
 import { handOverProtection } from './protection.ts';
@@ -20,7 +19,7 @@ import { cancelEnding, destroyVm, endInstance } from './teardown.ts';
 const deployedSchema = z.object({ id: z.string(), jobid: z.string().optional() });
 
 const launchSchema = z.object({
-  disks: storedObject<DiskPlan>(),
+  disks: diskPlanSchema,
   isProtected: z.boolean(),
   hasKey: z.boolean().optional(),
   deployed: deployedSchema.optional(),

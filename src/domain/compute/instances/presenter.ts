@@ -1,4 +1,5 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
+import { isRootSlot } from '../../../../mappings/block-devices.ts';
 import { systemTagsOf, toInstance, type InstanceRecord } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
@@ -27,7 +28,10 @@ export async function loadPresenter(
     const tags = [...vm.tags, ...(record ? systemTagsOf(vm, record) : [])];
     if (state === 'terminated') return { id: view.InstanceId, uuid: vm.id, view, tags };
     const network = networkOf(vm);
-    Object.assign(view, network.view, { BlockDeviceMappings: disksOf(vm.id) });
+    const BlockDeviceMappings = disksOf(vm.id);
+    const root = BlockDeviceMappings[0]?.DeviceName;
+    Object.assign(view, network.view, { BlockDeviceMappings });
+    if (root !== undefined && isRootSlot(root)) view.RootDeviceName = root;
     return { id: view.InstanceId, uuid: vm.id, vm, record, view, tags: [...tags, ...network.tags] };
   };
 }

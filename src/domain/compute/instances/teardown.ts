@@ -4,6 +4,7 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import { reasonsFor, TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import { withoutAttachments } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
+import { isRefusal } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import { load } from '../../../engine/resource.ts';
 import { overlay, storedTags } from '../../../engine/tags/stored.ts';
@@ -47,10 +48,20 @@ export async function destroyVm(ctx: Context, teardown: Teardown): Promise<void>
   if (vm?.deleteprotection && (teardown.ignoresProtection || launch)) {
     await ctx.cloud.call('updateVirtualMachine', { id: uuid, deleteprotection: false });
   }
+  const pinned = await releaseDisks(ctx, uuid, launch);
+  const destroy = async (expunge: boolean): Promise<void> => {
+    await releaseNetwork(ctx, { launchId: launch?.id, vmUuid: uuid, park: vm !== undefined && !expunge });
+    const volumeids = pinned.length > 0 ? pinned : undefined;
+    if (vm) await ctx.cloud.call('destroyVirtualMachine', { id: uuid, expunge: expunge || undefined, volumeids });
+  };
   const expunge = await mayExpunge(ctx);
-  await releaseDisks(ctx, uuid, launch);
-  await releaseNetwork(ctx, { launchId: launch?.id, vmUuid: uuid, park: vm !== undefined && !expunge });
-  if (vm) await ctx.cloud.call('destroyVirtualMachine', { id: uuid, expunge: expunge || undefined });
+  await destroy(expunge).catch((error: unknown) => {
+    // A VM that has backups can be destroyed, but not expunged.
+    if (!expunge || !isRefusal(error, /backup/i)) throw error;
+    return destroy(false);
+  });
+  // CloudStack has only now let go of the disks that an instance snapshot or a backup held.
+  if (pinned.length > 0) await releaseDisks(ctx, uuid, launch);
 }
 
 async function lastViewOf(ctx: Context, id: string, failure: Failure | undefined): Promise<EndedInstance | undefined> {

@@ -95,11 +95,3 @@ export async function planDeleteOnTermination(
     }
   };
 }
-
-export async function setDeleteOnTermination(
-  ctx: Context,
-  vmUuid: string,
-  mappings: readonly InstanceBlockDeviceMappingSpecification[],
-): Promise<void> {
-  await ctx.transact(await planDeleteOnTermination(ctx, vmUuid, mappings));
-}

@@ -23,7 +23,7 @@ import {
   updateOptions,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
-import { setDeleteOnTermination } from '../../../domain/storage/index.ts';
+import { planDeleteOnTermination } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
@@ -112,7 +112,9 @@ function changesIn(input: Input<'ModifyInstanceAttribute'>): AttributeChange[] {
     });
   }
   if (BlockDeviceMappings.length > 0) {
-    changes.push((ctx, instance) => setDeleteOnTermination(ctx, liveVm(instance).id, BlockDeviceMappings));
+    changes.push(async (ctx, instance) =>
+      ctx.commit(await planDeleteOnTermination(ctx, liveVm(instance).id, BlockDeviceMappings)),
+    );
   }
   // Some tools name the attribute beside its own parameter.
   if (Value === undefined && (!Attribute || changes.length > 0)) return changes;
