@@ -1,0 +1,72 @@
+import { refused, type Difference } from './difference.ts';
+
+const OWN_SUBNET = 'Use a subnet made with `CreateSubnet`.';
+
+/** Conditions in networks that are refused. The error for each names the resources concerned. */
+export const networkRefusals = {
+  unenforceableRule: refused({
+    what: 'A rule, route or launch after which the router would admit more than was asked',
+    effect: 'The error names the flow. [Network rules](network-rules.md#checks-and-refusals) has the cases.',
+    advice: 'Follow the fix in the message, which is mostly to use another subnet.',
+  }),
+  noVpcZone: refused({
+    what: 'A VPC, subnet or Elastic IP on a cloud without an Advanced zone that has no security groups',
+    effect: 'CloudStack has VPCs and public addresses only in such a zone.',
+    advice: 'Use the default VPC.',
+  }),
+  defaultVpc: refused({
+    what: 'A new subnet or a VPN gateway in the default VPC',
+    effect: 'Its subnets are separate CloudStack networks, with no router in common.',
+    advice: 'Create a VPC.',
+  }),
+  foreignNetwork: refused({
+    what: 'A change to the routes, network ACL, DHCP options or `MapPublicIpOnLaunch` of a network made in CloudStack',
+    effect: 'The gateway shows such a network as it is, and cannot enforce these on it.',
+    advice: OWN_SUBNET,
+  }),
+  foreignInterface: refused({
+    what: 'A separate interface, a secondary address or a NAT gateway on a network made in CloudStack',
+    effect: 'The gateway does not manage the addresses of such a network.',
+    advice: OWN_SUBNET,
+  }),
+  secondInterface: refused({
+    what: 'A second interface of an instance in the same subnet',
+    effect: 'CloudStack gives a VM one NIC in a network.',
+    advice: 'Put each interface in its own subnet, or add secondary addresses.',
+  }),
+  addressOutsideTier: refused({
+    what: "A private address beyond the part of a large subnet that CloudStack's network covers",
+    effect: 'The CloudStack setting `network.guest.cidr.limit` bounds that part.',
+    advice: 'Choose an address in the range that the error gives, or use a smaller subnet.',
+  }),
+  movedAddress: refused({
+    what: 'An Elastic IP in another VPC or zone than the one that CloudStack has bound it to',
+    effect: 'CloudStack cannot move an address without letting it go.',
+    advice: 'Allocate another address.',
+  }),
+  routeToInstance: refused({
+    what: 'A route to an instance or interface',
+    effect: '`SourceDestCheck` cannot be turned off.',
+    advice: 'Use a NAT gateway or a VPN gateway.',
+  }),
+  foreignGroup: refused({
+    what: 'A rule that names a group of another account or VPC',
+    effect: 'Its members cannot be known here.',
+    advice: 'Name their address ranges.',
+  }),
+  widenedRule: refused({
+    what: 'An ICMPv6 type in a rule on a shared network, or in some releases a group reference where that has IPv6',
+    effect: 'CloudStack would admit every type, or the whole /64 of each member.',
+    advice: 'Allow all of ICMPv6, and name address ranges.',
+  }),
+  dhcpOptions: refused({
+    what: "A DHCP option other than one domain name and two name servers, or new servers after a VPC's first instance",
+    effect: "CloudStack's router has no others, and fixes the servers when it is made.",
+    advice: 'Associate the options before launching, and set the rest in the guest.',
+  }),
+  vpn: refused({
+    what: 'A VPN connection with BGP, with two pre-shared keys, or with routes that overlap each other or the VPC',
+    effect: "CloudStack's connection is one tunnel with static, separate ranges.",
+    advice: 'Set `StaticRoutesOnly`, give one key, and route ranges that do not overlap.',
+  }),
+} satisfies Record<string, Difference>;
