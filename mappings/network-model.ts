@@ -140,6 +140,8 @@ export interface PublicMapping {
   associationId?: string | undefined;
   /** It is asked for and not yet in place. Once it has been, CloudStack's static NAT decides. */
   isPending?: boolean | undefined;
+  /** It leads in by port forwarding. With no port open CloudStack shows nothing of that, so this record decides. */
+  isForwarded?: boolean | undefined;
 }
 
 export interface PrivateAddress {
@@ -177,6 +179,9 @@ export interface Interface {
   attachment?: Attachment | undefined;
   /** Its groups would block a neighbour in the subnet, and CloudStack cannot. */
   isUnfiltered?: boolean | undefined;
+  /** The router drops some connections to it, or from it, that its groups allow. */
+  hasLessInbound?: boolean | undefined;
+  hasLessOutbound?: boolean | undefined;
 }
 
 /** Everything that decides one VPC's rules. */

@@ -16,14 +16,22 @@ export interface RouterRule {
 /** An item of a tier's ACL list. The lowest number that matches decides. */
 export type AclRule = RouterRule & { kind: 'acl'; subnetId: string; number: number; action: 'allow' | 'deny' };
 
-/** An ingress rule on a public address. `ip` is the private address that it leads to. */
-export type FirewallRule = RouterRule & { kind: 'firewall'; subnetId: string; ip: string };
+interface OnAddress extends RouterRule {
+  subnetId: string;
+  /** The private address that the public one leads to. */
+  ip: string;
+  /** The UUID of the rule's public address, if that is no longer meant to lead there. */
+  formerAddress?: string | undefined;
+}
+
+/** An ingress rule on a public address. */
+export type FirewallRule = OnAddress & { kind: 'firewall' };
 
 /** Ports of a public address that lead to the same ports of `ip`. */
-export type ForwardingRule = RouterRule & { kind: 'forwarding'; subnetId: string; ip: string };
+export type ForwardingRule = OnAddress & { kind: 'forwarding' };
 
 /** A static NAT: a public address leads to `ip`, on all traffic or on what its firewall rules allow. */
-export type NatRule = RouterRule & { kind: 'nat'; subnetId: string; ip: string; isBehindFirewall: boolean };
+export type NatRule = OnAddress & { kind: 'nat'; isBehindFirewall: boolean };
 
 /** An egress rule of an isolated network. `sources` are CIDRs inside the network. */
 export type EgressRule = RouterRule & { kind: 'egress'; subnetId: string; sources: string[] };

@@ -1,7 +1,7 @@
-import type { AclItem, CloudTraffic, FirewallRule } from '../src/cloudstack/commands/network.ts';
+import type { AclItem, CloudTraffic, FirewallRule, ForwardingRule } from '../src/cloudstack/commands/network.ts';
 import type { Params } from '../src/cloudstack/commands/params.ts';
 import { EVERYWHERE } from './network-defaults.ts';
-import type { AclRule, CloudRule, RouterRule } from './router-model.ts';
+import type { AclRule, AddressRule, CloudRule, NatRule, RouterRule } from './router-model.ts';
 
 export const routerCommands = {
   acl: { create: 'createNetworkACL', delete: 'deleteNetworkACL' },
@@ -29,13 +29,33 @@ export const fromAclItem = (item: AclItem, subnetId: string): AclRule => ({
   ...trafficOf(item),
 });
 
-export const fromFirewallRule = (rule: FirewallRule, subnetId: string, ip: string): CloudRule => ({
+/** Where a public address leads. */
+export type Behind = Pick<AddressRule, 'subnetId' | 'ip' | 'formerAddress'>;
+
+export const natRule = (behind: Behind, isBehindFirewall: boolean): NatRule => ({
+  kind: 'nat',
+  ...behind,
+  direction: 'ingress',
+  protocol: 'all',
+  cidrs: [EVERYWHERE],
+  isBehindFirewall,
+});
+
+export const fromFirewallRule = (rule: FirewallRule, behind: Behind): CloudRule => ({
   kind: 'firewall',
-  subnetId,
-  ip,
+  ...behind,
   direction: 'ingress',
   cidrs: split(rule.cidrlist),
   ...trafficOf(rule),
+});
+
+export const fromForwardingRule = (rule: ForwardingRule, behind: Behind): CloudRule => ({
+  kind: 'forwarding',
+  ...behind,
+  direction: 'ingress',
+  cidrs: split(rule.cidrlist || EVERYWHERE),
+  protocol: rule.protocol,
+  ports: [Number(rule.publicport), Number(rule.publicendport ?? rule.publicport)],
 });
 
 export const fromEgressRule = (rule: FirewallRule, subnetId: string): CloudRule => ({

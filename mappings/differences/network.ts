@@ -7,6 +7,31 @@ export const networkDifferences = {
     advice: 'Put them in separate subnets. `securityGroups.enforcement` decides this case alone.',
     tag: 'subnet-filtering=none',
   }),
+  portForwarding: weaker({
+    what: 'A public address beside one that admits other traffic, in one subnet',
+    effect:
+      "Its TCP and UDP ports are forwarded, each from the sources that its groups allow. The instance's own connections " +
+      "leave from the VPC's source NAT address, the router answers its pings, and no other protocol reaches it. " +
+      'New connections fail for some seconds when it changes to this or back.',
+    advice: 'Give the instances the same inbound rules, or put them in separate subnets.',
+    tag: 'public-address=port-forwarding',
+  }),
+  lessOutbound: weaker({
+    what: 'An outbound rule that a neighbour in the subnet lacks, or cannot use for want of a public address',
+    effect:
+      'The router cannot tell the instances of a subnet apart, so they all get only what all may do. Beside an ' +
+      'instance without a public address, none can open a connection through the internet gateway.',
+    advice:
+      'Give the instances the same outbound rules and all or none a public address, or put them in separate subnets.',
+    tag: 'outbound=reduced',
+  }),
+  lessInbound: weaker({
+    what: 'An inbound rule for ICMP, for all protocols or for the whole VPC that a neighbour in the subnet lacks',
+    effect:
+      'The part that would open the neighbour too stays closed. Ports that are opened to a named sender always work.',
+    advice: 'Give the instances the same inbound rules, or put them in separate subnets.',
+    tag: 'inbound=reduced',
+  }),
   openDns: weaker({
     what: 'An egress rule set without port 53, on a shared network',
     effect: "CloudStack's hosts always let DNS out. This is accepted under `strict` too, as the other ports are held.",

@@ -46,8 +46,14 @@ export const FEATURES = {
   portForwardingSources: {
     since: ['4.19.2', '4.20.1'],
     what: "limit a VPC's port forwarding rule to some sources",
-    without: 'Instances of one subnet that have public addresses need the same rules for traffic from outside.',
+    without: 'Neighbours in a subnet can serve different ports, but not one port to different sources.',
     brings: ['createPortForwardingRule.cidrlist'],
+  },
+  aclSwapEmptiesList: {
+    since: ['4.20'],
+    what: "empty a tier's ACL list on the router before it applies another, which opens egress for that time",
+    without:
+      'Any large change to a list is one swap. Releases that have it edit a list with restricted egress item by item.',
   },
   deleteProtection: {
     since: ['4.20'],
@@ -96,13 +102,13 @@ export const FEATURES = {
   aclImport: {
     since: ['4.22.1'],
     what: 'add many items to an ACL list in one job',
-    without: 'Each item is a job of its own.',
+    without: 'In a list that cannot be swapped, each item is a job of its own. The stock User role lacks the command.',
     brings: ['importNetworkACL'],
   },
   vpcFirewall: {
     since: ['4.23'],
     what: "filter each of a VPC's public addresses, if its offering has the Firewall service",
-    without: "Traffic is filtered by the subnet's ACL list, and by port forwarding where that can limit sources.",
+    without: 'Neighbours with different inbound rules get port forwarding.',
   },
   manyKeysPerUser: {
     since: ['4.23'],

@@ -19,7 +19,7 @@ export interface Settings {
   volumeTypes: Record<string, string>;
   /** Whether what is weaker than on AWS is accepted and disclosed, or refused. */
   compatibility: 'lenient' | 'strict';
-  networks: { tierOffering?: string | undefined };
+  networks: { tierOffering?: string | undefined; vpcOffering?: string | undefined };
   securityGroups: { enforcement: 'perimeter' | 'strict' };
   limits: { maxCount: number; filters: number; filterValues: number };
   operations: {

@@ -5,7 +5,7 @@ import type { Gap } from './gaps.ts';
 import { isolatedGaps, isolatedRules } from './router/isolated.ts';
 import { singlesIn } from './router/selectors.ts';
 import { tierGaps } from './router/tier-gaps.ts';
-import { layOut, tierRules } from './router/tiers.ts';
+import { boundsOf, layOut, tierRules, type TierBounds } from './router/tiers.ts';
 import { sameSubnetGaps } from './same-subnet.ts';
 
 /** The parts of an intent's compilation. Each is worked out when it is first asked for, as few callers need all. */
@@ -13,7 +13,9 @@ export interface Analysis {
   subnets: Subnet[];
   /** The cohorts whose public addresses need port forwarding. */
   forwarded: Cohort[];
-  rules: () => CloudRule[];
+  tiers: () => TierBounds[];
+  /** The rules in parts, each of which takes little time. */
+  ruleParts: () => Generator<CloudRule[]>;
   /** Flows that the routers drop, although EC2 admits them. */
   lost: () => Gap[];
   /** Flows inside a subnet that pass, although EC2 drops them. */
@@ -25,15 +27,18 @@ export function analyse(intent: Intent): Analysis {
   const layout = layOut(subnets.filter(({ kind }) => kind === 'tier'));
   const isolated = subnets.filter(({ kind }) => kind === 'isolated');
   const singles = once(() => singlesIn(intent));
-  const rules = once(() => [
-    ...tierRules(layout, singles()),
-    ...isolated.flatMap((subnet) => isolatedRules(subnet, singles())),
-  ]);
+  const tiers = once(() => boundsOf(layout));
+  function* ruleParts(): Generator<CloudRule[]> {
+    for (const tier of tiers()) yield* tierRules(tier, singles());
+    for (const subnet of isolated) yield* isolatedRules(subnet, singles());
+  }
+  const rules = once(() => [...ruleParts()].flat());
   const gates = layout.edges.flatMap((edge) => edge.gates);
   return {
     subnets,
     forwarded: gates.filter(({ entry }) => entry === 'forwarding').map(({ cohort }) => cohort),
-    rules,
+    tiers,
+    ruleParts,
     lost: once(() => [...tierGaps(layout, rules), ...isolated.flatMap((subnet) => isolatedGaps(subnet, singles()))]),
     unfiltered: once(() => subnets.flatMap(sameSubnetGaps)),
   };

@@ -1,9 +1,11 @@
+import { setImmediate } from 'node:timers/promises';
 import { groupBy } from '../../mappings/group-by.ts';
 import type { Intent } from '../../mappings/network-intent.ts';
 import type { CloudRule } from '../../mappings/router-model.ts';
-import { analyse } from './analysis.ts';
+import { analyse, type Analysis } from './analysis.ts';
 import { conflictOf, type Conflict } from './conflicts.ts';
 import { keyOf, type Gap } from './gaps.ts';
+import { maySendAnyProtocol } from './router/tiers.ts';
 import { divide, type Flows } from './sets/flows.ts';
 import { shortfallsOf, type Shortfalls } from './shortfalls.ts';
 
@@ -14,19 +16,36 @@ export type Enforcement = 'perimeter' | 'strict';
 export interface Compiled extends Shortfalls {
   /** Never more open than the intent, whatever the conflicts. */
   rules: CloudRule[];
-  nats: CloudRule[];
-  conflicts: Conflict[];
+  /** The tiers whose groups and network ACL allow every protocol besides TCP, UDP and ICMP to every address. */
+  sendingAnyProtocol: string[];
 }
 
-export function compile(intent: Intent): Compiled {
+function compiledFrom(analysis: Analysis, rules: CloudRule[]): Compiled {
+  const sendingAnyProtocol = analysis
+    .tiers()
+    .filter(maySendAnyProtocol)
+    .map(({ tier }) => tier.id);
+  return { rules, sendingAnyProtocol, ...shortfallsOf(analysis) };
+}
+
+/** Compiles in one go, and puts every conflict into words. */
+export function compile(intent: Intent): Compiled & { conflicts: Conflict[] } {
   const analysis = analyse(intent);
   const gaps = groupBy([...analysis.lost(), ...analysis.unfiltered()], keyOf);
-  return {
-    rules: analysis.rules().filter(({ kind }) => kind !== 'nat'),
-    nats: analysis.rules().filter(({ kind }) => kind === 'nat'),
-    conflicts: [...gaps.values()].map(([gap]) => conflictOf(gap, intent)),
-    ...shortfallsOf(analysis),
-  };
+  const conflicts = [...gaps.values()].map(([gap]) => conflictOf(gap, intent));
+  return { ...compiledFrom(analysis, [...analysis.ruleParts()].flat()), conflicts };
+}
+
+/** Compiles for the routers, and lets other requests run in between. */
+export async function compileInParts(intent: Intent): Promise<Compiled> {
+  const analysis = analyse(intent);
+  const parts: CloudRule[][] = [];
+  await setImmediate();
+  for (const part of analysis.ruleParts()) {
+    parts.push(part);
+    await setImmediate();
+  }
+  return compiledFrom(analysis, parts.flat());
 }
 
 /**

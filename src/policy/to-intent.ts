@@ -1,4 +1,4 @@
-import type { Intent, RouteIntent, SubnetIntent } from '../../mappings/network-intent.ts';
+import type { AddressFilter, Intent, RouteIntent, SubnetIntent } from '../../mappings/network-intent.ts';
 import { isRouted, type Subnet, type Vpc, type VpcState } from '../../mappings/network-model.ts';
 import { propagatedRoutes, routeTableOf, viaOf, vpnRoutesOf } from '../../mappings/routes.ts';
 import { reachOf } from './ec2/routes.ts';
@@ -33,18 +33,36 @@ function withinOnwardReach(vpc: Vpc, routes: RouteIntent[], targets: string[]): 
 
 /** The routes and ACL that apply to a subnet. */
 export const policyOf = (vpc: Vpc, subnet: Subnet): Pick<SubnetIntent, 'routes' | 'acl'> => ({
-  routes: withinOnwardReach(vpc, routesOf(vpc, subnet), routeTableOf(vpc, subnet)?.routes.map(({ target }) => target) ?? []),
+  routes: withinOnwardReach(
+    vpc,
+    routesOf(vpc, subnet),
+    routeTableOf(vpc, subnet)?.routes.map(({ target }) => target) ?? [],
+  ),
   acl: vpc.acls.find(({ id }) => id === subnet.acl.id)?.entries ?? [],
 });
 
+/** What only CloudStack can tell. */
+export interface CloudFacts {
+  addressFilterOf?: (subnet: Subnet) => AddressFilter | undefined;
+  natAddress?: string | undefined;
+}
+
 /** What the routers have to enforce. An interface without an instance sends and receives nothing. */
-export function toIntent({ vpc, groups, interfaces }: VpcState): Intent {
+export function toIntent(
+  { vpc, groups, interfaces }: VpcState,
+  { addressFilterOf, natAddress }: CloudFacts = {},
+): Intent {
   return {
     ...(vpc.cidr !== undefined && { cidr: vpc.cidr }),
-    subnets: vpc.subnets
-      .filter(isRouted)
-      .map((subnet) => ({ id: subnet.id, cidr: subnet.cidr, kind: subnet.kind, ...policyOf(vpc, subnet) })),
-    groups: groups.map(({ id, rules }) => ({ id, rules })),
+    natAddress,
+    subnets: vpc.subnets.filter(isRouted).map((subnet) => ({
+      id: subnet.id,
+      cidr: subnet.cidr,
+      kind: subnet.kind,
+      addressFilter: addressFilterOf?.(subnet),
+      ...policyOf(vpc, subnet),
+    })),
+    groups: groups.map(({ id, name, rules }) => ({ id, name, rules })),
     interfaces: interfaces
       .filter(({ attachment }) => attachment)
       .map(({ id, subnetId, groups: memberships, addresses, wantsPublicIp }) => ({
@@ -54,6 +72,7 @@ export function toIntent({ vpc, groups, interfaces }: VpcState): Intent {
         addresses: addresses.map((address, index) => ({
           ip: address.ip,
           public: address.public !== undefined || (index === 0 && wantsPublicIp),
+          publicIp: address.public?.ip,
         })),
       })),
   };

@@ -80,7 +80,14 @@ const mapping = {
   instanceTypes: table('t3.micro: Small Instance').describe('EC2 instance type to service offering, by name or UUID.'),
   volumeTypes: table('gp3: Custom').describe('EC2 volume type to disk offering, by name or UUID.'),
   networks: section({
-    tierOffering: text().optional().describe('Network offering for subnets, by name or UUID. Default: a stock one that can take a load balancer.'),
+    vpcOffering: text()
+      .optional()
+      .describe(
+        'VPC offering, by name or UUID. From 4.23, one with the Firewall service filters each public address. Default: the stock one.',
+      ),
+    tierOffering: text()
+      .optional()
+      .describe('Network offering for subnets, by name or UUID. Default: a stock one that can take a load balancer.'),
   }),
   securityGroups: section({
     enforcement: oneOf(['perimeter', 'strict'])

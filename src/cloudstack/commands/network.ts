@@ -49,6 +49,7 @@ export interface CloudVpc {
   cidr: string;
   zoneid: string;
   state: string;
+  service?: Service[];
   tags: CloudTag[];
 }
 
@@ -127,6 +128,7 @@ export interface AclItem extends CloudTraffic {
   traffictype: 'Ingress' | 'Egress';
   cidrlist: string;
   reason?: string;
+  tags?: CloudTag[];
 }
 
 export interface FirewallRule extends CloudTraffic {
@@ -136,6 +138,22 @@ export interface FirewallRule extends CloudTraffic {
   cidrlist: string;
   destcidrlist?: string;
   /** `Revoke` after a create or a delete that did not reach the router. */
+  state?: string;
+  tags?: CloudTag[];
+}
+
+export interface ForwardingRule {
+  id: string;
+  ipaddressid: string;
+  networkid: string;
+  virtualmachineid: string;
+  vmguestip: string;
+  protocol: string;
+  publicport: string;
+  publicendport?: string;
+  /** Empty or absent for all sources. */
+  cidrlist?: string;
+  /** `Deleting` after a create or a delete that did not reach the router. */
   state?: string;
   tags?: CloudTag[];
 }
@@ -151,14 +169,17 @@ export interface NetworkListings {
   listNetworkACLs: AclItem;
   listFirewallRules: FirewallRule;
   listEgressFirewallRules: FirewallRule;
+  listPortForwardingRules: ForwardingRule;
 }
 
 export interface NetworkResults {
   createNetwork: CloudNetwork;
   createVPC: CloudVpc;
   createNetworkACLList: { id: string };
+  createNetworkACL: { id: string };
   createFirewallRule: { id: string };
   createEgressFirewallRule: { id: string };
+  createPortForwardingRule: { id: string };
   createSecurityGroup: NativeGroup;
   associateIpAddress: PublicAddress;
   reserveIpAddress: PublicAddress;

@@ -7,7 +7,8 @@ import type { Context } from '../../engine/context.ts';
 import type { Transaction } from '../../engine/transaction.ts';
 import type { Wait } from '../../engine/work.ts';
 import { refusal } from '../../policy/compile.ts';
-import { policyOf, toIntent } from '../../policy/to-intent.ts';
+import { policyOf } from '../../policy/to-intent.ts';
+import { intentOf } from './intent.ts';
 import { noteUnsentRules } from './native-rules.ts';
 import { groupRecords, interfaceRecords, ROUTERS, vpcRecords } from './records.ts';
 import { noteNatChanges } from './static-nats.ts';
@@ -61,7 +62,7 @@ async function applyEdit<T>(
   const draft = structuredClone(before);
   const result = await edit(draft, tx, rows);
   refuseUnenforceable(before, draft);
-  const [earlier, later] = [toIntent(before), toIntent(draft)];
+  const [earlier, later] = [intentOf(before, rows), intentOf(draft, rows)];
   const changesRules = !isDeepStrictEqual(earlier, later);
   if (changesRules && !options.isTeardown) refuseInexact(tx, earlier, later);
 

@@ -1,4 +1,5 @@
 import type { Instance } from '@aws-sdk/client-ec2';
+import type { Weaker } from '../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import { derivedId, idFromUuid } from '../../../mappings/ids.ts';
@@ -60,7 +61,8 @@ export async function loadInterfaces(
   const isPlain = ({ isRouted, attachment, addresses: [primary, ...secondaries] }: Interface): boolean => {
     if (!isRouted || !attachment?.isPlugged || primary?.public?.isPending) return secondaries.length === 0 || !isRouted;
     const nic = nicsById.get(attachment.vmUuid ?? '')?.find(({ ipaddress }) => ipaddress === primary?.ip);
-    return secondaries.length === 0 && nic?.publicipid === primary?.public?.uuid;
+    const expected = primary?.public?.isForwarded ? undefined : primary?.public?.uuid;
+    return secondaries.length === 0 && nic?.publicipid === expected;
   };
   const natRows = records.every(isPlain) ? undefined : await loadNatRows(ctx);
 
@@ -76,6 +78,16 @@ export async function loadInterfaces(
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }
 
+const DISCLOSURES: [Weaker, (nic: Interface) => boolean | undefined][] = [
+  [networkDifferences.subnetFiltering, (nic) => nic.isUnfiltered],
+  [networkDifferences.lessInbound, (nic) => nic.hasLessInbound],
+  [networkDifferences.lessOutbound, (nic) => nic.hasLessOutbound],
+  [networkDifferences.portForwarding, (nic) => nic.addresses.some((address) => address.public?.isForwarded)],
+];
+
+const disclosuresOf = (nics: Interface[]): CloudTag[] =>
+  DISCLOSURES.filter(([, applies]) => nics.some(applies)).map(([{ tag }]) => tag);
+
 /** The network part of each instance. Its VM must have been listed with the `nics` and `secgrp` details. */
 export async function loadInstanceNetworks(
   ctx: Context,
@@ -84,7 +96,6 @@ export async function loadInstanceNetworks(
   const interfacesOf = await loadInterfaces(ctx, vms);
   return (vm) => {
     const nics = interfacesOf(vm);
-    const tags = nics.some(({ isUnfiltered }) => isUnfiltered) ? [networkDifferences.subnetFiltering.tag] : [];
-    return { view: toInstanceNetwork(nics, ctx.caller.accountId), tags };
+    return { view: toInstanceNetwork(nics, ctx.caller.accountId), tags: disclosuresOf(nics) };
   };
 }

@@ -1,5 +1,5 @@
 import type { Interface } from '../../../mappings/network-model.ts';
-import type { FirewallRule, PublicAddress } from '../../cloudstack/commands/network.ts';
+import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import type { CloudTag } from '../../cloudstack/commands/tags.ts';
 import type { Context } from '../../engine/context.ts';
 
@@ -43,8 +43,8 @@ export async function markAddress({ cloud }: Context, row: PublicAddress, use: s
   return { ...row, tags: [...withoutMarks(row.tags), { key: USE_KEY, value: use }] };
 }
 
-/** A firewall or egress rule is marked with the groups that it was compiled from. */
-export const markedGroupsOf = ({ tags = [] }: FirewallRule): string | undefined =>
+/** A firewall, forwarding or egress rule is marked with the groups that it was compiled from. */
+export const markedGroupsOf = ({ tags = [] }: { tags?: CloudTag[] }): string | undefined =>
   tags.find(({ key }) => key === GROUPS_KEY)?.value;
 
 // CloudStack cuts a longer value.
@@ -59,11 +59,11 @@ export const groupsMark = ({ groups }: Pick<Interface, 'groups'>): string =>
 
 export async function markRules(
   { cloud }: Context,
+  resourcetype: 'FirewallRule' | 'PortForwardingRule',
   uuids: string[],
   value: string,
   staleUuids: string[],
 ): Promise<void> {
-  const resourcetype = 'FirewallRule';
   if (staleUuids.length > 0)
     await cloud.call('deleteTags', { resourcetype, resourceids: staleUuids, tags: [{ key: GROUPS_KEY }] });
   await cloud.call('createTags', { resourcetype, resourceids: uuids, tags: [{ key: GROUPS_KEY, value }] });

@@ -26,11 +26,12 @@ export async function findNetworkOffering(
   return (purpose === 'tier' ? suitable.find(balancesPublicly) : undefined) ?? suitable[0];
 }
 
-export async function findVpcOffering(cloud: Cloud, zoneid: string): Promise<VpcOffering | undefined> {
-  return (await cloud.catalog('listVPCOfferings', { zoneid, state: 'Enabled' })).filter(suitsVpc).sort(preferStock)[0];
+export async function findVpcOffering(cloud: Cloud, zoneid: string, chosen?: string): Promise<VpcOffering | undefined> {
+  const suitable = (await cloud.catalog('listVPCOfferings', { zoneid, state: 'Enabled' })).filter(suitsVpc);
+  return suitable.sort(preferStock).find(({ id, name }) => chosen === undefined || id === chosen || name === chosen);
 }
 
-/** `chosen` is the operator's choice of a network offering, by name or UUID. */
+/** `chosen` is the operator's choice of an offering, by name or UUID. */
 export async function offeringId(
   cloud: Cloud,
   zoneid: string,
@@ -38,9 +39,9 @@ export async function offeringId(
   chosen?: string,
 ): Promise<string> {
   const offering = await (purpose === 'vpc'
-    ? findVpcOffering(cloud, zoneid)
+    ? findVpcOffering(cloud, zoneid, chosen)
     : findNetworkOffering(cloud, zoneid, purpose, chosen));
   if (offering) return offering.id;
-  const named = chosen === undefined ? '' : ' that networks.tierOffering names';
+  const named = chosen === undefined ? '' : ` that networks.${purpose}Offering names`;
   throw unsupported(`The zone has no enabled ${OFFERING_NEEDS[purpose]}${named}. Ask the cloud's operator for one.`);
 }

@@ -53,8 +53,10 @@ const ledgerSchema = z.object({
   rules: z.array(z.string()),
   /** Until then a fingerprint stays even if no rule has it, as its create may yet land. */
   watchUntil: z.number().optional(),
-  /** The private addresses on isolated networks for which this store has had rules written. */
+  /** The private addresses for which this store has had rules of their own written. */
   served: z.array(z.string()).optional(),
+  /** A tier's list is being replaced. If that is cut short, a call may still land until then. */
+  swappingUntil: z.number().optional(),
 });
 
 export type Ledger = z.infer<typeof ledgerSchema>;

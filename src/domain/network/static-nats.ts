@@ -57,6 +57,9 @@ export function withActualMappings(nic: Interface, { rows, leaving }: NatRows): 
   if (!isPlugged || vmUuid === undefined) return nic;
   const addresses = nic.addresses.map(({ ip, public: asked }): PrivateAddress => {
     if (asked?.isPending) return { ip, public: asked };
+    const isMappedElsewhere = (each: PublicAddress): boolean =>
+      each.id === asked?.uuid && each.isstaticnat && !isInPlace({ addressUuid: each.id, vmUuid, ip }, each);
+    if (asked?.isForwarded && !rows.some(isMappedElsewhere)) return { ip, public: asked };
     const row = rows.find((each) => each.virtualmachineid === vmUuid && each.vmipaddress === ip);
     if (!row || leaving.some((nat) => isInPlace(nat, row))) return { ip };
     const associationId = isMarkedAutomatic(row) ? undefined : natAssociationId(row.id, vmUuid);

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import type { Group, Interface, Subnet, Vpc, VpcState } from '../../../mappings/network-model.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
+import { supports } from '../../cloudstack/releases.ts';
 import type { Context } from '../../engine/context.ts';
 import { tryAgain } from '../../engine/errors.ts';
 import type { Transaction } from '../../engine/transaction.ts';
@@ -19,6 +20,8 @@ export interface VpcRows extends NetworkRows {
   nativeGroups: readonly NativeGroup[];
   /** Tells whether the gateway has written to those groups since they were listed. */
   nativeMarks: string;
+  /** A port forwarding rule can name its sources. */
+  forwardsBySource: boolean;
 }
 
 const marksOf = (groups: readonly Group[]): string =>
@@ -28,11 +31,12 @@ export async function readVpcRows(ctx: Context, vpcId: string, networkRows?: Net
   const { owner } = ctx.caller;
   const isDefault = vpcId === defaultVpcIdOf(owner);
   const nativeMarks = isDefault ? marksOf(await ctx.records.list(groupRecords, { parents: [vpcId] })) : '';
-  const [{ zones, networks, cloudVpcs }, nativeGroups] = await Promise.all([
+  const [{ zones, networks, cloudVpcs }, nativeGroups, forwardsBySource] = await Promise.all([
     networkRows ?? listNetworkRows(ctx),
     isDefault ? ctx.cloud.list('listSecurityGroups') : [],
+    !isDefault && supports(ctx.cloud, 'portForwardingSources'),
   ]);
-  return { zones, networks, cloudVpcs, vpcId, owner, nativeGroups, nativeMarks };
+  return { zones, networks, cloudVpcs, vpcId, owner, nativeGroups, nativeMarks, forwardsBySource };
 }
 
 /** The rows of native groups are older than their records, and have to be read again. */

@@ -15,7 +15,7 @@ export interface AddressPlan {
   limits: { subnetId: string; limit: Packets }[];
 }
 
-const addressOf = ({ subnetId, ip }: AddressRule): string => `${subnetId} ${ip}`;
+const addressOf = ({ subnetId, ip, formerAddress }: AddressRule): string => formerAddress ?? `${subnetId} ${ip}`;
 const isNat = <T extends AddressRule>(rule: T): rule is T & NatRule => rule.kind === 'nat';
 
 export function planAddresses(

@@ -55,7 +55,7 @@ function planOwner<Rule extends Allow>(
 }
 
 function localSideOf(rule: Allow): string[] {
-  return rule.kind === 'egress' ? rule.sources : [rule.ip];
+  return rule.kind === 'egress' ? rule.sources : [rule.formerAddress ?? rule.ip];
 }
 
 function ownerOf(rule: Allow): string {

@@ -1,6 +1,7 @@
 import type { AddressRule } from '../../../mappings/router-model.ts';
+import { natRule } from '../../../mappings/router-rules.ts';
 import type { Cohort, Subnet } from '../ec2/subnets.ts';
-import { ANYWHERE, type Match } from './matches.ts';
+import type { Match } from './matches.ts';
 
 /** How a public address leads in: by static NAT, by static NAT behind firewall rules, or by forwarded ports. */
 export type Entry = 'nat' | 'firewall' | 'forwarding';
@@ -12,7 +13,7 @@ export function addressRules(subnet: Subnet, cohort: Cohort, entry: Entry, match
     const owner = { subnetId: subnet.id, ip, direction: 'ingress' } as const;
     if (entry === 'forwarding') return matches.map((match) => ({ kind: 'forwarding', ...owner, ...match }));
     return [
-      { kind: 'nat', ...owner, protocol: 'all', cidrs: [ANYWHERE], isBehindFirewall: entry === 'firewall' },
+      natRule({ subnetId: subnet.id, ip }, entry === 'firewall'),
       ...matches.map((match): AddressRule => ({ kind: 'firewall', ...owner, ...match })),
     ];
   });

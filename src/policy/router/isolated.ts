@@ -13,13 +13,12 @@ import { hairpinsOf, publicSourcesOf } from './hairpins.ts';
 import { joinCidrs, packetsOf, type Match } from './matches.ts';
 import { numberedTraffic, unnameableTraffic, unlessLost } from './odd-traffic.ts';
 
-export function isolatedRules(subnet: Subnet, singles: Range[]): CloudRule[] {
+/** Gives the rules a cohort at a time. */
+export function* isolatedRules(subnet: Subnet, singles: Range[]): Generator<CloudRule[]> {
   const publicSources = publicSourcesOf(subnet);
-  return subnet.cohorts.flatMap((cohort) => {
-    const [fromPublic, fromPrivate] = [
-      outbound(subnet, cohort, true, singles),
-      outbound(subnet, cohort, false, singles),
-    ];
+  for (const cohort of subnet.cohorts) {
+    const fromPublic = outbound(subnet, cohort, true, singles);
+    const fromPrivate = outbound(subnet, cohort, false, singles);
     const egress = cohort.interfaces
       .flatMap((nic) => nic.addresses)
       .flatMap(({ ip, public: isPublic }) =>
@@ -27,8 +26,8 @@ export function isolatedRules(subnet: Subnet, singles: Range[]): CloudRule[] {
           return { kind: 'egress', subnetId: subnet.id, sources: [`${ip}/32`], direction: 'egress', ...match };
         }),
       );
-    return [...addressRules(subnet, cohort, 'firewall', inbound(subnet, cohort, publicSources, singles)), ...egress];
-  });
+    yield [...addressRules(subnet, cohort, 'firewall', inbound(subnet, cohort, publicSources, singles)), ...egress];
+  }
 }
 
 export function isolatedGaps(subnet: Subnet, singles: Range[]): Gap[] {

@@ -7,7 +7,7 @@ import { allowedByAll, interfacesOf, type Cohort, type Subnet } from '../ec2/sub
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';
 import { intersect, subtract, union, type Ranges } from '../sets/ranges.ts';
-import { NAMED_PROTOCOLS, TCP, TCP_AND_UDP, trafficRange, UDP } from '../sets/traffic.ts';
+import { ALL_TRAFFIC, NAMED_PROTOCOLS, TCP, TCP_AND_UDP, trafficRange, UDP } from '../sets/traffic.ts';
 import type { Entry } from './address-rules.ts';
 
 /** iptables cannot translate to port 0. */
@@ -18,6 +18,8 @@ export interface Gate {
   cohort: Cohort;
   entry: Entry;
   passes: Packets;
+  /** It picks sources too. Otherwise it leaves them to the list, and need not change with the groups' sources. */
+  picksSources: boolean;
 }
 
 export interface Edge {
@@ -74,14 +76,14 @@ function refusedSources(wish: Packets): Packets {
 }
 
 function gateOf({ addressFilter, reach, acl }: Subnet, cohort: Cohort, listed: Packets): Gate {
-  const permits = cohort.permits.ingress;
-  const own = (traffic: Ranges) =>
-    packets.common([permits, acl.ingress.always, packets.product(traffic, reach.internet)]);
-  if (addressFilter === 'firewall') return { cohort, entry: 'firewall', passes: own(NAMED_PROTOCOLS) };
-
-  const unwanted = packets.subtract(listed, permits);
-  if (packets.isEmpty(unwanted)) return { cohort, entry: 'nat', passes: packets.EVERY_PACKET };
-  if (addressFilter === 'forwarding') return { cohort, entry: 'forwarding', passes: own(FORWARDABLE) };
-  const ports = subtract(intersect(packets.trafficOf(listed), FORWARDABLE), packets.trafficOf(unwanted));
-  return { cohort, entry: 'forwarding', passes: packets.everywhere(ports) };
+  const unwanted = packets.subtract(listed, cohort.permits.ingress);
+  const entry = addressFilter === 'firewall' ? 'firewall' : packets.isEmpty(unwanted) ? 'nat' : 'forwarding';
+  const carried = { nat: ALL_TRAFFIC, firewall: NAMED_PROTOCOLS, forwarding: FORWARDABLE }[entry];
+  if (packets.isEmpty(unwanted)) return { cohort, entry, passes: packets.everywhere(carried), picksSources: false };
+  if (addressFilter === 'forwarding-by-port') {
+    const ports = subtract(intersect(packets.trafficOf(listed), carried), packets.trafficOf(unwanted));
+    return { cohort, entry, passes: packets.everywhere(ports), picksSources: false };
+  }
+  const passes = packets.common([cohort.permits.ingress, acl.ingress.always, packets.product(carried, reach.internet)]);
+  return { cohort, entry, passes, picksSources: true };
 }

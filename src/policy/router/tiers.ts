@@ -3,7 +3,7 @@ import type { CloudRule } from '../../../mappings/router-model.ts';
 import { allowedByAll, type Subnet } from '../ec2/subnets.ts';
 import * as packets from '../sets/packets.ts';
 import { union, type Range, type Ranges } from '../sets/ranges.ts';
-import { NAMED_PROTOCOLS } from '../sets/traffic.ts';
+import { NAMED_PROTOCOLS, NUMBERED_PROTOCOLS } from '../sets/traffic.ts';
 import { aclItems } from './acl-items.ts';
 import { addressRules } from './address-rules.ts';
 import { cover, type Bounds } from './cover.ts';
@@ -28,7 +28,13 @@ export function layOut(tiers: Subnet[]): Layout {
   };
 }
 
-export function tierRules({ edges, links }: Layout, singles: Range[]): CloudRule[] {
+/** What one tier's list, and the rules on its public addresses, must and may admit. */
+export interface TierBounds extends Record<Direction, Bounds> {
+  tier: Subnet;
+  gates: (Gate & { bounds: Bounds })[];
+}
+
+export function boundsOf({ edges, links }: Layout): TierBounds[] {
   const inbound = edges.map((edge) => {
     const { tier } = edge;
     const publicSources = publicSourcesOf(tier);
@@ -37,25 +43,38 @@ export function tierRules({ edges, links }: Layout, singles: Range[]): CloudRule
     const { must, may } = listBounds(edge, 'ingress', links);
     return {
       edge,
-      list: { must: packets.union([must, hairpins]), may: packets.union([may, hairpins]) },
+      ingress: { must: packets.union([must, hairpins]), may: packets.union([may, hairpins]) },
       gates: edge.gates.map((gate) => ({ ...gate, bounds: gateBounds(tier, gate, publicSources) })),
     };
   });
-  const targets = inbound.flatMap(({ edge: { tier }, list, gates }) =>
-    gates.map(({ cohort, bounds }) => ({ tier, cohort, admits: packets.intersect(list.may, bounds.may) })),
-  );
+  const targets = inbound.flatMap(({ edge: { tier }, ingress, gates }) => {
+    const fromInside = packets.withAddresses(ingress.may, tier.local);
+    return gates.map(({ cohort, bounds }) => ({ tier, cohort, admits: packets.intersect(fromInside, bounds.may) }));
+  });
 
-  return inbound.flatMap(({ edge, list, gates }) => {
+  return inbound.map(({ edge, ingress, gates }) => {
     const { tier } = edge;
     const elsewhere = packets.isEmpty(edge.egress) ? [] : targets.filter((target) => target.tier !== tier);
-    const egress = closePublicPaths(tier, listBounds(edge, 'egress', links), elsewhere);
-    return [
-      ...aclItems(tier.id, { ingress: cover(list, singles), egress: cover(egress, singles) }),
-      ...gates.flatMap(({ cohort, entry, bounds }) =>
-        addressRules(tier, cohort, entry, entry === 'nat' ? [] : joinCidrs(cover(bounds, singles))),
-      ),
-    ];
+    return { tier, ingress, egress: closePublicPaths(tier, listBounds(edge, 'egress', links), elsewhere), gates };
   });
+}
+
+/** Gives the rules a list or a cohort at a time. */
+export function* tierRules({ tier, ingress, egress, gates }: TierBounds, singles: Range[]): Generator<CloudRule[]> {
+  yield aclItems(tier.id, { ingress: cover(ingress, singles), egress: cover(egress, singles) });
+  for (const { cohort, entry, bounds } of gates) {
+    yield addressRules(tier, cohort, entry, entry === 'nat' ? [] : joinCidrs(cover(bounds, singles)));
+  }
+}
+
+/** Whether the tier's own rules let it send any protocol anywhere, even if a NAT gateway would not carry it. */
+export function maySendAnyProtocol({ tier, egress }: TierBounds): boolean {
+  const throughNat = packets.common([
+    allowedByAll(tier, 'egress'),
+    tier.acl.egress.always,
+    packets.allTraffic(tier.reach.nat),
+  ]);
+  return packets.includes(packets.union([egress.may, throughNat]), packets.everywhere(NUMBERED_PROTOCOLS));
 }
 
 /** Inside the VPC, a list may admit what all its interfaces allow, unless it has to pick one end of a link. */
@@ -75,8 +94,8 @@ function listBounds(edge: Edge, direction: Direction, links: Link[]): Bounds {
   };
 }
 
-function gateBounds(tier: Subnet, { cohort, entry, passes }: Gate, publicSources: Ranges): Bounds {
-  if (entry === 'nat' || tier.addressFilter === 'forwarding-by-port') return { must: passes, may: passes };
+function gateBounds(tier: Subnet, { cohort, entry, passes, picksSources }: Gate, publicSources: Ranges): Bounds {
+  if (!picksSources) return { must: passes, may: passes };
   const must = packets.union([passes, hairpinsOf(tier, publicSources, passes)]);
   const inside = packets.product(entry === 'firewall' ? NAMED_PROTOCOLS : FORWARDABLE, tier.local);
   return { must, may: packets.union([must, packets.intersect(cohort.permits.ingress, inside)]) };

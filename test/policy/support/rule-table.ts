@@ -56,7 +56,4 @@ function conflict(a, b) {
   return a.ports && b.ports ? a.ports[0] <= b.ports[1] && b.ports[0] <= a.ports[1] : !a.ports && !b.ports;
 }
 
-export const rulesOf = (intent) => {
-  const { rules, nats } = compile(intent);
-  return [...rules, ...nats];
-};
+export const rulesOf = (intent) => compile(intent).rules;

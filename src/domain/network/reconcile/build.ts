@@ -22,7 +22,7 @@ export const STOCK_TIER_LIMIT = 3;
 
 /** No router starts yet: that waits for the first instance. Gives the UUID of CloudStack's VPC. */
 export async function buildVpc(ctx: Context, vpc: Vpc, zoneid: string): Promise<string> {
-  const vpcofferingid = await offeringId(ctx.cloud, zoneid, 'vpc');
+  const vpcofferingid = await offeringId(ctx.cloud, zoneid, 'vpc', ctx.settings.networks.vpcOffering);
   const options = await ctx.transact(async (tx) => {
     const now = (await tx.records.get(vpcRecords, vpc.id)) ?? vpc;
     const { domainName, dnsServers } = await dhcpOptionsOf(tx.records, now);

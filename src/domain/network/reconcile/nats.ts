@@ -2,6 +2,7 @@ import type { Interface, PublicMapping, Subnet } from '../../../../mappings/netw
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../address-pool.ts';
+import { hasAddressFirewall } from '../intent.ts';
 import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../marks.ts';
 import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress, routerOf } from '../public-addresses.ts';
 import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../records.ts';
@@ -41,15 +42,29 @@ async function withdraw(pass: RouterPass, nat: WantedNat, error: unknown): Promi
   for (const address of nat.nic.addresses) if (address.ip === nat.ip) address.public = undefined;
 }
 
-/** Removes the NATs that were asked to go, if they are still as they were then. */
-export async function unmap(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
+/** A VPC's router drops an address's firewall before its NAT. That opens a VM that is running to its tier's list. */
+async function exposedByUnmapping({ ctx, state, rows }: RouterPass, doomed: PublicAddress[]): Promise<PublicAddress[]> {
+  if (doomed.length === 0 || !hasAddressFirewall(state.vpc, rows)) return [];
+  const uuids = doomed.flatMap(({ virtualmachineid }) => virtualmachineid ?? []);
+  const vms = await ctx.cloud.listByIds('listVirtualMachines', uuids, { details: 'min' });
+  return doomed.filter((row) => vms.some(({ id, state }) => id === row.virtualmachineid && state !== 'Stopped'));
+}
+
+/**
+ * Removes the NATs that were asked to go, if they are still as they were then.
+ * Gives the addresses of those that have to wait until their tier's list has been narrowed.
+ */
+export async function unmap(pass: RouterPass, leaving: readonly Unmapping[]): Promise<string[]> {
   const isReachable = ({ associatednetworkid }: PublicAddress): boolean => {
     const network = pass.rows.networks.get(associatednetworkid ?? '');
     return !network || !isBooting(network);
   };
   const doomed = pass.addresses.filter((row) => isReachable(row) && leaving.some((nat) => isInPlace(nat, row)));
-  for (const { id } of doomed) await pass.ctx.cloud.call('disableStaticNat', { ipaddressid: id });
-  if (doomed.length > 0) await relistAddresses(pass);
+  const waiting = await exposedByUnmapping(pass, doomed);
+  const now = doomed.filter((row) => !waiting.includes(row));
+  for (const { id } of now) await pass.ctx.cloud.call('disableStaticNat', { ipaddressid: id });
+  if (now.length > 0) await relistAddresses(pass);
+  return waiting.map(({ id }) => id);
 }
 
 async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): Promise<void> {
@@ -103,17 +118,23 @@ export async function provideAddresses(pass: RouterPass): Promise<void> {
   }
 }
 
-/** Comes after the rules, so that no address leads to an instance under rules that were meant for another state. */
-export async function map(pass: RouterPass): Promise<void> {
-  const { ctx } = pass;
-  for (const nat of pendingNats(pass)) {
+/**
+ * Comes after the rules, so that no address leads to an instance under rules that were meant for another state.
+ * The addresses in `forwarded` lead there by those rules already.
+ */
+export async function map(pass: RouterPass, forwarded: ReadonlySet<string>): Promise<void> {
+  const { ctx, state } = pass;
+  const isUnsettled = ({ addressUuid, mapping }: WantedNat): boolean =>
+    mapping.isPending === true || (mapping.isForwarded === true && !forwarded.has(addressUuid));
+  for (const nat of staticNatsOf(state.interfaces).filter((each) => isUnsettled(each) && subnetOf(pass, each.nic))) {
+    const isForwarded = forwarded.has(nat.addressUuid) || undefined;
     const enable = async (): Promise<void> => {
       const row = rowOf(pass, nat.addressUuid);
-      if (!row || !isInPlace(nat, row)) {
+      if (!isForwarded && (!row || !isInPlace(nat, row))) {
         const target = { virtualmachineid: nat.vmUuid, networkid: subnetOf(pass, nat.nic)?.uuid, vmguestip: nat.ip };
         await ctx.cloud.call('enableStaticNat', { ipaddressid: nat.addressUuid, ...target });
       }
-      await ctx.transact((tx) => updateMapping(tx, nat, { ...nat.mapping, isPending: undefined }));
+      await ctx.transact((tx) => updateMapping(tx, nat, { ...nat.mapping, isPending: undefined, isForwarded }));
     };
     await unlessRefused(pass, enable, (error) => withdraw(pass, nat, error));
   }

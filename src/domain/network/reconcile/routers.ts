@@ -5,17 +5,19 @@ import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, type Pass } from '../../../engine/work.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
-import { compile } from '../../../policy/compile.ts';
-import { toIntent } from '../../../policy/to-intent.ts';
+import { compileInParts } from '../../../policy/compile.ts';
+import { intentOf } from '../intent.ts';
 import { listOwnAddresses } from '../public-addresses.ts';
 import { interfaceRecords, ROUTERS, unmappings, vpcRecords } from '../records.ts';
 import { listNetworkRows, type NetworkRows } from '../topology.ts';
 import { readVpcState, withVpcRows, type VpcRows } from '../vpc-state.ts';
+import { recogniseForwarded } from './forwarding.ts';
 import { sendUnsentRules } from './native-groups.ts';
 import { map, provideAddresses, releaseUnused, unmap } from './nats.ts';
 import { dropVanished, followAddresses, markClaimed } from './observe.ts';
 import { isBooting, type RouterPass } from './pass.ts';
 import { reconcileRules } from './rules.ts';
+import { noteShortfalls } from './shortfalls.ts';
 import { provideSourceNat, reconcileNatGateways } from './source-nat.ts';
 import { reconcileTunnels } from './tunnels.ts';
 
@@ -35,14 +37,10 @@ function readiness({ vpc }: VpcState, { networks }: VpcRows): { subnets: Subnet[
   return { subnets: [], outcome: built.some(isIn(({ state }) => state === 'Implemented')) ? 'waiting' : 'dormant' };
 }
 
-/** Notes which interfaces have neighbours that their groups would block. */
-async function noteUnfiltered({ ctx, state }: RouterPass, unfiltered: readonly string[]): Promise<void> {
-  const exposed = new Set(unfiltered);
-  const changed = state.interfaces.filter(({ id, isUnfiltered = false }) => isUnfiltered !== exposed.has(id));
-  if (changed.length === 0) return;
-  await ctx.transact(async ({ records }) => {
-    for (const { id } of changed) await records.update(interfaceRecords, id, { isUnfiltered: exposed.has(id) });
-  });
+/** With several NAT gateways, the address that EC2 would show depends on the sender's subnet. */
+function natAddressOf({ state, addresses }: RouterPass): string | undefined {
+  const [only, ...others] = state.vpc.natGateways ?? [];
+  return others.length === 0 ? addresses.find(({ id }) => id === only?.addressUuid)?.ipaddress : undefined;
 }
 
 /** What is wanted, as of one moment. */
@@ -84,14 +82,15 @@ async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
     againAt: Infinity,
   };
   await markClaimed(pass, leaving);
+  await recogniseForwarded(pass);
   await followAddresses(pass, leaving);
-  await unmap(pass, leaving);
+  const stillMapped = await unmap(pass, leaving);
   await provideSourceNat(pass);
   await provideAddresses(pass);
-  const { rules, unfiltered } = compile(toIntent(state));
-  await noteUnfiltered(pass, unfiltered);
-  await reconcileRules(pass, rules);
-  await map(pass);
+  const compiled = await compileInParts(intentOf(state, rows, natAddressOf(pass)));
+  await noteShortfalls(pass, compiled);
+  const forwarded = await reconcileRules(pass, compiled, stillMapped);
+  await map(pass, forwarded);
   await releaseUnused(pass, leaving);
   await reconcileNatGateways(pass);
   await reconcileTunnels(ctx, state.vpc);

@@ -1,147 +1,126 @@
-import { isDeepStrictEqual } from 'node:util';
-import { groupBy } from '../../../../mappings/group-by.ts';
 import { isRouted } from '../../../../mappings/network-model.ts';
 import type { CloudRule } from '../../../../mappings/router-model.ts';
-import { routerCommands, ruleParams } from '../../../../mappings/router-rules.ts';
-import type { Params } from '../../../cloudstack/commands/params.ts';
-import { isRefusal } from '../../../cloudstack/error.ts';
-import type { Step } from '../../../policy/plan/step.ts';
+import type { Compiled } from '../../../policy/compile.ts';
+import { inRuns } from '../../../policy/plan/runs.ts';
+import type { Existing, Step } from '../../../policy/plan/step.ts';
 import { planSteps } from '../../../policy/steps.ts';
-import { ACL_REASON, groupsMark, markRules } from '../marks.ts';
-import { ledgers, type Ledger } from '../records.ts';
-import { staticNatsOf } from '../static-nats.ts';
-import { fingerprintOf, localAddressOf, readRules, type FoundRule } from './found-rules.ts';
-import { lookAgainAt, type RouterPass } from './pass.ts';
+import { staticNatsOf, type WantedNat } from '../static-nats.ts';
+import { writeList } from './acl-lists.ts';
+import { settleLists } from './acl-swap.ts';
+import { noteForwarded } from './forwarding.ts';
+import { localAddressOf, natsInPlace, readRules, type FoundRule } from './found-rules.ts';
+import { lookAgainAt, relistAddresses, type RouterPass } from './pass.ts';
+import { openLedger, type OpenLedger } from './rule-ledger.ts';
+import { addressesOfRules, markWithGroups, takeStep, type AddressOf, type MarkableRule } from './rule-steps.ts';
 import { rulesOfUnknownInstances } from './unknown-instances.ts';
 
-const RULE_CONFLICT = 537;
-
-/** The list, address or network that a rule belongs to. A firewall rule whose address is not there has none. */
-function parentOf({ state, subnets }: RouterPass, rule: CloudRule): Params | undefined {
-  const subnet = subnets.find(({ id }) => id === rule.subnetId);
-  if (!subnet) return undefined;
-  if (rule.kind === 'acl') return { aclid: subnet.aclListUuid };
-  if (rule.kind === 'egress') return { networkid: subnet.uuid };
-  const nat = staticNatsOf(state.interfaces).find(({ nic, ip }) => nic.subnetId === subnet.id && ip === rule.ip);
-  return nat && { ipaddressid: nat.addressUuid };
+interface Sorted {
+  current: FoundRule[];
+  revoked: Existing[];
+  foreign: CloudRule[];
 }
 
-/** Gives the UUID of a firewall or egress rule that it has made. */
-async function takeStep(
-  { ctx: { cloud } }: RouterPass,
-  step: Step,
-  parent: Params | undefined,
-): Promise<string | undefined> {
-  const { rule } = step;
-  if (step.op === 'delete') await cloud.call(routerCommands[rule.kind].delete, { id: step.id });
-  else if (step.op === 'update')
-    await cloud.call('updateNetworkACLItem', { id: step.id, ...ruleParams(rule), reason: ACL_REASON });
-  else if (rule.kind === 'acl')
-    await cloud.call('createNetworkACL', { ...parent, ...ruleParams(rule), reason: ACL_REASON });
-  else
-    return (
-      await cloud.call(routerCommands[rule.kind === 'egress' ? 'egress' : 'firewall'].create, {
-        ...parent,
-        ...ruleParams(rule),
-      })
-    ).id;
-  return undefined;
-}
-
-/** A firewall or egress rule can be marked only once it exists. An interface's rules are marked together. */
-async function markFirewallRules(
-  { ctx, state }: RouterPass,
-  rules: readonly Pick<FoundRule, 'rule' | 'mark'>[],
-): Promise<void> {
-  const marks = new Map(
-    state.interfaces.flatMap((nic) => nic.addresses.map(({ ip }) => [`${nic.subnetId} ${ip}`, groupsMark(nic)])),
-  );
-  const markOf = ({ rule }: Pick<FoundRule, 'rule'>): string =>
-    marks.get(`${rule.subnetId} ${localAddressOf(rule) ?? ''}`) ?? '';
-  const outdated = rules.filter(
-    (found) => found.rule.kind !== 'acl' && markOf(found) !== '' && markOf(found) !== found.mark,
-  );
-  for (const [mark, alike] of groupBy(outdated, markOf)) {
-    const uuidsOf = (some: typeof outdated): string[] => some.map(({ rule }) => rule.id);
-    await markRules(ctx, uuidsOf(alike), mark, uuidsOf(alike.filter((found) => found.mark !== undefined)));
-  }
-}
-
-/** Brings the gateway's own rules to `compiled`, from whatever state they are in. The user's stay as they are. */
-export async function reconcileRules(pass: RouterPass, compiled: readonly CloudRule[]): Promise<void> {
-  const { ctx, state } = pass;
-  const { id } = state.vpc;
-  let ledger: Ledger = (await ctx.records.get(ledgers, id)) ?? { id, rules: [] };
-  async function saveLedger(changes: Partial<Ledger>): Promise<void> {
-    const next = { ...ledger, ...changes };
-    if (!isDeepStrictEqual(next, ledger))
-      await ctx.transact(({ records }) => {
-        records.put(ledgers, next);
-      });
-    ledger = next;
-  }
-
+/** Tells the gateway's own rules from the user's. Those of instances that this store does not know are in neither. */
+async function sortRules(pass: RouterPass, ledger: OpenLedger, known: ReadonlySet<string>): Promise<Sorted> {
   const found = await readRules(pass);
-  const unmarked = new Set(ledger.rules);
-  const ours = found.filter(({ mark, fingerprint }) => mark !== undefined || unmarked.has(fingerprint));
-  const foreign = found.filter((each) => !ours.includes(each) && !each.isRevoked).map(({ rule }) => rule);
-  for (const rule of foreign)
-    ctx.reportDrift(
+  const unmarked = new Set(ledger.now.rules);
+  const isOurs = ({ mark, fingerprint }: FoundRule): boolean => mark !== undefined || unmarked.has(fingerprint);
+  const ours = found.filter(isOurs);
+  const foreign = found.filter((each) => !isOurs(each) && !each.isRevoked).map(({ rule }) => rule);
+  for (const { id, subnetId } of foreign) {
+    pass.ctx.reportDrift(
       'rule',
-      rule.id,
-      `${rule.subnetId} has a rule that was made in CloudStack, and that no group shows`,
+      id,
+      `${subnetId || pass.state.vpc.id} has a rule that was made in CloudStack, and that no group shows`,
     );
-
-  const present = state.interfaces
-    .filter(({ attachment }) => attachment)
-    .flatMap(({ addresses }) => addresses.map(({ ip }) => ip));
-  const known = new Set([...(ledger.served ?? []), ...present]);
+  }
   const spared = await rulesOfUnknownInstances(
     pass,
     ours.filter(({ mark }) => mark !== undefined),
     known,
   );
-  const current = ours.filter((each) => !spared.has(each) && !each.isRevoked);
-  const wanted = compiled.filter((rule) => parentOf(pass, rule));
-  const steps: Step[] = [
-    ...ours.filter(({ isRevoked }) => isRevoked).map(({ rule }): Step => ({ op: 'delete', id: rule.id, rule })),
-    ...planSteps(
-      current.map(({ rule }) => rule),
-      wanted,
-      foreign,
-    ),
+  return {
+    current: ours.filter((each) => !spared.has(each) && !each.isRevoked),
+    revoked: ours.filter(({ isRevoked }) => isRevoked).map(({ rule }) => rule),
+    foreign,
+  };
+}
+
+/** The mappings that will have no static NAT once these steps are taken. */
+function forwardedAfter(pass: RouterPass, nats: Existing[], steps: Step[], addressOf: AddressOf): WantedNat[] {
+  const removed = new Set(steps.flatMap((step) => (step.op === 'delete' ? [step.id] : [])));
+  const added = steps.filter(({ op, rule }) => op === 'create' && rule.kind === 'nat').map(({ rule }) => rule);
+  const mapped = new Set(
+    [...nats.filter(({ id }) => !removed.has(id)), ...added].map((rule) => addressOf(rule)?.addressUuid),
+  );
+  const isReady = ({ nic }: WantedNat): boolean => pass.subnets.some(({ id }) => id === nic.subnetId);
+  return staticNatsOf(pass.state.interfaces).filter((nat) => isReady(nat) && !mapped.has(nat.addressUuid));
+}
+
+/**
+ * Brings the gateway's own rules to `compiled`, from whatever state they are in. The user's stay as they are.
+ * It also removes the static NATs of the addresses in `leaving`. It makes none, and gives the addresses that need none.
+ */
+export async function reconcileRules(
+  pass: RouterPass,
+  compiled: Compiled,
+  leaving: readonly string[],
+): Promise<Set<string>> {
+  const { ctx, state, subnets } = pass;
+  const ledger = await openLedger(ctx, state.vpc.id);
+  await settleLists(pass, ledger);
+  const present = state.interfaces
+    .filter(({ attachment }) => attachment)
+    .flatMap(({ addresses }) => addresses.map(({ ip }) => ip));
+  const known = new Set([...(ledger.now.served ?? []), ...present]);
+  const { current, revoked, foreign } = await sortRules(pass, ledger, known);
+
+  const addressOf = addressesOfRules(pass);
+  const hasPlace = (rule: CloudRule): boolean =>
+    subnets.some(({ id }) => id === rule.subnetId) &&
+    (rule.kind === 'acl' || rule.kind === 'egress' || !!addressOf(rule));
+  const wanted = compiled.rules.filter(hasPlace);
+  const nats = natsInPlace(pass, leaving);
+  const existing = current.map(({ rule }) => rule);
+  const planned = planSteps([...existing, ...nats], wanted, foreign);
+  const forwarded = forwardedAfter(pass, nats, planned, addressOf);
+  await noteForwarded(pass, forwarded);
+
+  const isWhole = subnets.length === state.vpc.subnets.filter((subnet) => isRouted(subnet) && subnet.uuid).length;
+  const withRules = [...wanted, ...existing].flatMap((rule) =>
+    rule.kind === 'nat' ? [] : (localAddressOf(rule) ?? []),
+  );
+  const served = [...(isWhole ? [] : (ledger.now.served ?? [])), ...withRules.filter((ip) => known.has(ip))];
+  await ledger.save({ served: [...new Set(served)] });
+  const doubtEnds = ledger.now.watchUntil ?? 0;
+  const wasInDoubt = doubtEnds > Date.now();
+
+  const steps = [
+    ...revoked.map((rule): Step => ({ op: 'delete', id: rule.id, rule })),
+    ...planned.filter(({ op, rule }) => op !== 'create' || rule.kind !== 'nat'),
   ];
-
-  const isWhole = pass.subnets.length === state.vpc.subnets.filter((subnet) => isRouted(subnet) && subnet.uuid).length;
-  const served = [
-    ...new Set([...wanted, ...current.map(({ rule }) => rule)].flatMap((rule) => localAddressOf(rule) ?? [])),
-  ].filter((ip) => known.has(ip));
-  const creating = (step: Step): string[] =>
-    step.op === 'create' && step.rule.kind !== 'acl' ? [fingerprintOf(step.rule, parentOf(pass, step.rule) ?? {})] : [];
-  const wasInDoubt = (ledger.watchUntil ?? 0) > Date.now();
-  const { lostReplyMs } = ctx.settings.operations;
-  const made: Pick<FoundRule, 'rule' | 'mark'>[] = [];
-  await saveLedger({ served: isWhole ? served : [...new Set([...(ledger.served ?? []), ...served])] });
-  for (const step of steps) {
-    const [fingerprint] = creating(step);
-    const before = ledger;
-    if (fingerprint)
-      await saveLedger({ rules: [...new Set([...ledger.rules, fingerprint])], watchUntil: Date.now() + lostReplyMs });
-    try {
-      const uuid = await takeStep(pass, step, parentOf(pass, step.rule));
-      if (uuid !== undefined) made.push({ rule: { ...step.rule, id: uuid }, mark: undefined });
-    } catch (error) {
-      // The user has just made the same rule, which must not pass for ours.
-      if (isRefusal(error) && error.code === RULE_CONFLICT) await saveLedger(before);
-      throw error;
-    }
+  const made: MarkableRule[] = [];
+  const ours = new Set(existing.map(({ id }) => id));
+  for (const part of inRuns(steps, { current: existing, foreign, sendingAnyProtocol: compiled.sendingAnyProtocol })) {
+    if ('op' in part) made.push(...(await takeStep(pass, ledger, part, addressOf)));
+    else await writeList(pass, ledger, part, ours);
   }
+  if (steps.some(({ rule }) => rule.kind === 'nat')) await relistAddresses(pass);
 
-  const isLeft = ({ rule }: FoundRule): boolean => !steps.some((step) => step.op !== 'create' && step.id === rule.id);
-  await markFirewallRules(pass, [...current.filter(isLeft), ...made]);
-  if (wasInDoubt) lookAgainAt(pass, ledger.watchUntil ?? 0);
-  if (wasInDoubt || !isWhole) return;
-  // ACL items of format 0001 get their mark only when they change, as each costs an update of the router.
-  const stillUnmarked = current.filter((each) => isLeft(each) && each.rule.kind === 'acl' && each.mark === undefined);
-  await saveLedger({ rules: stillUnmarked.map(({ fingerprint }) => fingerprint), watchUntil: undefined });
+  const changed = new Set(steps.flatMap((step) => (step.op === 'create' ? [] : [step.id])));
+  const unmapped = new Set(
+    steps.flatMap((step) => (step.op === 'delete' && step.rule.kind === 'nat' ? [step.id] : [])),
+  );
+  // An address's firewall rules go with its static NAT.
+  const left = current.filter(
+    ({ rule }) => !changed.has(rule.id) && !('formerAddress' in rule && unmapped.has(rule.formerAddress ?? '')),
+  );
+  await markWithGroups(pass, [...left, ...made]);
+  if (wasInDoubt) lookAgainAt(pass, ledger.now.watchUntil ?? doubtEnds);
+  if (!wasInDoubt && isWhole) {
+    // ACL items of format 0001 get their mark only when they change, as each costs an update of the router.
+    const stillUnmarked = left.filter(({ rule, mark }) => rule.kind === 'acl' && mark === undefined);
+    await ledger.save({ rules: stillUnmarked.map(({ fingerprint }) => fingerprint), watchUntil: undefined });
+  }
+  return new Set(forwarded.map(({ addressUuid }) => addressUuid));
 }

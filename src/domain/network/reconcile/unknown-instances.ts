@@ -1,6 +1,7 @@
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { compile } from '../../../policy/compile.ts';
-import { planSteps } from '../../../policy/steps.ts';
+import { packetsOf } from '../../../policy/router/matches.ts';
+import * as packets from '../../../policy/sets/packets.ts';
 import { toIntent } from '../../../policy/to-intent.ts';
 import { addressesInUse } from '../private-addresses.ts';
 import { localAddressOf, type FoundRule } from './found-rules.ts';
@@ -27,13 +28,13 @@ export async function rulesOfUnknownInstances(
       const marks = found.flatMap(({ mark = '' }) => mark.split(' '));
       const groupIds = state.groups.map(({ id }) => id).filter((id) => marks.includes(id));
       const interfaces = [{ id: ip, subnetId: subnet.id, groupIds, addresses: [{ ip, public: true }] }];
-      const allowed = compile({ ...toIntent(state), interfaces }).rules.filter((rule) => localAddressOf(rule) === ip);
-      const steps = planSteps(
-        found.map(({ rule }) => rule),
-        allowed,
-      );
-      for (const each of found)
-        if (!steps.some((step) => step.op === 'delete' && step.id === each.rule.id)) kept.add(each);
+      // Compiled as for an isolated network, where each address has rules of its own.
+      const intent = toIntent(state);
+      const subnets = intent.subnets.map((each) => ({ ...each, kind: 'isolated' as const }));
+      const allowed = compile({ ...intent, subnets, interfaces }).rules.filter(({ kind }) => kind !== 'nat');
+      const isAllowed = ({ rule }: FoundRule): boolean =>
+        packets.includes(packetsOf(allowed.filter(({ direction }) => direction === rule.direction)), packetsOf([rule]));
+      for (const each of found.filter(isAllowed)) kept.add(each);
     }
   }
   return kept;
