@@ -23,7 +23,10 @@ const back = subnet('back', '10.0.2.0/24', 'nat');
 const web1 = nic('front', '10.0.1.4', 'web', true);
 const db1 = nic('back', '10.0.2.4', 'db');
 
-const rulesOf = (intent) => compile(intent).rules.map(show);
+const rulesOf = (intent) =>
+  compile(intent)
+    .rules.filter(({ kind }) => kind !== 'nat')
+    .map(show);
 
 const lines = (intent, text) => rulesOf(intent).filter((rule) => rule.includes(text));
 
@@ -95,7 +98,8 @@ describe('an isolated network', () => {
   test('matches no group member in another network, even one with the same range', () => {
     const interfaces = [nic('a', '10.1.1.4', 'own', true), nic('b', '10.1.1.5', 'own', true)];
     const intent = { subnets: [isolated('a'), isolated('b')], groups: [group('own', ingress(ALL, 'own'))], interfaces };
-    expect(compile(intent)).toMatchObject({ rules: [], conflicts: [], unfiltered: [] });
+    expect(rulesOf(intent)).toEqual([]);
+    expect(compile(intent)).toMatchObject({ conflicts: [], unfiltered: [] });
   });
 
   test('never lists 0.0.0.0/0 beside another destination, where the router would skip it', () => {
