@@ -2,8 +2,29 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { importRules } from './scripts/import-rules.js';
 
 const PRODUCT = ['src/**/*.ts', 'mappings/**/*.ts'];
+
+/** Imports go down this list, and never back. */
+const LAYERS = [
+  'src/cli',
+  'src/http',
+  'src/services',
+  'src/domain/scaling',
+  'src/domain/compute',
+  'src/domain/storage',
+  'src/domain/network',
+  'src/domain/catalog',
+  'src/policy',
+  'src/engine',
+  'src/auth',
+  'src/protocol',
+  'src/store',
+  'mappings',
+  'src/cloudstack',
+  'src/common',
+];
 
 /** Libraries that belong to one part of the product. The linter refuses them anywhere else. */
 const OWNED = [
@@ -34,14 +55,13 @@ const outOfSandbox = (depth) => ({
   message: 'The sandbox imports nothing of the gateway.',
 });
 
-function border(folder, { files = [`${folder}/**/*.ts`], ignores = [], also = [] } = {}) {
+function border(folder, { files = [`${folder}/**/*.ts`], also = [] } = {}) {
   const foreign = OWNED.filter(({ owners }) => !owners.includes(folder)).map(({ regex, owners }) => ({
     regex,
     message: `Only ${owners.join(' and ')} may import this.`,
   }));
   return {
     files,
-    ignores,
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [SDK, ...foreign, ...also] }] },
   };
 }
@@ -69,15 +89,25 @@ export default defineConfig(
   // `import { type X }` stays in the output as an import of the whole package.
   { files: PRODUCT, rules: { '@typescript-eslint/no-import-type-side-effects': 'error' } },
 
+  {
+    files: PRODUCT,
+    plugins: { imports: importRules },
+    rules: {
+      'imports/no-cycle': 'error',
+      'imports/layers': [
+        'error',
+        { order: LAYERS, enteredByIndex: LAYERS.filter((layer) => layer.startsWith('src/domain/')) },
+      ],
+    },
+  },
   border('src', { files: PRODUCT }),
   ...['src/protocol', 'src/cloudstack', 'src/store', 'src/http'].map((folder) => border(folder)),
   border('src/sandbox', { files: ['src/sandbox/*.ts'], also: [outOfSandbox(1)] }),
   border('src/sandbox', { files: ['src/sandbox/*/**/*.ts'], also: [outOfSandbox(2)] }),
   border('mappings', { also: IO }),
-  border('src/policy', { ignores: ['src/domain/**'], also: IO }),
+  border('src/policy', { also: IO }),
   {
     files: ['mappings/**/*.ts', 'src/policy/**/*.ts'],
-    ignores: ['src/domain/**'],
     rules: { 'no-restricted-globals': ['error', 'fetch', 'process', 'console', 'setTimeout', 'setInterval'] },
   },
 );

@@ -1,6 +1,7 @@
 import type { FleetData, FleetLaunchTemplateOverridesRequest } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
-import { overrideLaunch, type LaunchRequest } from './launch-templates.ts';
+import type { LaunchRequest } from './launch-request.ts';
+import { overrideLaunch } from './launch-templates.ts';
 
 /** A template's request under a fleet's override. Its subnet goes to the first interface, if the template has any. */
 export function withOverride(base: LaunchRequest, override: FleetLaunchTemplateOverridesRequest): LaunchRequest {

@@ -1,5 +1,6 @@
 import type { ArchitectureValues, BlockDeviceMapping, Image, ImageState } from '@aws-sdk/client-ec2';
 import type { Template } from '../src/cloudstack/commands/storage.ts';
+import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import type { Filters } from './filters.ts';
 import { isWellFormed } from './ids.ts';
 import { asLabel, parseDate } from './text.ts';
@@ -130,3 +131,10 @@ export const imageFilters: Filters<Image> = {
   'usage-operation': 'UsageOperation',
   'virtualization-type': 'VirtualizationType',
 };
+
+/** What an instance keeps of an image id that is not its template's own. It holds while the instance has that template. */
+export interface StandIn {
+  id: string;
+  templateUuid: string;
+  disclosures: CloudTag[];
+}

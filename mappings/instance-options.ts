@@ -12,7 +12,7 @@ import type {
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import { computeDifferences } from './differences/compute.ts';
 import { invalidValue } from './errors/ec2-error.ts';
-import type { LaunchRequest } from './launch-templates.ts';
+import type { LaunchRequest } from './launch-request.ts';
 
 export interface ProfileAssociation {
   id: string;

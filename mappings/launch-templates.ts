@@ -3,15 +3,12 @@ import type {
   LaunchTemplateVersion,
   RequestLaunchTemplateData,
   ResponseLaunchTemplateData,
-  RunInstancesRequest,
   TagSpecification,
 } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
 import type { InstanceOptions } from './instance-options.ts';
 import type { InstanceView } from './instances.ts';
-
-/** What one instance is to be like. */
-export type LaunchRequest = Omit<RunInstancesRequest, 'MinCount' | 'MaxCount' | 'LaunchTemplate' | 'DryRun'>;
+import type { LaunchRequest } from './launch-request.ts';
 
 const isStructure = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);

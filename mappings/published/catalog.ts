@@ -1,5 +1,4 @@
 import type { Template } from '../../src/cloudstack/commands/storage.ts';
-import type { CloudTag } from '../../src/cloudstack/commands/tags.ts';
 import { derivedId, idFromUuid } from '../ids.ts';
 import { parseDate } from '../text.ts';
 import { recognise } from './recognise.ts';
@@ -78,11 +77,4 @@ export function imageCatalogOf(
       return template ? { template, through: 'recognition' } : resolved(fallback, 'fallback');
     },
   };
-}
-
-/** What an instance keeps of an image id that is not its template's own. It holds while the instance has that template. */
-export interface StandIn {
-  id: string;
-  templateUuid: string;
-  disclosures: CloudTag[];
 }

@@ -2,7 +2,7 @@ import { accountIdOf } from '../../mappings/ids.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import { excerpt } from '../protocol/text.ts';
 import type { Caller } from './caller.ts';
-import { findKeyPair } from './keys/look-up.ts';
+import { findKeyPair } from './look-up.ts';
 import { authFailure, failedWith, ROLE_DENIES, roleMustAllow, UNAUTHENTICATED } from './refusals.ts';
 
 export type Identity = Omit<Caller, 'accessKey' | 'cloud' | 'may'>;

@@ -3,9 +3,8 @@ import type { Zones } from '../../mappings/zones.ts';
 import type { Caller } from '../auth/caller.ts';
 import type { Cloud } from '../cloudstack/cloud.ts';
 import type { Records } from '../store/records.ts';
-import type { LegacyWrites } from './legacy.ts';
 import type { Settings } from './settings.ts';
-import type { Change, TagWriter, Transaction } from './transaction.ts';
+import type { Change, Transaction } from './transaction.ts';
 import type { UuidIndex } from './uuid-index.ts';
 import type { WalkCache } from './walk-cache.ts';
 import type { BegunRun, InFlight, ReconcilerKind, WorkflowKind, WorkflowSpec } from './work.ts';
@@ -26,17 +25,15 @@ export interface Workflows {
   busyQueues(): Promise<Set<string>>;
   /** Waits until a queue is empty, or gives a retryable error. A workflow must not wait for its own. */
   untilIdle(queue: string): Promise<void>;
-  /** @deprecated Use `tx.workflows.start`. */
-  run<S extends object>(kind: WorkflowKind<S>, spec: WorkflowSpec<NoInfer<S>>): Promise<void>;
 }
 
 /** All that an action, a workflow or a reconciler can reach. Every part of it is confined to one caller. */
 export interface Context {
   caller: Caller;
   cloud: Cloud;
-  records: Records & LegacyWrites;
+  records: Records;
   /** The exception: what accounts must know of each other, such as the id of a shared image. */
-  cloudRecords: Records & LegacyWrites;
+  cloudRecords: Records;
   /** A change in the background, or one that a begun workflow would undo. */
   transact<T>(change: Change<T>): Promise<T>;
   /**
@@ -64,8 +61,4 @@ export interface Context {
   /** Whether an identical request has been carried out, and its caller was told to try again. */
   isRetry: boolean;
   zones(): Promise<Zones>;
-  /** @deprecated Use `tx.tags`. */
-  tags: Omit<TagWriter, 'forget'> & { forget(...ids: string[]): Promise<void> };
-  /** @deprecated Check inside a transaction. */
-  lock<T>(name: string, work: () => Promise<T>): Promise<T>;
 }

@@ -9,8 +9,11 @@ export const failureSchema: z.ZodType<Failure> = z.object({ code: z.string(), me
 /** The name and the state's shape are part of the store's format. */
 export interface WorkflowKind<State extends object = object> {
   name: string;
-  schema?: z.ZodType<State>;
+  schema: z.ZodType<State>;
 }
+
+/** For a reader that asks only whether such a workflow is in flight, and not about its state. */
+export const workflowNamed = (name: string): WorkflowKind => ({ name, schema: z.looseObject({}) });
 
 export interface WorkflowSpec<State> {
   state: State;

@@ -16,8 +16,6 @@ export interface Workflow<State extends object = object> extends WorkflowKind<St
   undo?(run: Run<State>, ctx: Context, failure?: Failure): Promise<void>;
   /** It has been given up or cancelled. This leaves no record pending, and says why. */
   onStopped?(state: State, tx: Transaction, failure: Failure): unknown;
-  /** @deprecated */
-  undoesTwice?: boolean;
 }
 
 /** Work that keeps standing state. One pass at a time runs for a key: it reads CloudStack afresh, compares and acts. */

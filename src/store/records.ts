@@ -1,14 +1,14 @@
 import type { z } from 'zod';
+import { parseStored, toJson } from '../common/stored-json.ts';
 import { mapInTurns } from '../common/turns.ts';
 import type { Access } from './connect.ts';
-import { parseStored, toJson } from './json.ts';
 import type { Tables } from './schema.ts';
 
 /** A type of document in the store. Its name and shape are part of the store's format. */
 export interface RecordKind<T extends { id: string }> {
   name: string;
   /** Each record is checked against it when it is read. Members that it does not name are kept. */
-  schema?: z.ZodType<T>;
+  schema: z.ZodType<T>;
   /** Two more keys to find a record by: what contains it (a subnet's VPC), and what has it (an interface's instance). */
   parent?(record: T): string | undefined;
   holder?(record: T): string | undefined;

@@ -1,4 +1,4 @@
-import { lookUpSecret } from '../../auth/keys/look-up.ts';
+import { lookUpSecret } from '../../auth/look-up.ts';
 import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
 import { OLDEST_RELEASE } from '../../cloudstack/features.ts';
 import { isSupportedRelease, releaseHas } from '../../cloudstack/releases.ts';

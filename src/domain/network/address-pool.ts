@@ -4,9 +4,9 @@ import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../mappings/ids.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
 import { isRefusal } from '../../cloudstack/error.ts';
+import { storedObject } from '../../common/stored-json.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Transaction } from '../../engine/transaction.ts';
-import { storedObject } from '../../store/json.ts';
 import type { RecordKind } from '../../store/records.ts';
 
 const claimSchema = z.object({

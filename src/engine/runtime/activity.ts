@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import type { Caller } from '../../auth/caller.ts';
-import { parseStored } from '../../store/json.ts';
+import { parseStored } from '../../common/stored-json.ts';
 import type { WorkItem } from '../../store/reconciliations.ts';
 import type { OnDamage, RecordKind } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../../auth/caller.ts';
-import { toJson } from '../../store/json.ts';
+import { toJson } from '../../common/stored-json.ts';
 import { isLockedOut } from '../errors.ts';
 import type { Attempts } from './retry.ts';
 

@@ -6,7 +6,6 @@ import { withGuardedWrites } from '../../cloudstack/guarded-writes.ts';
 import type { DamagedRecord, OnDamage } from '../../store/records.ts';
 import { CLOUD_OWNER } from '../accounts.ts';
 import type { Context } from '../context.ts';
-import { legacyLock, legacyWrites } from '../legacy.ts';
 import { createUuidIndexes } from '../uuid-index.ts';
 import { createWalkCaches } from '../walk-cache.ts';
 import { createZoneDirectory } from '../zones.ts';
@@ -73,22 +72,8 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
       isOldClient,
       action: options.action ?? '',
       isRetry: false,
-      records: {
-        ...store.records(owner, onDamage),
-        ...legacyWrites((write) =>
-          unit.transact((tx) => {
-            write(tx.records);
-          }),
-        ),
-      },
-      cloudRecords: {
-        ...store.records(CLOUD_OWNER, reportDamage),
-        ...legacyWrites((write) =>
-          unit.transact((tx) => {
-            write(tx.cloudRecords);
-          }),
-        ),
-      },
+      records: store.records(owner, onDamage),
+      cloudRecords: store.records(CLOUD_OWNER, reportDamage),
       transact: (change) => unit.transact((tx) => change({ ...tx, settings: regional })),
       commit: (change) => unit.commit((tx) => change({ ...tx, settings: regional })),
       workflows: {
@@ -96,10 +81,6 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
         inFlight: (...kinds) => workflows.inFlight(owner, kinds),
         busyQueues: async () => new Set((await store.workflows.list(owner, {})).map(({ queue }) => queue)),
         untilIdle: (queue) => unit.untilIdle(queue),
-        run: (kind, spec) =>
-          new Unit(runtime, { caller, onDamage }).commit((tx) => {
-            tx.workflows.start(kind, { ...spec, isAwaited: true });
-          }),
       },
       converge: ({ name }, key) => unit.converge([{ kind: name, resource: key }], 'done'),
       reportDrift(kind, resource, message) {
@@ -110,15 +91,6 @@ export function createContexts(runtime: Runtime, log: Logger, observer: Observer
       uuids: uuidsOf(owner),
       walks: walksOf(describeList),
       zones: () => zonesOf(cloud, region),
-      tags: {
-        change: (...args) => unit.transact((tx) => tx.tags.change(...args)),
-        onCreate: (...args) => unit.transact((tx) => tx.tags.onCreate(...args)),
-        forget: (...ids) =>
-          unit.transact((tx) => {
-            tx.tags.forget(...ids);
-          }),
-      },
-      lock: (name, work) => legacyLock(`${owner}/${name}`, work),
     };
   }
 

@@ -5,7 +5,6 @@ import { withGuardedWrites } from '../../cloudstack/guarded-writes.ts';
 import { isWrite, rulesOf, type Action } from '../action.ts';
 import type { Context } from '../context.ts';
 import { acceptWeaker, checkParameters, type Judge } from '../honoured.ts';
-import { legacyWrites } from '../legacy.ts';
 import { checkTagSpecifications } from '../tags/validate.ts';
 import type { Change } from '../transaction.ts';
 
@@ -47,10 +46,7 @@ function withoutChanges(ctx: Context, refuse: () => never): Context {
     transact: check,
     commit: check,
     converge: stop,
-    workflows: { ...ctx.workflows, run: stop, begin: (_kind, _spec, change) => check((tx) => change?.(tx, '')) },
-    records: { ...ctx.records, ...legacyWrites(stop) },
-    cloudRecords: { ...ctx.cloudRecords, ...legacyWrites(stop) },
-    tags: { change: stop, onCreate: stop, forget: stop },
+    workflows: { ...ctx.workflows, begin: (_kind, _spec, change) => check((tx) => change?.(tx, '')) },
   };
 }
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Cloud } from '../../cloudstack/cloud.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
-import { parseStored, storedObject, toJson } from '../../store/json.ts';
+import { parseStored, storedObject, toJson } from '../../common/stored-json.ts';
 import { LeaseLost, type Lease } from '../../store/leases.ts';
 import type { WorkflowRow, WorkflowRows } from '../../store/workflows.ts';
 import { failureSchema, type Creation, type Run, type WorkflowKind } from '../work.ts';
@@ -30,7 +30,7 @@ export function readEntry<S extends object>(
   data: string,
 ): { entry?: Entry<S>; problem?: string } {
   const { value, problem } = parseStored(data, entrySchema);
-  const [issue] = (value && kind.schema?.safeParse(value.state).error?.issues) ?? [];
+  const [issue] = (value && kind.schema.safeParse(value.state).error?.issues) ?? [];
   return issue ? { problem: `state.${issue.path.join('.')}: ${issue.message}` } : { entry: value as Entry<S>, problem };
 }
 

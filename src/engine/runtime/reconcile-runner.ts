@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Caller } from '../../auth/caller.ts';
-import { parseStored, toJson } from '../../store/json.ts';
+import { parseStored, toJson } from '../../common/stored-json.ts';
 import { LeaseLost, type Lease } from '../../store/leases.ts';
 import type { ReconciliationRow, WorkItem } from '../../store/reconciliations.ts';
 import { toFailure } from '../errors.ts';

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import type { Failure } from '../../../mappings/errors/ec2-error.ts';
 import type { Caller } from '../../auth/caller.ts';
 import type { Cloud } from '../../cloudstack/cloud.ts';
-import { fromJson, toJson } from '../../store/json.ts';
+import { fromJson, toJson } from '../../common/stored-json.ts';
 import { LeaseLost, type Lease } from '../../store/leases.ts';
 import type { NewWorkflowRow, WorkflowRow } from '../../store/workflows.ts';
 import { toFailure } from '../errors.ts';
-import type { InFlight, WorkflowKind, WorkflowSpec } from '../work.ts';
+import { workflowNamed, type InFlight, type WorkflowKind, type WorkflowSpec } from '../work.ts';
 import type { Workflow } from '../workers.ts';
 import type { Requester } from './callers.ts';
 import { Journal, readEntry, type Entry, type JournalRow } from './journal.ts';
@@ -79,7 +79,8 @@ export class WorkflowRunner {
   async inFlight<S extends object>(owner: string, kinds: readonly WorkflowKind<S>[]): Promise<InFlight<S>[]> {
     const rows = await this.#options.store.workflows.list(owner, { kinds: kinds.map(({ name }) => name) });
     return rows.flatMap(({ id, kind, resource, queue, phase, data }) => {
-      const { entry } = readEntry(kinds.find(({ name }) => name === kind) ?? { name: kind }, data);
+      const known = kinds.find(({ name }) => name === kind);
+      const entry = known && readEntry(known, data).entry;
       if (!entry || phase === 'cancelled') return [];
       return [{ id, kind, resource, queue, phase, state: entry.state, failure: entry.failure }];
     });
@@ -105,7 +106,7 @@ export class WorkflowRunner {
   async #resume(row: WorkflowRow): Promise<void> {
     const { store, replica, callers, settings } = this.#options;
     const lease: Lease = { table: 'operations', holder: row.leased_to };
-    const { entry, problem } = readEntry(this.#workflows.get(row.kind) ?? { name: row.kind }, row.data);
+    const { entry, problem } = readEntry(this.#workflows.get(row.kind) ?? workflowNamed(row.kind), row.data);
     if (row.phase === 'cancelled') return this.#stop(row, entry, lease, CANCELLED);
     if (!entry)
       return this.#stop(row, entry, lease, toFailure(undefined), `its stored state is damaged: ${problem ?? ''}`);

@@ -1,5 +1,5 @@
 import { sql, type Kysely } from 'kysely';
-import { parseStored, toJson } from '../json.ts';
+import { parseStored, toJson } from '../../common/stored-json.ts';
 
 /** Revisions take the place of locks, reconcilers get a table, and work that fails is kept. */
 export async function migrateToFormat0002(db: Kysely<unknown>): Promise<void> {

@@ -2,7 +2,7 @@ import type { CreateFleetError, CreateFleetInstance, FleetLaunchTemplateOverride
 import { invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { withOverride } from '../../../../mappings/fleets.ts';
 import { asInstanceType } from '../../../../mappings/instance-types.ts';
-import type { LaunchRequest } from '../../../../mappings/launch-templates.ts';
+import type { LaunchRequest } from '../../../../mappings/launch-request.ts';
 import { knownSize } from '../../../../mappings/offerings.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';

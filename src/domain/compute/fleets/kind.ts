@@ -1,10 +1,10 @@
 import type { FleetData } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
 import { fleetFilters } from '../../../../mappings/fleets.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { instanceRecords } from '../instances/records.ts';
 

@@ -14,7 +14,7 @@ import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Query } from '../../../engine/resource.ts';
-import type { InFlight } from '../../../engine/work.ts';
+import { workflowNamed, type InFlight } from '../../../engine/work.ts';
 import { hostNameOf } from '../../catalog/index.ts';
 import { loadInstanceDisks } from '../../storage/index.ts';
 import { listVms } from './listing.ts';
@@ -23,7 +23,7 @@ import { endedInstances, instanceRecords, type EndedInstance } from './records.t
 import type { InstanceResource } from './resource.ts';
 
 const transitionsOf = ({ workflows }: Context, ...names: string[]): Promise<InFlight<object>[]> =>
-  workflows.inFlight(...names.map((name) => ({ name })));
+  workflows.inFlight(...names.map(workflowNamed));
 
 /** It has no `uuid`, so that changes to its tags stay in the store. */
 const fromEnded = (

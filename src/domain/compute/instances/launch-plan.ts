@@ -5,7 +5,7 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { givenMembers, launchOptionsOf } from '../../../../mappings/instance-options.ts';
 import { toUserData, type InstanceRecord, type LaunchFacts } from '../../../../mappings/instances.ts';
 import { INSTANCE_PARAMETERS } from '../../../../mappings/launch-parameters.ts';
-import type { LaunchRequest } from '../../../../mappings/launch-templates.ts';
+import type { LaunchRequest } from '../../../../mappings/launch-request.ts';
 import { sizingParams, type OfferedType } from '../../../../mappings/offerings.ts';
 import type { Honoured } from '../../../../mappings/paths.ts';
 import { asLabel } from '../../../../mappings/text.ts';

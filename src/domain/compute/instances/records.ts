@@ -4,9 +4,9 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { InstanceOptions } from '../../../../mappings/instance-options.ts';
 import type { InstanceRecord, InstanceView, LaunchFacts } from '../../../../mappings/instances.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { failureSchema } from '../../../engine/work.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
 /** All that is shown of an instance from the moment that its VM begins to be taken apart. */

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { isAcknowledged } from '../../../../mappings/instance-states.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
@@ -10,14 +11,16 @@ import { terminating } from './teardown.ts';
 
 // Each of these queues its work behind whatever else is happening to the instance, inside the caller's transaction.
 
-type Queued = InFlight<{ isForced?: boolean; isStarting?: boolean }>;
+const queuedSchema = z.object({ isForced: z.boolean().optional(), isStarting: z.boolean().optional() });
+
+type Queued = InFlight<z.infer<typeof queuedSchema>>;
 
 async function queuedByInstance(tx: Transaction): Promise<Map<string, Queued[]>> {
-  const kinds = [launching, starting, stopping, rebooting, terminating].map(({ name }) => ({ name }));
-  return groupBy(
-    (await tx.workflows.inFlight<Queued['state']>(...kinds)).filter(isAcknowledged),
-    ({ resource }) => resource,
-  );
+  const kinds = [launching, starting, stopping, rebooting, terminating].map(({ name }) => ({
+    name,
+    schema: queuedSchema,
+  }));
+  return groupBy((await tx.workflows.inFlight(...kinds)).filter(isAcknowledged), ({ resource }) => resource);
 }
 
 /** Drops the stops, starts and reboots that are ahead, since any of them may hang. */

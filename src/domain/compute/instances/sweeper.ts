@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isDestroyed, TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import type { InstanceRecord } from '../../../../mappings/instances.ts';
 import type { Context } from '../../../engine/context.ts';
-import { DONE } from '../../../engine/work.ts';
+import { DONE, workflowNamed } from '../../../engine/work.ts';
 import type { Reconciler, Workflow } from '../../../engine/workers.ts';
 import { forgetInstance, instanceRecords } from './records.ts';
 
@@ -32,7 +32,10 @@ export const instanceSweeper: Reconciler = {
     const vanished = batch.filter(({ uuid }) => !present.has(uuid));
     if (vanished.length === 0) return DONE;
     await ctx.transact(async (tx) => {
-      const ending = await tx.workflows.inFlight({ name: TRANSITIONS.launch }, { name: TRANSITIONS.terminate });
+      const ending = await tx.workflows.inFlight(
+        workflowNamed(TRANSITIONS.launch),
+        workflowNamed(TRANSITIONS.terminate),
+      );
       for (const { id } of vanished) if (!ending.some(({ resource }) => resource === id)) forgetInstance(tx, id);
     });
     return DONE;

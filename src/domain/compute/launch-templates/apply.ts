@@ -1,5 +1,6 @@
 import type { LaunchTemplateSpecification } from '@aws-sdk/client-ec2';
-import { overrideLaunch, toLaunchRequest, type LaunchRequest } from '../../../../mappings/launch-templates.ts';
+import type { LaunchRequest } from '../../../../mappings/launch-request.ts';
+import { overrideLaunch, toLaunchRequest } from '../../../../mappings/launch-templates.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { findTemplate, findVersion } from './kind.ts';

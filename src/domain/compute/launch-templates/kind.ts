@@ -2,8 +2,8 @@ import type { LaunchTemplate, RequestLaunchTemplateData } from '@aws-sdk/client-
 import { z } from 'zod';
 import { Ec2Error, invalidCombination, required } from '../../../../mappings/errors/ec2-error.ts';
 import { launchTemplateFilters } from '../../../../mappings/launch-templates.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import { canonicalId, notFound, type Resource, type ResourceKind } from '../../../engine/resource.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { RecordKind, Records } from '../../../store/records.ts';
 
 export interface TemplateRecord {

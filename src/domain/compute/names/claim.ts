@@ -1,5 +1,5 @@
 import type { Context } from '../../../engine/context.ts';
-import type { BegunRun, WorkflowKind, WorkflowSpec } from '../../../engine/work.ts';
+import { workflowNamed, type BegunRun, type WorkflowKind, type WorkflowSpec } from '../../../engine/work.ts';
 
 class NameInUse extends Error {
   readonly queue: string;
@@ -23,7 +23,7 @@ export async function beginUnderName<S extends object>(
   for (;;) {
     try {
       return await ctx.workflows.begin(kind, spec, async (tx) => {
-        const runs = await tx.workflows.inFlight({ name: kind.name }, deletion);
+        const runs = await tx.workflows.inFlight(workflowNamed(kind.name), deletion);
         const rival = runs.find(({ resource, queue }) => resource === spec.resource || queue === spec.queue);
         if (rival) throw new NameInUse(rival.queue);
       });

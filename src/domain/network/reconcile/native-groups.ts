@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isEgress } from '../../../../mappings/native-groups.ts';
+import { toJson } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
-import { toJson } from '../../../store/json.ts';
 import { sendNativeRules } from '../native-rules.ts';
 import { groupRecords } from '../records.ts';
 import { noteRefusal } from '../refusals.ts';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Interface, PrivateAddress } from '../../../../mappings/network-model.ts';
+import { toJson } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
-import { toJson } from '../../../store/json.ts';
 import { addressClaims, forgetAddress, isOpen, keptAddresses, settleClaim } from '../address-pool.ts';
 import { editInterfaces, withoutInstance } from '../change.ts';
 import {

@@ -4,12 +4,12 @@ import { Ec2Error, required, type Failure } from '../../../../mappings/errors/ec
 import { displayTextOf } from '../../../../mappings/images.ts';
 import { asLabel } from '../../../../mappings/text.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import { findAll } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { storedObject } from '../../../store/json.ts';
 import { awaitJob, type Made } from '../cloud/jobs.ts';
 import { snapshots } from '../snapshots/kind.ts';
 import { removeCredentials } from './credentials.ts';

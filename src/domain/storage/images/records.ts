@@ -1,9 +1,9 @@
 import type { Image } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import { failureSchema, type WorkflowKind } from '../../../engine/work.ts';
-import { storedObject } from '../../../store/json.ts';
+import { failureSchema, workflowNamed } from '../../../engine/work.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { retireImageId } from '../../catalog/index.ts';
 
@@ -49,7 +49,7 @@ export async function loadImageRecords(
   return { own, all: [...shared, ...own] };
 }
 
-export const DEREGISTRATION: WorkflowKind = { name: 'deregister-image' };
+export const DEREGISTRATION = workflowNamed('deregister-image');
 
 /** The record of a shared image is copied to where other accounts find it, so that they know it by the same id. */
 export function saveImage(tx: Transaction, record: ImageRecord): void {

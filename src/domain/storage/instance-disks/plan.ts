@@ -11,9 +11,9 @@ import {
 import { ROOT_DEVICE_NAME } from '../../../../mappings/volumes.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tagsFor } from '../../../engine/tags/validate.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { LaunchImage } from '../images/kind.ts';
 import { listOfferings, planVolume, recipeSchema } from '../volumes/recipe.ts';
 import { traitsSchema } from '../volumes/records.ts';

@@ -1,7 +1,7 @@
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import type { Context } from '../../../engine/context.ts';
-import { DONE } from '../../../engine/work.ts';
+import { DONE, workflowNamed } from '../../../engine/work.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
 import { readVm } from '../../catalog/index.ts';
 import { snapshotCopying } from '../captures/copy.ts';
@@ -12,7 +12,7 @@ import { NOT_DOOMED, volumeRecords, type VolumeRecord } from '../volumes/records
 
 /** Whether a workflow that deletes its own volumes is still at this one. */
 async function isInHand(ctx: Context, { id, attachment }: VolumeRecord): Promise<boolean> {
-  const kinds = [TRANSITIONS.launch, TRANSITIONS.terminate, snapshotCopying.name].map((name) => ({ name }));
+  const kinds = [TRANSITIONS.launch, TRANSITIONS.terminate, snapshotCopying.name].map(workflowNamed);
   const runs = [...(await ctx.workflows.inFlight<object>(...kinds)), ...(await volumeRuns(ctx))];
   const copies = runs.filter(({ kind }) => kind === snapshotCopying.name).map(({ resource }) => resource);
   if ((await ctx.records.list(snapshotRecords, { ids: copies })).some(({ sourceId }) => sourceId === id)) return true;

@@ -1,9 +1,9 @@
 import type { Volume } from '@aws-sdk/client-ec2';
 import type { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { storedObject } from '../../../store/json.ts';
 import { staleSince } from '../cloud/events.ts';
 import { deleteCloudVolume, idleVolume, isInUse } from '../cloud/volumes.ts';
 import { ensureDeleted } from './delete.ts';

@@ -1,4 +1,3 @@
-import type { Performance } from '../../../../mappings/volume-types.ts';
 import type { VolumeModification } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
 import { Ec2Error, invalidValue, type Failure } from '../../../../mappings/errors/ec2-error.ts';
@@ -8,13 +7,14 @@ import {
   offeringParams,
   performanceOf,
   refuseProvisioned,
+  type Performance,
 } from '../../../../mappings/volume-types.ts';
 import { toGib, toModification } from '../../../../mappings/volumes.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Change, Transaction } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { storedObject } from '../../../store/json.ts';
 import { idleVolume } from '../cloud/volumes.ts';
 import { performanceIn, usableRow, type VolumeResource } from './kind.ts';
 import { VOLUME_WORKFLOWS } from './pending.ts';

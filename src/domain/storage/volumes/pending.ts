@@ -2,9 +2,9 @@ import type { VolumeAttachment } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
 import { attachmentOf, toVolumeAttachment, type DiskAttachment } from '../../../../mappings/volumes.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { InFlight } from '../../../engine/work.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { Records } from '../../../store/records.ts';
 import { attachmentSchema, performanceSchema, type VolumeRecord } from './records.ts';
 

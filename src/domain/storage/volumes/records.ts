@@ -4,8 +4,8 @@ import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { Performance } from '../../../../mappings/volume-types.ts';
 import type { DiskAttachment } from '../../../../mappings/volumes.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import { storedObject } from '../../../store/json.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
 export const performanceSchema: z.ZodType<Performance> = z.object({

@@ -1,6 +1,6 @@
-import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
-import type { Cloud } from '../../cloudstack/cloud.ts';
-import { failedWith, INVALID_PARAMETER, NO_ACCESS, nothingOn, ROLE_DENIES, UNAUTHENTICATED } from '../refusals.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
+import type { Cloud } from '../cloudstack/cloud.ts';
+import { failedWith, INVALID_PARAMETER, NO_ACCESS, nothingOn, ROLE_DENIES, UNAUTHENTICATED } from './refusals.ts';
 
 const orNothing = nothingOn(INVALID_PARAMETER, ROLE_DENIES, NO_ACCESS);
 

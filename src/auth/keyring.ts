@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
-import type { Keys } from '../../cloudstack/params.ts';
-import { createBriefCache } from '../brief-cache.ts';
-import { unknownKey } from '../refusals.ts';
-import { createTokenBuckets } from '../token-buckets.ts';
+import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
+import type { Keys } from '../cloudstack/params.ts';
+import { createBriefCache } from './brief-cache.ts';
+import { unknownKey } from './refusals.ts';
+import { createTokenBuckets } from './token-buckets.ts';
 
 export interface KeyringOptions {
   /** Pairs from the configuration, which need no look-up. */
