@@ -1,88 +1,102 @@
 import { expect } from 'vitest';
-import { fromAclItem } from '../../../mappings/router-rules.ts';
 import { listOwnAddresses } from '../../../src/domain/network/public-addresses.ts';
-import { groupRecords, interfaceRecords, vpcRecords } from '../../../src/domain/network/records.ts';
-import { staticNatsOf } from '../../../src/domain/network/static-nats.ts';
-import { compile } from '../../../src/policy/compile.ts';
-import { toIntent } from '../../../src/policy/to-intent.ts';
 import { tagsOf } from '../../support/expect.ts';
-import { idOf, instancesIn } from '../../support/instances.ts';
+import { idOf } from '../../support/instances.ts';
+import { auditRouters, isBehind } from './audit-routers.ts';
+import { describeAll } from './described.ts';
 
 const sorted = (items, pick = (item) => item) => [...items].map(pick).sort();
-const idsOf = (rows) => sorted(rows, ({ id }) => id);
+const namesOf = (rows) => sorted(rows, ({ name }) => name);
+const tokenOf = ({ tags }) => tags.find(({ key }) => key === 'token')?.value;
 
-/** Gives the instances that are not terminated. */
-async function auditInstances(rig, { running }) {
-  const cloud = rig.cloud();
-  const live = instancesIn(await rig.ask('describeInstances', {})).filter(({ State }) => State.Name !== 'terminated');
-  expect(sorted(live, (each) => [each.ClientToken, each.InstanceId, each.State.Name, tagsOf(each.Tags).token])).toEqual(
-    sorted(running, ([token, id]) => [token, id, 'running', token]),
-  );
-
-  const tokenOf = ({ tags }) => tags.find(({ key }) => key === 'token')?.value;
-  const vms = await cloud.list('listVirtualMachines');
-  expect(sorted(vms, (vm) => [tokenOf(vm), idOf('i', vm.id), vm.state])).toEqual(
-    sorted(running, ([token, id]) => [token, id, 'Running']),
-  );
-  const volumes = await cloud.list('listVolumes');
-  expect(sorted(volumes, (volume) => [volume.virtualmachineid, volume.type, tokenOf(volume)])).toEqual(
-    sorted(vms.flatMap((vm) => ['ROOT', 'DATADISK'].map((type) => [vm.id, type, tokenOf(vm)]))),
-  );
-  const holders = sorted(await rig.records.list(interfaceRecords), ({ attachment }) => attachment?.vmUuid);
-  expect(holders).toEqual(idsOf(vms));
-  return live;
-}
-
-async function auditNetworks(cloud, vpcs) {
-  const subnets = vpcs.flatMap((vpc) => vpc.subnets);
-  const networks = await cloud.list('listNetworks');
-  const lists = await cloud.list('listNetworkACLLists');
-  expect(idsOf(await cloud.list('listVPCs'))).toEqual(sorted(vpcs.flatMap((vpc) => vpc.cloud?.uuid ?? [])));
-  expect(idsOf(networks.filter(({ type }) => type === 'Isolated'))).toEqual(sorted(subnets, ({ uuid }) => uuid));
-  expect(networks.filter(({ type }) => type === 'L2').length, 'parking networks').toBeLessThanOrEqual(1);
-  expect(idsOf(lists.filter(({ vpcid }) => vpcid))).toEqual(sorted(subnets, ({ aclListUuid }) => aclListUuid));
-}
-
-/** Numbers may differ. Their order matters only between an allow and a deny, which the network suite covers. */
-const meaningOf = ({ direction, action, protocol, ports, icmp, cidrs }) =>
-  JSON.stringify([direction, action, protocol, ports, icmp, cidrs.toSorted()]);
-
-async function auditRules(cloud, state) {
-  const { rules } = compile(toIntent(state));
-  for (const { id, aclListUuid: aclid } of state.vpc.subnets) {
-    const actual = (await cloud.list('listNetworkACLs', { aclid })).map((item) => fromAclItem(item, id));
-    const compiled = rules.filter(({ subnetId }) => subnetId === id);
-    expect(sorted(actual, meaningOf)).toEqual(sorted(compiled, meaningOf));
+async function auditInstances(cloud, { live, NetworkInterfaces }, { running, forgotten }) {
+  expect(
+    sorted(live, (each) => [each.InstanceId, each.State.Name, tagsOf(each.Tags).token]),
+    'instances',
+  ).toEqual(sorted(running, ([token, id]) => [id, 'running', token]));
+  for (const { InstanceId, ClientToken, Tags } of live) {
+    if (!forgotten.has(InstanceId)) expect(ClientToken).toBe(tagsOf(Tags).token);
   }
+  const vms = await cloud.list('listVirtualMachines');
+  expect(
+    sorted(vms, (vm) => [tokenOf(vm), idOf('i', vm.id), vm.state]),
+    'VMs',
+  ).toEqual(sorted(running, ([token, id]) => [token, id, 'Running']));
+  const volumes = await cloud.list('listVolumes');
+  expect(
+    sorted(volumes, (volume) => [volume.virtualmachineid, volume.type, tokenOf(volume)]),
+    'volumes',
+  ).toEqual(sorted(vms.flatMap((vm) => ['ROOT', 'DATADISK'].map((type) => [vm.id, type, tokenOf(vm)]))));
+  const nics = NetworkInterfaces.filter(({ InterfaceType }) => InterfaceType === 'interface');
+  expect(
+    sorted(nics, ({ Attachment }) => Attachment?.InstanceId),
+    'interfaces',
+  ).toEqual(sorted(running.values()));
 }
 
-async function auditAddresses(cloud, states, live, { elasticIps }) {
-  const rows = await listOwnAddresses({ cloud });
-  const used = new Set([...elasticIps, ...live.map(({ PublicIpAddress }) => PublicIpAddress)]);
-  const own = rows.filter(({ issourcenat }) => !issourcenat);
-  expect(sorted(own, ({ ipaddress }) => ipaddress)).toEqual(sorted(used));
-  const mapped = own.filter(({ isstaticnat }) => isstaticnat);
-  expect(sorted(mapped, (row) => [row.id, row.virtualmachineid, row.vmipaddress])).toEqual(
-    sorted(states.flatMap(staticNatsOf), ({ addressUuid, vmUuid, ip }) => [addressUuid, vmUuid, ip]),
-  );
-  expect(mapped).toHaveLength(live.length);
-}
-
-/** Waits for every operation to end. CloudStack must then hold what was acknowledged, whole, and nothing else. */
-export async function audit(rig, stack = { running: new Map(), elasticIps: [] }) {
-  await rig.idle();
+/** A subnet has one network while it has instances, and at most one otherwise. Nothing else is left. */
+async function auditNetworks(rig, { live, Subnets }, { networks }) {
   const cloud = rig.cloud();
-  const live = await auditInstances(rig, stack);
-  const vpcs = await rig.records.list(vpcRecords);
-  const states = await Promise.all(
-    vpcs.map(async (vpc) => ({
-      vpc,
-      groups: await rig.records.list(groupRecords, { parents: [vpc.id] }),
-      interfaces: await rig.records.list(interfaceRecords, { parents: [vpc.id] }),
-    })),
-  );
-  await auditNetworks(cloud, vpcs);
-  for (const state of states) await auditRules(cloud, state);
-  await auditAddresses(cloud, states, live, stack);
+  const isolated = networks.filter(({ type }) => type === 'Isolated');
+  const lists = (await cloud.list('listNetworkACLLists')).filter(({ vpcid }) => vpcid);
+  const cloudVpcs = await cloud.list('listVPCs');
+  const once = (rows, ids) => ids.flatMap((id) => rows.find((row) => isBehind(id, row)) ?? []);
+  const subnetIds = Subnets.map(({ SubnetId }) => SubnetId);
+  const vpcIds = (await rig.ask('describeVpcs', {})).Vpcs.map(({ VpcId }) => VpcId);
+  expect(namesOf(isolated), 'networks').toEqual(namesOf(once(isolated, subnetIds)));
+  expect(namesOf(lists), 'ACL lists').toEqual(namesOf(once(lists, subnetIds)));
+  expect(namesOf(cloudVpcs), 'VPCs').toEqual(namesOf(once(cloudVpcs, vpcIds)));
+  expect(
+    once(
+      isolated,
+      live.map(({ SubnetId }) => SubnetId),
+    ),
+  ).toHaveLength(live.length);
+  expect(networks.filter(({ type }) => type === 'L2').length, 'parking networks').toBeLessThanOrEqual(1);
+}
+
+async function auditAddresses(rig, { live }, { addresses }, { elasticIps, addressless }) {
+  const { Addresses } = await rig.ask('describeAddresses', {});
+  expect(
+    sorted(Addresses, ({ PublicIp }) => PublicIp),
+    'Elastic IPs',
+  ).toEqual(sorted(elasticIps));
+  const reachable = live.filter(({ InstanceId }) => !addressless.has(InstanceId));
+  const mapped = addresses.filter(({ isstaticnat }) => isstaticnat);
+  expect(
+    sorted(mapped, (row) => [idOf('i', row.virtualmachineid), row.ipaddress, row.vmipaddress]),
+    'static NATs',
+  ).toEqual(sorted(reachable, (each) => [each.InstanceId, each.PublicIpAddress, each.PrivateIpAddress]));
+  expect(live.filter(({ PublicIpAddress }) => PublicIpAddress)).toEqual(reachable);
+  // Each router also has one address of its own, which it keeps while a NAT gateway's is its source NAT.
+  const unused = addresses.filter(({ isstaticnat, ipaddress }) => !isstaticnat && !elasticIps.includes(ipaddress));
+  const routers = unused.map(({ vpcid, associatednetworkid }) => vpcid ?? associatednetworkid);
+  const isSpare = ({ vpcid }) =>
+    vpcid && addresses.some((row) => row.vpcid === vpcid && row.issourcenat && elasticIps.includes(row.ipaddress));
+  expect(
+    unused.filter((row) => !row.issourcenat && !isSpare(row)),
+    'orphaned addresses',
+  ).toEqual([]);
+  expect(new Set(routers).size).toBe(routers.length);
+  expect(addresses.map(({ ipaddress }) => ipaddress)).toEqual(expect.arrayContaining(elasticIps));
+}
+
+/** Waits for all work to end. CloudStack must then hold what these stacks were told, whole, and nothing else. */
+export async function audit(rig, ...stacks) {
+  await rig.idle();
+  const all = (member) => stacks.flatMap((stack) => [...(stack[member] ?? [])]);
+  const expected = {
+    running: new Map(all('running')),
+    elasticIps: all('elasticIps'),
+    addressless: new Set(all('addressless')),
+    forgotten: new Set(all('forgotten')),
+  };
+  const cloud = rig.cloud();
+  const described = await describeAll(rig);
+  const rows = { networks: await cloud.list('listNetworks'), addresses: await listOwnAddresses({ cloud }) };
+  await auditInstances(cloud, described, expected);
+  await auditNetworks(rig, described, rows);
+  await auditAddresses(rig, described, rows, expected);
+  await auditRouters(rig, described, rows, expected.forgotten);
   expect(rig.replicas.flatMap(({ log }) => log).filter((line) => line.includes('given up'))).toEqual([]);
 }

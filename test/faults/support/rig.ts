@@ -1,22 +1,39 @@
 import { expect, vi } from 'vitest';
 import { createCloudStack } from '../../../src/cloudstack/client.ts';
 import { sandboxUsers, startSandbox } from '../../../src/sandbox/index.ts';
-import { openStore } from '../../../src/store/store.ts';
 import { sharedDatabase } from '../../support/databases.ts';
 import { startRelay } from '../../support/tcp-relay.ts';
 import { startProxy } from './proxy.ts';
 import { createReplica } from './replica.ts';
+import { openTables } from './store.ts';
 
 export const LONG = { timeout: 30 * 60_000 };
 
-export const until = (check) => vi.waitFor(check, { timeout: 300_000, interval: 100 });
+const PATIENCE_MS = Number(process.env.EC2_TEST_PATIENCE_MS ?? 300_000);
+
+export const until = (check) => vi.waitFor(check, { timeout: PATIENCE_MS, interval: 100 });
 
 // A terminated VM lingers with its share of these.
-const QUOTAS = ['user.vms', 'volumes', 'cpus', 'memory', 'primary.storage', 'public.ips', 'networks', 'vpcs'];
+const QUOTAS = [
+  'user.vms',
+  'volumes',
+  'cpus',
+  'memory',
+  'primary.storage',
+  'public.ips',
+  'networks',
+  'vpcs',
+  'snapshots',
+  'templates',
+  'secondary.storage',
+];
 
 const SETTINGS = {
   EC2_GATEWAY_OPERATIONS_LEASE_MS: '1000',
   EC2_GATEWAY_OPERATIONS_LOST_REPLY_MS: '1000',
+  // A busy machine must not make a request late, and the timer must not repair what a change has left undone.
+  EC2_GATEWAY_OPERATIONS_ANSWER_MS: '120000',
+  EC2_GATEWAY_OPERATIONS_RECONCILE_MS: '3600000',
   EC2_GATEWAY_CLOUDSTACK_TIMEOUT_MS: '120000',
 };
 
@@ -51,7 +68,7 @@ export async function startRig({ onTestFinished }, { replicas: count = 1, env, j
     };
     return createReplica({ ...SETTINGS, ...wiring, ...env }, sandboxUsers.tenant1);
   });
-  const store = await openStore(database.location);
+  const store = await openTables(database.location);
   onTestFinished(async () => {
     await Promise.all(replicas.map((replica) => replica.retire()));
     await Promise.all([store.close(), direct.close(), proxy.close(), relay?.close()]);
@@ -61,20 +78,36 @@ export async function startRig({ onTestFinished }, { replicas: count = 1, env, j
   const [user] = await direct.as(sandboxUsers.tenant1).list('listUsers');
 
   const rig = {
-    ...{ proxy, relay, replicas, user },
+    proxy,
+    relay,
+    replicas,
+    user,
+    sandbox,
+    store,
     keys: sandboxUsers.tenant1,
     /** CloudStack itself, past the proxy. */
     cloud: () => direct.as(rig.keys),
     admin: direct.as(sandboxUsers.admin),
-    records: store.records(user.accountid),
-    /** Has an operation taken up again, from where it stood when `row` was read. */
-    revive: ({ position, ...row }) => store.operations.insert({ ...row, leased_to: 'gone', leased_until: 0 }),
-    operations: () => store.operations.list(user.accountid, {}),
+    /** The router rules that the user has made in CloudStack, by UUID. */
+    usersRules: new Map(),
+    operations: store.operations,
     /** One try. */
     send: async (action, input, via = 0) => (await replicas[via].ec2(rig.keys))[action](input),
     /** As many tries as it takes. `isDone` matches the errors which say that an earlier try got through. */
     ask: (action, input, { via = 0, isDone } = {}) => persist(() => rig.send(action, input, via), isDone),
-    idle: () => until(async () => expect(await rig.operations()).toEqual([])),
+    idle: () => until(async () => expect(await store.unfinished()).toEqual([])),
+    /** Has the account's timer come round once, and waits for the work that it sets off. */
+    async tick() {
+      await store.ringTimer();
+      await until(async () => expect(await store.isTimerDue()).toBe(false));
+      await rig.idle();
+    },
+    /** As the manual says: with every replica stopped. */
+    async restore(backup) {
+      await Promise.all(replicas.map((replica) => replica.stop('SIGKILL')));
+      await store.restore(backup);
+      await Promise.all(replicas.map((replica) => replica.url()));
+    },
   };
   return rig;
 }

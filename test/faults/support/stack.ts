@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect } from 'vitest';
 import { filters, tagged } from '../../support/expect.ts';
-import { instancesIn } from '../../support/instances.ts';
+import { baseImage, instancesIn, zonesByKind } from '../../support/instances.ts';
 import { tcp } from '../../support/networks.ts';
 import { until } from './rig.ts';
 
@@ -16,8 +16,7 @@ export async function createSubnet(rig, VpcId, CidrBlock, via) {
   return Subnets[0].SubnetId;
 }
 
-/** A VPC with a public subnet and a group that admits SSH, and the requests that faults are tried on. */
-export async function buildStack(rig) {
+async function buildPublicSubnet(rig) {
   const VpcId = await createVpc(rig);
   const SubnetId = await createSubnet(rig, VpcId, '10.0.1.0/24');
   const { InternetGatewayId } = (await rig.ask('createInternetGateway', {})).InternetGateway;
@@ -25,24 +24,47 @@ export async function buildStack(rig) {
   const [{ RouteTableId }] = (await rig.ask('describeRouteTables', { Filters: filters({ 'vpc-id': VpcId }) }))
     .RouteTables;
   await rig.ask('createRoute', { RouteTableId, DestinationCidrBlock: '0.0.0.0/0', GatewayId: InternetGatewayId });
+  return { VpcId, SubnetId };
+}
+
+/** The default subnet of the Advanced zone, which is an isolated network. */
+async function findIsolatedSubnet(rig) {
+  const { advanced } = await zonesByKind({ ec2: await rig.replicas[0].ec2(), cloud: rig.cloud() });
+  const Filters = filters({ 'default-for-az': 'true', 'availability-zone': advanced });
+  return (await rig.ask('describeSubnets', { Filters })).Subnets[0];
+}
+
+/** A public subnet and a group that admits SSH, and the requests that faults are tried on. */
+export async function buildStack(rig, { isIsolated = false } = {}) {
+  const { VpcId, SubnetId } = await (isIsolated ? findIsolatedSubnet : buildPublicSubnet)(rig);
   const { GroupId } = await rig.ask('createSecurityGroup', { VpcId, GroupName: 'web', Description: 'web' });
-  const [{ ImageId }] = (await rig.ask('describeImages', { Filters: filters({ 'is-public': 'true' }) })).Images;
+  const ImageId = await baseImage({ ec2: await rig.replicas[0].ec2() });
   const rule = (port) => ({ GroupId, IpPermissions: [tcp(port)] });
 
   const stack = {
-    ...{ VpcId, SubnetId, GroupId, rule },
+    VpcId,
+    SubnetId,
+    GroupId,
+    rule,
     /** The ClientTokens of the instances that should be running, each with its id. */
     running: new Map(),
     elasticIps: [],
-    launchRequest: (ClientToken = randomUUID()) => ({
-      ...{ ImageId, InstanceType: 'm1.small', MinCount: 1, MaxCount: 1, ClientToken },
-      NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true }],
+    /** The instances that are to have no public address. */
+    addressless: new Set(),
+    launchRequest: (ClientToken = randomUUID(), placing = {}) => ({
+      ImageId,
+      InstanceType: 'm1.small',
+      MinCount: 1,
+      MaxCount: 1,
+      ClientToken,
+      NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true, ...placing }],
       BlockDeviceMappings: [{ DeviceName: '/dev/sdf', Ebs: { VolumeSize: 1, DeleteOnTermination: true } }],
       TagSpecifications: [...tagged('instance', { token: ClientToken }), ...tagged('volume', { token: ClientToken })],
     }),
     async launch(via, request = stack.launchRequest()) {
       const [{ InstanceId }] = (await rig.ask('runInstances', request, { via })).Instances;
       stack.running.set(request.ClientToken, InstanceId);
+      if (!request.NetworkInterfaces[0].AssociatePublicIpAddress) stack.addressless.add(InstanceId);
       return InstanceId;
     },
     async terminate(id, via) {
