@@ -73,7 +73,7 @@ describe('the stacks that people write', () => {
     const odd = await makeGroup(gateway, VpcId, [tcp(80), tcp(22)]);
     await expectError(launch(gateway, withPublicAddress(SubnetId, odd)), 'UnsupportedOperation', /22/);
     await terminate(gateway, ...instances.map(({ InstanceId }) => InstanceId));
-    expect((await tierAcl(gateway, SubnetId))('Ingress', STRANGER, 80)).toBe(false);
+    await eventually(async () => expect(await rowOf(gateway, 'listNetworks', SubnetId)).toBeUndefined());
   });
 
   it('a public web subnet and a private database subnet behind a NAT gateway', async () => {
