@@ -2,9 +2,17 @@ import type { DhcpOptions, NewDhcpConfiguration } from '@aws-sdk/client-ec2';
 import { isAddress } from './cidr.ts';
 import { invalidValue, missingParameter, unsupported } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
+import { derivedId } from './ids.ts';
 import type { DhcpSettings } from './network-model.ts';
 
 export const PROVIDED_DNS = 'AmazonProvidedDNS';
+
+/** Every account has this set, and a VPC has it until another is associated. */
+export const standardDhcpOptionsId = (accountId: string): string => derivedId('dopt', accountId);
+export const STANDARD_DHCP_OPTIONS: DhcpSettings = { dnsServers: [PROVIDED_DNS] };
+
+/** What AssociateDhcpOptions takes, and a VPC then shows, for no set at all. */
+export const NO_DHCP_OPTIONS = 'default';
 
 const DOMAIN = 'domain-name';
 const SERVERS = 'domain-name-servers';

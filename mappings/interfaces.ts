@@ -8,6 +8,7 @@ import type {
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { Nic } from '../src/cloudstack/commands/network.ts';
 import { isPublic } from './addressing.ts';
+import { privateDnsName, publicDnsName, type Naming } from './dns-names.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import type { Attachment, Interface, PrivateAddress } from './network-model.ts';
@@ -15,10 +16,10 @@ import { parseDate } from './text.ts';
 
 export type Place = Pick<Interface, 'vpcId' | 'subnetId' | 'groups'>;
 
-function addressesOf(nic: Nic): PrivateAddress[] {
+function addressesOf(nic: Nic, wantsPublicIp = false): PrivateAddress[] {
   const { ipaddress } = nic;
   if (ipaddress === undefined) return [];
-  const direct = nic.type === 'Shared' && isPublic(ipaddress) ? ipaddress : undefined;
+  const direct = nic.type === 'Shared' && (wantsPublicIp || isPublic(ipaddress)) ? ipaddress : undefined;
   const ip = nic.publicip ?? direct;
   const primary = { ip: ipaddress, public: ip === undefined ? undefined : { ip, uuid: nic.publicipid ?? '' } };
   return [primary, ...(nic.secondaryip ?? []).map((secondary) => ({ ip: secondary.ipaddress }))];
@@ -32,7 +33,7 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
     subnetId,
     groups,
     mac: nic.macaddress,
-    addresses: addressesOf(nic),
+    addresses: addressesOf(nic, record?.wantsPublicIp),
   };
   if (record) return Object.assign({}, record, own);
   const attachment = {
@@ -49,12 +50,20 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
 const groupsOf = ({ groups }: Interface): GroupIdentifier[] =>
   groups.map(({ id, name }) => ({ GroupId: id, GroupName: name }));
 
-// CloudStack publishes no DNS names outside a network. An address in their place works wherever a tool connects.
-function associationOf({ public: mapping }: PrivateAddress, ownerId: string): NetworkInterface['Association'] {
+function associationOf(
+  { public: mapping }: PrivateAddress,
+  vpcId: string,
+  naming: Naming,
+): NetworkInterface['Association'] {
   if (!mapping) return undefined;
   const { ip, uuid, associationId } = mapping;
   const elastic = associationId && { AllocationId: idFromUuid('eipalloc', uuid), AssociationId: associationId };
-  return { PublicIp: ip, PublicDnsName: ip, IpOwnerId: elastic ? ownerId : 'amazon', ...elastic };
+  return {
+    PublicIp: ip,
+    PublicDnsName: publicDnsName(ip, vpcId, naming),
+    IpOwnerId: elastic ? naming.ownerId : 'amazon',
+    ...elastic,
+  };
 }
 
 function attachmentStatus({ isPlugged, isDetaching }: Attachment): AttachmentStatus {
@@ -63,13 +72,14 @@ function attachmentStatus({ isPlugged, isDetaching }: Attachment): AttachmentSta
 }
 
 /** The members that an interface shows both by itself and inside its instance. */
-export function toInterfaceView(nic: Interface, ownerId: string): NetworkInterface & InstanceNetworkInterface {
+export function toInterfaceView(nic: Interface, naming: Naming): NetworkInterface & InstanceNetworkInterface {
+  const { ownerId, region } = naming;
   const { attachment } = nic;
   const addresses = nic.addresses.map((address, index) => ({
     PrivateIpAddress: address.ip,
-    PrivateDnsName: address.ip,
+    PrivateDnsName: privateDnsName(address.ip, region),
     Primary: index === 0,
-    Association: associationOf(address, ownerId),
+    Association: associationOf(address, nic.vpcId, naming),
   }));
   return {
     NetworkInterfaceId: nic.id,
@@ -101,14 +111,15 @@ export function toInterfaceView(nic: Interface, ownerId: string): NetworkInterfa
 }
 
 /** An instance's network members, which are those of its first interface. */
-export function toInstanceNetwork(nics: Interface[], ownerId: string): Partial<Instance> {
-  const views = nics.map((nic) => toInterfaceView(nic, ownerId));
+export function toInstanceNetwork(nics: Interface[], naming: Naming): Partial<Instance> {
+  const views = nics.map((nic) => toInterfaceView(nic, naming));
   const [first] = views;
   return {
     SubnetId: first?.SubnetId,
     VpcId: first?.VpcId,
     PrivateIpAddress: first?.PrivateIpAddress,
-    PrivateDnsName: first?.PrivateDnsName ?? '',
+    // Inventories and user data connect to this name, and EC2's form of it would not resolve.
+    PrivateDnsName: first?.PrivateIpAddress ?? '',
     PublicIpAddress: first?.Association?.PublicIp,
     PublicDnsName: first?.Association?.PublicDnsName ?? '',
     SecurityGroups: first?.Groups ?? [],

@@ -1,15 +1,12 @@
 import type { NativeGroup, NativeRule } from '../src/cloudstack/commands/network.ts';
+import { plainRules, ruleKey } from './group-rules.ts';
 import { derivedId, idFromUuid } from './ids.ts';
 import { ALL_TRAFFIC, allowAllRule, DIRECTIONS } from './network-defaults.ts';
 import type { Direction, GroupRule } from './network-intent.ts';
 import type { Group, Rule } from './network-model.ts';
 import { ALL, fromCloudTraffic, hasPorts, ICMP } from './protocols.ts';
 
-/** Two rules with the same key admit the same packets. */
-export const ruleKey = ({ direction, protocol, from, to, peer }: GroupRule): string =>
-  [direction, protocol, from, to, 'cidr' in peer ? peer.cidr.toLowerCase() : peer.groupId].join(' ');
-
-export const isEgress = ({ direction }: GroupRule): boolean => direction === 'egress';
+export const isEgress = ({ direction }: Pick<GroupRule, 'direction'>): boolean => direction === 'egress';
 
 /** CloudStack leaves egress open until a group has an egress rule, in each IP family. These admit nothing. */
 export const CLOSING_RULES: GroupRule[] = ['0.0.0.0/32', '::/128'].map((cidr) => ({
@@ -63,13 +60,12 @@ export function toGroup(row: NativeGroup, all: readonly NativeGroup[], vpcId: st
   const present = new Set(actual.map(ruleKey));
   const { added = [], removed = [] } = record?.unsent ?? {};
   const isAdded = new Set(added.map(ruleKey));
-  const recorded = (record?.rules ?? []).filter(
-    (rule) =>
-      isAdded.has(ruleKey(rule)) ||
-      present.has(ruleKey(rule)) ||
-      nativeForms(rule).every((form) => present.has(ruleKey(form))),
-  );
-  const known = [...recorded, ...removed];
+  const isHeld = (rule: GroupRule): boolean =>
+    isAdded.has(ruleKey(rule)) ||
+    present.has(ruleKey(rule)) ||
+    nativeForms(rule).every((form) => present.has(ruleKey(form)));
+  const recorded = (record?.rules ?? []).filter((rule) => plainRules([rule]).every(isHeld));
+  const known = [...plainRules(recorded), ...removed];
   const explained = new Set([...CLOSING_RULES, ...known, ...known.flatMap(nativeForms)].map(ruleKey));
   const others = actual
     .filter((rule) => !explained.has(ruleKey(rule)))

@@ -2,6 +2,7 @@
 export interface Intent {
   /** The VPC's range. The default VPC has none: its subnets are separate CloudStack networks. */
   cidr?: string;
+  secondaryCidrs?: string[] | undefined;
   /** The public address of the VPC's NAT gateway. */
   natAddress?: string | undefined;
   subnets: SubnetIntent[];

@@ -8,9 +8,14 @@ export interface Vpc {
   origin: 'created' | 'default' | 'existing';
   /** The default VPC has only its subnets' ranges. */
   cidr?: string;
+  secondaryCidrs?: string[] | undefined;
+  /** The range that CloudStack's VPC is made with, if it was made after format 0001. */
+  cloudCidr?: string | undefined;
   /** CloudStack's VPC, which is made when it is first needed. */
   cloud?: { uuid: string; zoneUuid: string } | undefined;
   dnsHostnames: boolean;
+  dnsSupport?: boolean | undefined;
+  usageMetrics?: boolean | undefined;
   dhcpOptionsId?: string | undefined;
   /** The options that CloudStack's VPC is made with, from the moment that this begins. It cannot change them. */
   builtWith?: DhcpSettings | undefined;
@@ -71,6 +76,8 @@ export interface Subnet {
   lastAddress?: string | undefined;
   isDefault: boolean;
   mapPublicIp: boolean;
+  hostnameType?: 'ip-name' | 'resource-name' | undefined;
+  hasResourceNameRecords?: boolean | undefined;
   /** Absent for a subnet that follows the main route table. */
   routeTable?: Association | undefined;
   acl: Association;
@@ -91,7 +98,10 @@ export interface RouteTable {
 }
 
 export interface Route {
+  /** A range, or the id of a prefix list. */
   destination: string;
+  /** A copy of that list's ranges. */
+  cidrs?: string[] | undefined;
   /** The id of an internet, NAT or VPN gateway. */
   target: string;
 }
@@ -108,10 +118,14 @@ export interface NatGateway {
   addressUuid: string;
 }
 
-export interface Rule extends GroupRule {
+export interface Rule extends Omit<GroupRule, 'peer'> {
   id: string;
   description?: string | undefined;
+  /** A prefix list comes with a copy of its ranges. */
+  peer: GroupRule['peer'] | { prefixListId: string; cidrs: string[] };
 }
+
+export type PlainRule = Rule & GroupRule;
 
 export interface Group {
   id: string;
@@ -129,8 +143,8 @@ export interface Group {
 }
 
 export interface RuleChanges {
-  added: Rule[];
-  removed: Rule[];
+  added: PlainRule[];
+  removed: PlainRule[];
 }
 
 export interface PublicMapping {

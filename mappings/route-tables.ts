@@ -4,12 +4,12 @@ import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import type { Interface, Route, RouteTable, Vpc } from './network-model.ts';
 import { propagatedRoutes, viaOf } from './routes.ts';
-import { rangesOf } from './vpcs.ts';
+import { rangesOf } from './vpc-ranges.ts';
 
 export const ASSOCIATED = { State: 'associated' } as const;
 
-const toRouteView = (vpc: Vpc, { destination, target }: Route): RouteView => ({
-  DestinationCidrBlock: destination,
+const toRouteView = (vpc: Vpc, { destination, target, cidrs }: Route): RouteView => ({
+  ...(cidrs ? { DestinationPrefixListId: destination } : { DestinationCidrBlock: destination }),
   ...(target.startsWith('nat-') ? { NatGatewayId: target } : { GatewayId: target }),
   Origin: 'CreateRoute',
   State: viaOf(vpc, target) === 'blackhole' ? 'blackhole' : 'active',

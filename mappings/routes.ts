@@ -1,3 +1,4 @@
+import { groupBy } from './group-by.ts';
 import type { RouteIntent } from './network-intent.ts';
 import type { Route, RouteTable, Subnet, Vpc } from './network-model.ts';
 
@@ -21,4 +22,13 @@ export function propagatedRoutes(vpc: Vpc, { routes, propagatingGatewayId: targe
   return vpnRoutesOf(vpc)
     .filter((destination) => !routes.some((route) => route.destination === destination))
     .map((destination) => ({ destination, target }));
+}
+
+/** A table's routes with one for each entry of a prefix list. Of two to the same range, the earlier here wins. */
+export function plainRoutes(vpc: Vpc, table: RouteTable): Route[] {
+  const listed = table.routes.flatMap(({ cidrs = [], target }) =>
+    cidrs.map((destination) => ({ destination, target })),
+  );
+  const all = [...table.routes.filter(({ cidrs }) => !cidrs), ...listed, ...propagatedRoutes(vpc, table)];
+  return Array.from(groupBy(all, ({ destination }) => destination).values(), ([first]) => first);
 }

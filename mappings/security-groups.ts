@@ -1,6 +1,7 @@
 import type { IpPermission, RevokedSecurityGroupRule, SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
 import type { Filters } from './filters.ts';
 import { groupBy } from './group-by.ts';
+import { plainRules } from './group-rules.ts';
 import { arnOf } from './ids.ts';
 import { EVERYWHERE } from './network-defaults.ts';
 import type { Direction } from './network-intent.ts';
@@ -8,10 +9,12 @@ import type { Group, Rule } from './network-model.ts';
 import { ALL, ec2Protocol, hasPorts, hasTypes } from './protocols.ts';
 
 export const restrictsEgress = ({ rules }: Group): boolean =>
-  !rules.some((rule) => rule.direction === 'egress' && rule.protocol === ALL && peerOf(rule).v4 === EVERYWHERE);
+  !plainRules(rules).some(
+    (rule) => rule.direction === 'egress' && rule.protocol === ALL && peerOf(rule).v4 === EVERYWHERE,
+  );
 
-function peerOf({ peer }: Rule): { v4?: string; v6?: string; groupId?: string } {
-  if ('groupId' in peer) return peer;
+function peerOf({ peer }: Rule): { v4?: string; v6?: string; groupId?: string; prefixListId?: string } {
+  if (!('cidr' in peer)) return peer;
   return peer.cidr.includes(':') ? { v6: peer.cidr } : { v4: peer.cidr };
 }
 
@@ -29,7 +32,9 @@ function permissionsOf(group: Group, direction: Direction, ownerId: string): IpP
       UserIdGroupPairs: peers.flatMap(({ groupId, Description }) =>
         groupId ? [{ GroupId: groupId, UserId: ownerId, Description }] : [],
       ),
-      PrefixListIds: [],
+      PrefixListIds: peers.flatMap(({ prefixListId, Description }) =>
+        prefixListId ? [{ PrefixListId: prefixListId, Description }] : [],
+      ),
     };
   });
 }
@@ -46,7 +51,7 @@ export const toGroupView = (group: Group, ownerId: string, region: string): Secu
 });
 
 export function toRuleView(rule: Rule, group: Pick<Group, 'id'>, ownerId: string, region: string): SecurityGroupRule {
-  const { v4, v6, groupId } = peerOf(rule);
+  const { v4, v6, groupId, prefixListId } = peerOf(rule);
   return {
     SecurityGroupRuleId: rule.id,
     SecurityGroupRuleArn: arnOf(region, ownerId, 'security-group-rule', rule.id),
@@ -58,6 +63,7 @@ export function toRuleView(rule: Rule, group: Pick<Group, 'id'>, ownerId: string
     ToPort: rule.to,
     CidrIpv4: v4,
     CidrIpv6: v6,
+    PrefixListId: prefixListId,
     ReferencedGroupInfo: groupId === undefined ? undefined : { GroupId: groupId, UserId: ownerId },
     Description: rule.description,
     Tags: [],

@@ -1,31 +1,25 @@
-import type { Subnet as SubnetView, Vpc as VpcView } from '@aws-sdk/client-ec2';
+import type { Subnet as SubnetView, Vpc as VpcView, VpcCidrBlockAssociation } from '@aws-sdk/client-ec2';
 import { usableRange } from './addressing.ts';
+import { standardDhcpOptionsId } from './dhcp-options.ts';
 import type { Filters } from './filters.ts';
 import { arnOf, derivedId } from './ids.ts';
 import type { Subnet, Vpc } from './network-model.ts';
+import { rangesOf } from './vpc-ranges.ts';
 import type { ZoneLabel } from './zones.ts';
 
-/** EC2's own, for a default VPC that has no subnet to take a range from. */
-const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
-
-/** The default VPC reports the real ranges of its subnets. */
-export function rangesOf({ cidr, subnets }: Vpc): string[] {
-  if (cidr !== undefined) return [cidr];
-  const ranges = subnets.toSorted((a, b) => a.zone.localeCompare(b.zone)).map((subnet) => subnet.cidr);
-  return ranges.length > 0 ? [...new Set(ranges)] : [NOMINAL_DEFAULT_RANGE];
-}
+export const toRangeView = (vpc: Vpc, cidr: string): VpcCidrBlockAssociation => ({
+  AssociationId: derivedId('vpc-cidr-assoc', vpc.id, cidr),
+  CidrBlock: cidr,
+  CidrBlockState: { State: 'associated' },
+});
 
 export const toVpcView = (vpc: Vpc, ownerId: string): VpcView => ({
   VpcId: vpc.id,
   OwnerId: ownerId,
   State: 'available',
   CidrBlock: rangesOf(vpc)[0],
-  CidrBlockAssociationSet: rangesOf(vpc).map((cidr) => ({
-    AssociationId: derivedId('vpc-cidr-assoc', vpc.id, cidr),
-    CidrBlock: cidr,
-    CidrBlockState: { State: 'associated' },
-  })),
-  DhcpOptionsId: vpc.dhcpOptionsId ?? 'default',
+  CidrBlockAssociationSet: rangesOf(vpc).map((cidr) => toRangeView(vpc, cidr)),
+  DhcpOptionsId: vpc.dhcpOptionsId ?? standardDhcpOptionsId(ownerId),
   InstanceTenancy: 'default',
   IsDefault: vpc.origin === 'default',
 });
@@ -73,8 +67,8 @@ export const toSubnetView = (vpc: Vpc, subnet: Subnet, facts: SubnetFacts): Subn
   Ipv6Native: false,
   EnableDns64: false,
   PrivateDnsNameOptionsOnLaunch: {
-    HostnameType: 'ip-name',
-    EnableResourceNameDnsARecord: false,
+    HostnameType: subnet.hostnameType ?? 'ip-name',
+    EnableResourceNameDnsARecord: subnet.hasResourceNameRecords ?? false,
     EnableResourceNameDnsAAAARecord: false,
   },
 });

@@ -24,6 +24,8 @@ export interface VpnGateway {
   asn: number;
   zone?: string | undefined;
   connections: VpnConnection[];
+  /** The VPC that it was last detached from. */
+  formerVpcId?: string | undefined;
 }
 
 const MAX_SIGNED_ASN = 2 ** 31 - 1;
@@ -45,13 +47,18 @@ export const customerGatewayFilters: Filters<CustomerGatewayView> = {
   type: 'Type',
 };
 
-export const toVpnGatewayView = ({ id, asn, zone }: VpnGateway, vpcId: string | undefined): VpnGatewayView => ({
+function attachmentsOf(vpcId: string | undefined, formerVpcId: string | undefined): VpnGatewayView['VpcAttachments'] {
+  if (vpcId !== undefined) return [{ VpcId: vpcId, State: 'attached' }];
+  return formerVpcId === undefined ? [] : [{ VpcId: formerVpcId, State: 'detached' }];
+}
+
+export const toVpnGatewayView = ({ id, asn, zone, formerVpcId }: VpnGateway, vpcId: string | undefined): VpnGatewayView => ({
   VpnGatewayId: id,
   AmazonSideAsn: asn,
   AvailabilityZone: zone,
   State: 'available',
   Type: VPN_TYPE,
-  VpcAttachments: vpcId === undefined ? [] : [{ VpcId: vpcId, State: 'attached' }],
+  VpcAttachments: attachmentsOf(vpcId, formerVpcId),
 });
 
 export const vpnGatewayFilters: Filters<VpnGatewayView> = {

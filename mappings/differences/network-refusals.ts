@@ -20,9 +20,24 @@ export const networkRefusals = {
     advice: 'Create a VPC.',
   }),
   foreignNetwork: refused({
-    what: 'A change to the routes, network ACL, DHCP options or `MapPublicIpOnLaunch` of a network made in CloudStack',
+    what: 'A change to the routes, network ACL or DHCP options of a network made in CloudStack',
     effect: 'The gateway shows such a network as it is, and cannot enforce these on it.',
     advice: OWN_SUBNET,
+  }),
+  unwantedPublicAddress: refused({
+    what: 'An instance without a public address, on a shared network with a public range',
+    effect: 'Every address of that network is public.',
+    advice: OWN_SUBNET,
+  }),
+  secondRange: refused({
+    what: "A second range outside the private block of a VPC's first, or one added after its first instance",
+    effect: "CloudStack's VPC has one private range, which must hold them all and is fixed when it is made.",
+    advice: 'Use neighbouring ranges, and add them before launching.',
+  }),
+  reassignment: refused({
+    what: '`AllowReassignment` for an address that another interface has',
+    effect: 'CloudStack cannot move an address between NICs in one step.',
+    advice: 'Unassign it first.',
   }),
   foreignInterface: refused({
     what: 'A separate interface, a secondary address or a NAT gateway on a network made in CloudStack',

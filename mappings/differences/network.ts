@@ -1,4 +1,4 @@
-import { weaker, type Difference } from './difference.ts';
+import { recorded, weaker, type Difference } from './difference.ts';
 
 export const networkDifferences = {
   subnetFiltering: weaker({
@@ -57,5 +57,41 @@ export const networkDifferences = {
     effect: "A CloudStack VPC has one source NAT, so all traffic leaves by one gateway's address.",
     advice: 'Allow the addresses of all the gateways wherever one is allowed.',
     tag: 'nat-address=shared',
+  }),
+  sharedAddress: weaker({
+    what: 'A public address on a shared network with a private range',
+    effect: "The instance's own address is shown as its public one. It can be reached from where that network can.",
+    advice: 'For an address from the public pool, use a subnet made with CreateSubnet.',
+    tag: 'public-address=private',
+  }),
+  awsPrefixList: weaker({
+    what: "A rule or route for one of AWS's prefix lists",
+    effect: 'The lists for S3, DynamoDB and CloudFront are empty here, so it matches no traffic.',
+    advice: 'Put the ranges into a prefix list of your own.',
+    tag: 'aws-prefix-list=empty',
+  }),
+  awsPrefixListing: recorded({
+    what: "The listing of AWS's prefix lists",
+    effect: 'It has the lists for S3 and DynamoDB, with no ranges.',
+    advice: 'Put the ranges into a prefix list of your own.',
+  }),
+  resourceNames: weaker({
+    what: "A subnet's host names or DNS records by resource name",
+    effect: "The setting reads back. Instances keep CloudStack's host names, and no such record resolves.",
+    advice: 'Reach instances by address.',
+    values: ['resource-name', true],
+    tag: 'resource-names=unresolved',
+  }),
+  dnsSupportOff: weaker({
+    what: "Turning off a VPC's DNS resolver",
+    effect: "The setting reads back. CloudStack's router goes on answering DNS.",
+    advice: 'Give instances other servers with a DHCP options set.',
+    values: [false],
+    tag: 'dns-resolver=on',
+  }),
+  usageMetrics: recorded({
+    what: 'Network address usage metrics',
+    effect: 'There is no CloudWatch to publish them to.',
+    advice: "Read a subnet's AvailableIpAddressCount.",
   }),
 } satisfies Record<string, Difference>;

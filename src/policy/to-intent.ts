@@ -1,12 +1,13 @@
+import { plainRules } from '../../mappings/group-rules.ts';
 import type { AddressFilter, Intent, RouteIntent, SubnetIntent } from '../../mappings/network-intent.ts';
 import { isRouted, type Subnet, type Vpc, type VpcState } from '../../mappings/network-model.ts';
-import { propagatedRoutes, routeTableOf, viaOf, vpnRoutesOf } from '../../mappings/routes.ts';
+import { plainRoutes, routeTableOf, viaOf, vpnRoutesOf } from '../../mappings/routes.ts';
 import { reachOf } from './ec2/routes.ts';
 import { fromCidrs, includes, intersect, toCidrs } from './sets/ranges.ts';
 
 function routesOf(vpc: Vpc, subnet: Subnet | undefined): RouteIntent[] {
   const table = subnet && routeTableOf(vpc, subnet);
-  const routes = table ? [...table.routes, ...propagatedRoutes(vpc, table)] : [];
+  const routes = table ? plainRoutes(vpc, table) : [];
   return routes.map(({ destination, target }) => ({ destination, via: viaOf(vpc, target) }));
 }
 
@@ -53,7 +54,7 @@ export function toIntent(
   { addressFilterOf, natAddress }: CloudFacts = {},
 ): Intent {
   return {
-    ...(vpc.cidr !== undefined && { cidr: vpc.cidr }),
+    ...(vpc.cidr !== undefined && { cidr: vpc.cidr, secondaryCidrs: vpc.secondaryCidrs }),
     natAddress,
     subnets: vpc.subnets.filter(isRouted).map((subnet) => ({
       id: subnet.id,
@@ -62,7 +63,7 @@ export function toIntent(
       addressFilter: addressFilterOf?.(subnet),
       ...policyOf(vpc, subnet),
     })),
-    groups: groups.map(({ id, name, rules }) => ({ id, name, rules })),
+    groups: groups.map(({ id, name, rules }) => ({ id, name, rules: plainRules(rules) })),
     interfaces: interfaces
       .filter(({ attachment }) => attachment)
       .map(({ id, subnetId, groups: memberships, addresses, wantsPublicIp }) => ({

@@ -38,6 +38,8 @@ export interface Controls {
   jobs: FaultControls;
   /** Acts on requests, before their command runs. A delayed one still runs if its client has given up. */
   calls: FaultControls;
+  /** The commands that arrive while `work` runs, in order. */
+  commandsDuring(work: () => Promise<unknown>): Promise<string[]>;
   routers: RouterControls;
   vms: VmControls;
   /** While it drains, the management server refuses new jobs: with a bare 530 on 4.19 and 4.20, with 503 from 4.21. */
@@ -92,6 +94,13 @@ const vmControls = (cloud: Cloud): VmControls => ({
 export const controlsOf = (cloud: Cloud): Controls => ({
   jobs: cloud.jobFaults,
   calls: cloud.callFaults,
+  async commandsDuring(work) {
+    const commands: string[] = [];
+    const listener = (command: string): unknown => commands.push(command);
+    cloud.commandListeners.add(listener);
+    await work().finally(() => cloud.commandListeners.delete(listener));
+    return commands;
+  },
   routers: routerControls(cloud),
   vms: vmControls(cloud),
   setDraining(draining) {

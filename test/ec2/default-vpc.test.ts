@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { expectError, filters } from '../support/expect.ts';
+import { expectError, filters, tagsOf } from '../support/expect.ts';
 import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
 import { launch, terminate, untilState, zonesByKind } from '../support/instances.ts';
 import { ALL_EGRESS, makeGroup, rowOf, tcp } from '../support/networks.ts';
@@ -86,13 +86,20 @@ describe('the default VPC', () => {
     expect(await egress()).toEqual([]);
   });
 
-  it('refuses a public address that a shared network cannot give', async ({ skip }) => {
+  it("shows a shared network's private address as the public one when asked, and says so", async ({ skip }) => {
     const Filters = filters({ 'default-for-az': 'true', 'map-public-ip-on-launch': 'false' });
     const [{ SubnetId } = skip('no shared network has private addresses')] = (
       await gateway.ec2.describeSubnets({ Filters })
     ).Subnets;
     const NetworkInterfaces = [{ DeviceIndex: 0, SubnetId, AssociatePublicIpAddress: true }];
-    await expectError(launch(gateway, { NetworkInterfaces }), 'UnsupportedOperation', /AssociatePublicIpAddress/);
+    const instance = await launch(gateway, { NetworkInterfaces });
+    expect(instance.NetworkInterfaces[0].Association.PublicIp).toBe(instance.PrivateIpAddress);
+    expect(tagsOf(instance.Tags)).toEqual({ 'aws:cloudstack:public-address': 'private' });
+
+    await gateway.ec2.modifySubnetAttribute({ SubnetId, MapPublicIpOnLaunch: { Value: true } });
+    afterTest(() => gateway.ec2.modifySubnetAttribute({ SubnetId, MapPublicIpOnLaunch: { Value: false } }));
+    const [subnet] = (await gateway.ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets;
+    expect([subnet.MapPublicIpOnLaunch, tagsOf(subnet.Tags)]).toEqual([true, tagsOf(instance.Tags)]);
   });
 
   it('can be deleted and made again', async () => {

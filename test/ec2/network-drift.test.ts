@@ -3,7 +3,15 @@ import { describe, expect, it } from 'vitest';
 import { listOwnAddresses } from '../../src/domain/network/public-addresses.ts';
 import { eventually } from '../support/expect.ts';
 import { afterTest, isLive, startGateway, useGateway } from '../support/gateway.ts';
-import { describeInstance, launch, launchAll, launchRequest, untilState, vmOf, zonesByKind } from '../support/instances.ts';
+import {
+  describeInstance,
+  launch,
+  launchAll,
+  launchRequest,
+  untilState,
+  vmOf,
+  zonesByKind,
+} from '../support/instances.ts';
 import { makeAddress, makeGroup, makePublicSubnet, rowOf, tcp, tierAcl } from '../support/networks.ts';
 import { STRANGER } from '../support/routing.ts';
 
@@ -161,5 +169,27 @@ describe('router rules', () => {
       const passes = await tierAcl(gateway, SubnetId);
       expect([443, 8443, 22].map((port) => passes('Ingress', STRANGER, port))).toEqual([true, true, false]);
     });
+  });
+});
+
+describe('the timer', () => {
+  it('only lists while nothing has changed, and as much for six instances as for one', async () => {
+    const own = await startGateway({ sandbox: {}, config: { operations: { reconcileMs: 500 } } });
+    afterTest(() => own.close());
+    const keep = () => {};
+    const { VpcId, SubnetId } = await makePublicSubnet(own, keep);
+    const spec = { DeviceIndex: 0, SubnetId, Groups: [await makeGroup(own, VpcId, [tcp(22)], keep)] };
+    const request = { NetworkInterfaces: [{ ...spec, AssociatePublicIpAddress: true }] };
+    for (const count of [1, 5]) {
+      await launchAll(own, { ...request, MinCount: count, MaxCount: count }, keep);
+      await eventually(async () => {
+        // No more than three periods begin or end in this time.
+        const commands = await own.sandbox.commandsDuring(() => sleep(1000));
+        expect(commands).toContain('listNetworkACLs');
+        expect(commands.filter((command) => !command.startsWith('list'))).toEqual([]);
+        expect(commands.length).toBeLessThanOrEqual(3 * 8);
+        console.log(commands.join());
+      });
+    }
   });
 });

@@ -84,7 +84,7 @@ describe.each([
       [tcp(70000), 'InvalidParameterValue'],
       [tcp(80, '10.0.0.0/33'), 'InvalidParameterValue'],
       [{ ...tcp(80), IpProtocol: 'sctp2' }, 'InvalidParameterValue'],
-      [{ ...tcp(80), PrefixListIds: [{ PrefixListId: 'pl-12345678' }] }, 'UnsupportedOperation'],
+      [{ ...tcp(80), PrefixListIds: [{ PrefixListId: 'pl-12345678' }] }, 'InvalidPrefixListID.NotFound'],
       [{ ...tcp(80), UserIdGroupPairs: [{ GroupId: 'sg-0123456789abcdef0' }] }, 'InvalidGroup.NotFound'],
     ];
     for (const [bad, code] of cases) {

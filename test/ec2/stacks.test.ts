@@ -11,6 +11,7 @@ import {
   makeSubnet,
   makeVpc,
   routeOut,
+  rowOf,
   tcp,
   tierAcl,
 } from '../support/networks.ts';

@@ -73,11 +73,6 @@ describe('a VPC', () => {
     await ec2.modifyVpcAttribute({ VpcId, EnableDnsHostnames: { Value: true } });
     expect(await hostnames()).toBe(true);
     await expectError(
-      ec2.modifyVpcAttribute({ VpcId, EnableDnsSupport: { Value: false } }),
-      'UnsupportedOperation',
-      /EnableDnsSupport/,
-    );
-    await expectError(
       ec2.createVpc({ CidrBlock: '10.0.0.0/16', AmazonProvidedIpv6CidrBlock: true }),
       'UnsupportedOperation',
       /Ipv6/,

@@ -81,6 +81,11 @@ export async function buildWorld(account, mark) {
   const DhcpConfigurations = [{ Key: 'domain-name', Values: [`${mark}.example`] }];
   world.dhcp = (await ec2.createDhcpOptions({ DhcpConfigurations })).DhcpOptions.DhcpOptionsId;
 
+  const list = { PrefixListName: mark, AddressFamily: 'IPv4', MaxEntries: 1, Entries: [{ Cidr: '192.0.2.0/24', Description: mark }] };
+  world.prefixList = (await ec2.createManagedPrefixList(list)).PrefixList.PrefixListId;
+  const range = { VpcId: (await ec2.createVpc({ CidrBlock: '10.8.0.0/16' })).Vpc.VpcId, CidrBlock: '10.9.0.0/16' };
+  world.rangeAssociation = (await ec2.associateVpcCidrBlock(range)).CidrBlockAssociation.AssociationId;
+
   const Type = 'ipsec.1';
   world.customer = (
     await ec2.createCustomerGateway({ Type, PublicIp: '192.0.2.1', BgpAsn: 65000 })

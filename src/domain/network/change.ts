@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
+import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import type { Intent } from '../../../mappings/network-intent.ts';
 import { isRouted, type Interface, type VpcState } from '../../../mappings/network-model.ts';
 import type { Context } from '../../engine/context.ts';
@@ -86,6 +87,19 @@ async function applyEdit<T>(
 export function changeVpc<T>(ctx: Context, vpcId: string, edit: VpcEdit<T>, options: ChangeOptions = {}): Promise<T> {
   const wait = options.onlyOpens ? 'tried' : 'in-force';
   return withVpcRows(ctx, vpcId, (rows) => ctx.commit((tx) => applyEdit(tx, rows, edit, options, wait)), options.rows);
+}
+
+/** The same for a request that changes several VPCs at once. */
+export function changeVpcs<T>(
+  ctx: Context,
+  change: (tx: Transaction, edit: (vpcId: string, edit: VpcEdit<void>) => Promise<void>) => Promise<T>,
+): Promise<T> {
+  // The default VPC's rows are those of any other, and its native groups.
+  return withVpcRows(ctx, defaultVpcIdOf(ctx.caller.owner), (rows) => {
+    const rowsOf = (vpcId: string): VpcRows =>
+      vpcId === rows.vpcId ? rows : { ...rows, vpcId, nativeGroups: [], nativeMarks: '' };
+    return ctx.commit((tx) => change(tx, (vpcId, edit) => applyEdit(tx, rowsOf(vpcId), edit, {}, 'in-force')));
+  });
 }
 
 /** The same for a step of a workflow, which does not wait. */

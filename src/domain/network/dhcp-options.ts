@@ -1,5 +1,10 @@
 import type { DhcpOptions } from '@aws-sdk/client-ec2';
-import { dhcpOptionsFilters, toDhcpOptionsView } from '../../../mappings/dhcp-options.ts';
+import {
+  dhcpOptionsFilters,
+  STANDARD_DHCP_OPTIONS,
+  standardDhcpOptionsId,
+  toDhcpOptionsView,
+} from '../../../mappings/dhcp-options.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { dhcpRecords, type DhcpOptionSet } from './dhcp.ts';
 
@@ -16,7 +21,8 @@ export const dhcpOptions: ResourceKind<DhcpOptionsResource> = {
   idFilter: 'dhcp-options-id',
   filters: dhcpOptionsFilters,
   async fetch(ctx, { ids }) {
-    return (await ctx.records.list(dhcpRecords, { ids })).map((options) => ({
+    const standard = { id: standardDhcpOptionsId(ctx.caller.accountId), ...STANDARD_DHCP_OPTIONS };
+    return [standard, ...(await ctx.records.list(dhcpRecords, { ids }))].map((options) => ({
       id: options.id,
       options,
       view: toDhcpOptionsView(options.id, options, ctx.caller.accountId),

@@ -1,5 +1,5 @@
 import { missingParameter } from '../../../mappings/errors/ec2-error.ts';
-import { ruleKey } from '../../../mappings/native-groups.ts';
+import { ruleKey } from '../../../mappings/group-rules.ts';
 import type { Group, VpcState } from '../../../mappings/network-model.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, findNamed } from '../../engine/resource.ts';

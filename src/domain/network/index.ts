@@ -2,6 +2,7 @@ export { keptAddresses, settleClaim } from './address-pool.ts';
 export { addresses, findAddress, isInUse, pendingHolderOf, type AddressResource } from './addresses.ts';
 export { changeVpc, dropInstances, type ChangeOptions, type VpcEdit } from './change.ts';
 export { defaultVpcId } from './default-vpc.ts';
+export { showAsDeleted, withDeleted } from './deleted.ts';
 export { dhcpOptions } from './dhcp-options.ts';
 export { dhcpOptionsOf, dhcpRecords, ownServersOf } from './dhcp.ts';
 export {
@@ -29,6 +30,15 @@ export { natGateways } from './nat-gateways.ts';
 export { createNativeGroup, creatingGroup, deletingGroup, duplicateGroup } from './native-groups.ts';
 export { changeAcl, madeInCloudStack, networkAcls } from './network-acls.ts';
 export { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from './offerings.ts';
+export {
+  changePrefixList,
+  prefixListRecords,
+  prefixLists,
+  readOwnPrefixList,
+  readPrefixList,
+  usePrefixList,
+  usersOfPrefixList,
+} from './prefix-lists.ts';
 export { addressesInUse, checkSecondaryCount, wantedAddresses } from './private-addresses.ts';
 export { refuseIfBoundElsewhere, routerOf } from './public-addresses.ts';
 export { format0001Workflows } from './reconcile/format-0001.ts';
@@ -48,7 +58,7 @@ export { findRefusal, refuseDependents, throwIfRefused, tunnelsSubject } from '.
 export { changeTable, routeTables } from './route-tables.ts';
 export { securityGroupRules, securityGroups } from './security-groups.ts';
 export { natAssociationId } from './static-nats.ts';
-export { differencesOf, subnets, subnetView } from './subnets.ts';
+export { checkPublicAddress, differencesOf, subnets, subnetView } from './subnets.ts';
 export { arrangeTopology, listNetworkRows, loadTopology, networkNameOf, subnetIn, vpcIn } from './topology.ts';
 export { findGoneIn } from './vanished.ts';
 export { updateInterface, updateVpc } from './vpc-state.ts';

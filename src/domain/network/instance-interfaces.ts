@@ -1,6 +1,8 @@
 import type { Instance } from '@aws-sdk/client-ec2';
+import { isPublic } from '../../../mappings/addressing.ts';
 import type { Weaker } from '../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
+import { namingOf, type Naming } from '../../../mappings/dns-names.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
 import { derivedId, idFromUuid } from '../../../mappings/ids.ts';
 import { fromNic, toInstanceNetwork, type Place } from '../../../mappings/interfaces.ts';
@@ -78,11 +80,18 @@ export async function loadInterfaces(
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }
 
+export const loadNaming = async ({ caller, settings, records }: Context): Promise<Naming> =>
+  namingOf(caller.accountId, settings.region, await records.list(vpcRecords));
+
+const showsOwnAddressAsPublic = ({ addresses: [first] }: Interface): boolean =>
+  first !== undefined && first.public?.ip === first.ip && !isPublic(first.ip);
+
 const DISCLOSURES: [Weaker, (nic: Interface) => boolean | undefined][] = [
   [networkDifferences.subnetFiltering, (nic) => nic.isUnfiltered],
   [networkDifferences.lessInbound, (nic) => nic.hasLessInbound],
   [networkDifferences.lessOutbound, (nic) => nic.hasLessOutbound],
   [networkDifferences.portForwarding, (nic) => nic.addresses.some((address) => address.public?.isForwarded)],
+  [networkDifferences.sharedAddress, showsOwnAddressAsPublic],
 ];
 
 const disclosuresOf = (nics: Interface[]): CloudTag[] =>
@@ -93,9 +102,9 @@ export async function loadInstanceNetworks(
   ctx: Context,
   vms: readonly VirtualMachine[],
 ): Promise<(vm: VirtualMachine) => { view: Partial<Instance>; tags: CloudTag[] }> {
-  const interfacesOf = await loadInterfaces(ctx, vms);
+  const [interfacesOf, naming] = await Promise.all([loadInterfaces(ctx, vms), loadNaming(ctx)]);
   return (vm) => {
     const nics = interfacesOf(vm);
-    return { view: toInstanceNetwork(nics, ctx.caller.accountId), tags: disclosuresOf(nics) };
+    return { view: toInstanceNetwork(nics, naming), tags: disclosuresOf(nics) };
   };
 }

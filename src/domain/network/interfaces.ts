@@ -1,4 +1,5 @@
 import type { NetworkInterface } from '@aws-sdk/client-ec2';
+import { namingOf, type Naming } from '../../../mappings/dns-names.ts';
 import { interfaceFilters, toInterfaceView } from '../../../mappings/interfaces.ts';
 import type { Interface, Subnet } from '../../../mappings/network-model.ts';
 import type { ZoneLabel } from '../../../mappings/zones.ts';
@@ -53,8 +54,8 @@ export async function listInterfaces(
   return [...attached, ...loose];
 }
 
-export const standaloneView = ({ caller }: Context, nic: Interface, zone: ZoneLabel): NetworkInterface =>
-  Object.assign(toInterfaceView(nic, caller.accountId), {
+export const standaloneView = (naming: Naming, nic: Interface, zone: ZoneLabel): NetworkInterface =>
+  Object.assign(toInterfaceView(nic, naming), {
     AvailabilityZone: zone.name,
     AvailabilityZoneId: zone.zoneId,
     RequesterManaged: false,
@@ -77,8 +78,9 @@ export const interfaces: ResourceKind<InterfaceResource> = {
       ctx.zones(),
     ]);
     const zoneNames = new Map(vpcs.flatMap(({ subnets }) => subnets).map(({ id, zone }) => [id, zone]));
+    const naming = namingOf(ctx.caller.accountId, ctx.settings.region, vpcs);
     return mapInTurns(found, ({ nic, vm }) => {
-      const view = standaloneView(ctx, nic, zones.label(zoneNames.get(nic.subnetId), vm?.zoneid));
+      const view = standaloneView(naming, nic, zones.label(zoneNames.get(nic.subnetId), vm?.zoneid));
       return { id: nic.id, nic, vm, view };
     });
   },

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
+import { plainRules } from '../../../mappings/group-rules.ts';
 import { idFromUuid, randomId } from '../../../mappings/ids.ts';
-import type { Group, Rule } from '../../../mappings/network-model.ts';
+import type { Group, PlainRule } from '../../../mappings/network-model.ts';
 import { folded } from '../../../mappings/text.ts';
 import type { NativeGroup } from '../../cloudstack/commands/network.ts';
 import type { Context } from '../../engine/context.ts';
@@ -66,8 +67,8 @@ export function createNativeGroup(
 
 const deletionSchema = z.object({ id: z.string(), uuid: z.string() });
 
-const selfReferences = ({ id, rules }: Group): Rule[] =>
-  rules.filter(({ peer }) => 'groupId' in peer && peer.groupId === id);
+const selfReferences = ({ id, rules }: Group): PlainRule[] =>
+  plainRules(rules).filter(({ peer }) => 'groupId' in peer && peer.groupId === id);
 
 function keepGroup(id: string, tx: Transaction): Promise<void> {
   return tx.records.update(groupRecords, id, { isDeleted: undefined });

@@ -1,7 +1,8 @@
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
+import { plainRules, ruleKey, type WrittenRule } from '../../../mappings/group-rules.ts';
 import { idFromUuid } from '../../../mappings/ids.ts';
-import { CLOSING_RULES, isEgress, nativeForms, nativeRulesOf, ruleKey } from '../../../mappings/native-groups.ts';
+import { CLOSING_RULES, isEgress, nativeForms, nativeRulesOf } from '../../../mappings/native-groups.ts';
 import type { GroupRule } from '../../../mappings/network-intent.ts';
 import { hasNativeGroups } from '../../../mappings/network-kinds.ts';
 import type { Group, RuleChanges } from '../../../mappings/network-model.ts';
@@ -33,7 +34,7 @@ export async function widensReferences(ctx: Context): Promise<boolean> {
 }
 
 /** Refuses rules of a native group that CloudStack would accept and then widen. */
-export function refuseWidened(added: readonly GroupRule[], areReferencesWidened: boolean): void {
+export function refuseWidened(added: readonly WrittenRule[], areReferencesWidened: boolean): void {
   if (added.some(({ protocol, from }) => protocol === ICMPV6 && from !== -1)) {
     throw unsupported("CloudStack's groups cannot select an ICMPv6 type. Set FromPort and ToPort to -1.");
   }
@@ -49,13 +50,14 @@ export function refuseWidened(added: readonly GroupRule[], areReferencesWidened:
 export function noteUnsentRules(before: readonly Group[], after: readonly Group[]): boolean {
   let hasChanged = false;
   for (const group of after.filter(({ uuid }) => uuid !== undefined)) {
-    const earlier = before.find(({ id }) => id === group.id)?.rules ?? [];
-    const [added, removed] = [missingFrom(group.rules, earlier), missingFrom(earlier, group.rules)];
+    const earlier = plainRules(before.find(({ id }) => id === group.id)?.rules ?? []);
+    const later = plainRules(group.rules);
+    const [added, removed] = [missingFrom(later, earlier), missingFrom(earlier, later)];
     if (added.length + removed.length === 0) continue;
     hasChanged = true;
     // Egress that was open only for want of rules closes with the first of them, and so has to be written out.
     const adding = [...added, ...removed].some(isEgress)
-      ? [...added, ...missingFrom(group.rules.filter(isEgress), added)]
+      ? [...added, ...missingFrom(later.filter(isEgress), added)]
       : added;
     const { unsent = { added: [], removed: [] } } = group;
     group.unsent = {
@@ -76,7 +78,7 @@ async function accountNameOf({ caller, cloud }: Context): Promise<string | undef
 async function authorize(ctx: Context, uuid: string, rules: GroupRule[], all: readonly NativeGroup[]): Promise<void> {
   const batches = groupBy(rules, ({ direction, protocol, from, to }) => [direction, protocol, from, to].join());
   for (const batch of batches.values()) {
-    const cidrs = batch.flatMap(({ peer }) => ('cidr' in peer ? [peer.cidr] : []));
+    const cidrs = [...new Set(batch.flatMap(({ peer }) => ('cidr' in peer ? [peer.cidr] : [])))];
     const sources = all.filter(({ id }) =>
       batch.some(({ peer }) => 'groupId' in peer && peer.groupId === idFromUuid('sg', id)),
     );
@@ -105,7 +107,7 @@ export async function sendNativeRules(
   const actual = nativeRulesOf(row, all);
   if ([...removed, ...added].some(isEgress)) await authorize(ctx, row.id, missingFrom(CLOSING_RULES, actual), all);
 
-  const [doomed, kept] = [inAllForms(removed), inAllForms([...rules, ...CLOSING_RULES])];
+  const [doomed, kept] = [inAllForms(removed), inAllForms([...plainRules(rules), ...CLOSING_RULES])];
   for (const rule of actual.filter((each) => doomed.has(ruleKey(each)) && !kept.has(ruleKey(each)))) {
     await ctx.cloud.call(commands[rule.direction].revoke, { id: rule.uuid });
   }

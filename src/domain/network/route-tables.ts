@@ -1,5 +1,7 @@
 import type { RouteTable as RouteTableView } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import type { RouteTable, VpcState } from '../../../mappings/network-model.ts';
+import { isAwsList } from '../../../mappings/prefix-lists.ts';
 import { routeTableFilters, toRouteTableView } from '../../../mappings/route-tables.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
@@ -28,6 +30,9 @@ export const routeTables: ResourceKind<RouteTableResource> = {
         id: table.id,
         vpcId: vpc.id,
         view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
+        tags: table.routes.some(({ destination }) => isAwsList(destination))
+          ? [networkDifferences.awsPrefixList.tag]
+          : [],
       })),
     );
   },

@@ -29,7 +29,7 @@ const subnetSchema = z.object({
   acl: association,
 });
 
-const routeTableSchema = z.object({ id: text, routes: z.array(z.object({ destination: text, target: text })) });
+const routeTableSchema = z.object({ id: text, routes: z.array(z.object({ destination: text, target: text, cidrs: z.array(text).optional() })) });
 
 const aclSchema = z.object({
   id: text,
@@ -41,6 +41,8 @@ export const vpcSchema: z.ZodType<Vpc> = z.object({
   id: text,
   origin: z.enum(['created', 'default', 'existing']),
   cidr: text.optional(),
+  secondaryCidrs: z.array(text).optional(),
+  cloudCidr: text.optional(),
   cloud: z.object({ uuid: text, zoneUuid: text }).optional(),
   dnsHostnames: z.boolean(),
   builtWith: dhcpSettingsSchema.optional(),
@@ -53,17 +55,17 @@ export const vpcSchema: z.ZodType<Vpc> = z.object({
   retiredNetworks: z.array(z.object({ name: text, watchUntil: z.number() })).optional(),
 });
 
-const rulesSchema = z.array(
-  z.object({ ...traffic, id: text, peer: z.union([z.object({ cidr: text }), z.object({ groupId: text })]) }),
-);
+const plainPeer = z.union([z.object({ cidr: text }), z.object({ groupId: text })]);
+const listPeer = z.object({ prefixListId: text, cidrs: z.array(text) });
+const plainRulesSchema = z.array(z.object({ ...traffic, id: text, peer: plainPeer }));
 
 export const groupSchema: z.ZodType<Group> = z.object({
   id: text,
   vpcId: text,
   name: text,
   description: text,
-  rules: rulesSchema,
-  unsent: z.object({ added: rulesSchema, removed: rulesSchema }).optional(),
+  rules: z.array(z.object({ ...traffic, id: text, peer: z.union([plainPeer, listPeer]) })),
+  unsent: z.object({ added: plainRulesSchema, removed: plainRulesSchema }).optional(),
 });
 
 export const attachmentSchema = z.object({

@@ -1,8 +1,10 @@
 import type { SecurityGroup, SecurityGroupRule } from '@aws-sdk/client-ec2';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
+import { prefixListIdsOf } from '../../../mappings/group-rules.ts';
 import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import type { Group } from '../../../mappings/network-model.ts';
+import { isAwsList } from '../../../mappings/prefix-lists.ts';
 import {
   groupFilters,
   restrictsEgress,
@@ -40,6 +42,7 @@ async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
     tags: [
       ...(row?.tags ?? []),
       ...(row && hasNativeSubnets && restrictsEgress(group) ? [networkDifferences.openDns.tag] : []),
+      ...(prefixListIdsOf(group).some(isAwsList) ? [networkDifferences.awsPrefixList.tag] : []),
     ],
   }));
 }

@@ -1,13 +1,15 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
-import { STOCK_PREFIX_LIMIT } from '../../../mappings/addressing.ts';
+import { isPublic, STOCK_PREFIX_LIMIT } from '../../../mappings/addressing.ts';
 import { prefixLength } from '../../../mappings/cidr.ts';
 import type { Weaker } from '../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
+import { unsupported } from '../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
-import type { Subnet, Vpc } from '../../../mappings/network-model.ts';
+import { isRouted, type Subnet, type Vpc } from '../../../mappings/network-model.ts';
 import { subnetFilters, toSubnetView } from '../../../mappings/vpcs.ts';
 import type { Zones } from '../../../mappings/zones.ts';
 import type { Context } from '../../engine/context.ts';
+import { acceptWeaker } from '../../engine/honoured.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
 import { listInterfaces } from './interfaces.ts';
 import { loadTopology, type Topology } from './topology.ts';
@@ -56,13 +58,32 @@ export const subnets: ResourceKind<SubnetResource> = {
   },
 };
 
+const hasPublicRange = ({ cidr }: Subnet): boolean => isPublic(cidr.replace(/\/.*/, ''));
+
 /** How a subnet falls short of EC2's. */
-export function differencesOf(zones: Zones, { kind, zone, zoneUuid, cidr, uuid, tierCidr = cidr }: Subnet): Weaker[] {
-  if (kind !== 'tier') return [];
+export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
+  const { kind, zone, zoneUuid, cidr, uuid, tierCidr = cidr } = subnet;
   const isElsewhere = zones.label(zone, zoneUuid).name !== zones.nameOf(zoneUuid);
   const isPartial = uuid === undefined ? prefixLength(cidr) < STOCK_PREFIX_LIMIT : tierCidr !== cidr;
+  const asksForResourceNames = subnet.hostnameType === 'resource-name' || subnet.hasResourceNameRecords;
   return [
-    ...(isElsewhere ? [networkDifferences.subnetZone] : []),
-    ...(isPartial ? [networkDifferences.largeSubnet] : []),
+    ...(kind === 'tier' && isElsewhere ? [networkDifferences.subnetZone] : []),
+    ...(kind === 'tier' && isPartial ? [networkDifferences.largeSubnet] : []),
+    ...(kind === 'native' && subnet.mapPublicIp && !hasPublicRange(subnet) ? [networkDifferences.sharedAddress] : []),
+    ...(asksForResourceNames ? [networkDifferences.resourceNames] : []),
   ];
+}
+
+/** Only the gateway's own networks can give or withhold a public address. Elsewhere an instance has what it gets. */
+export function checkPublicAddress(ctx: Context, subnet: Subnet, isWanted: boolean, parameter: string): void {
+  const isGiven = subnet.kind === 'native' ? hasPublicRange(subnet) : subnet.mapPublicIp;
+  if (isRouted(subnet) || isWanted === isGiven) return;
+  if (isWanted && subnet.kind === 'native') {
+    acceptWeaker(ctx, networkDifferences.sharedAddress, `${parameter} is set for ${subnet.id}.`);
+    return;
+  }
+  const gets = isGiven ? 'whose addresses are public' : 'which gives no public address at launch';
+  throw unsupported(
+    `${parameter} cannot be honoured: ${subnet.id} is a network that was made in CloudStack, ${gets}. Leave it out.`,
+  );
 }

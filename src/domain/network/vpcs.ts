@@ -1,4 +1,5 @@
 import type { Vpc as VpcView } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../mappings/differences/network.ts';
 import type { Vpc } from '../../../mappings/network-model.ts';
 import { toVpcView, vpcFilters } from '../../../mappings/vpcs.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
@@ -22,7 +23,8 @@ export const vpcs: ResourceKind<VpcResource> = {
     const topology = await loadTopology(ctx);
     return topology.vpcs.map((vpc) => {
       const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
-      return { id: vpc.id, uuid: row?.id, vpc, topology, view: toVpcView(vpc, ctx.caller.accountId), tags: row?.tags };
+      const tags = [...(row?.tags ?? []), ...(vpc.dnsSupport === false ? [networkDifferences.dnsSupportOff.tag] : [])];
+      return { id: vpc.id, uuid: row?.id, vpc, topology, view: toVpcView(vpc, ctx.caller.accountId), tags };
     });
   },
 };

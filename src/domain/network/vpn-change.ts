@@ -1,6 +1,7 @@
 import { overlaps } from '../../../mappings/cidr.ts';
 import { Ec2Error, unsupported } from '../../../mappings/errors/ec2-error.ts';
 import type { Vpc } from '../../../mappings/network-model.ts';
+import { cloudRangeOf } from '../../../mappings/vpc-ranges.ts';
 import type { VpnGateway } from '../../../mappings/vpn-gateways.ts';
 import type { Context } from '../../engine/context.ts';
 import { isOutage, tryAgain } from '../../engine/errors.ts';
@@ -15,7 +16,7 @@ import { listVpnGateways, vpnGatewayRecords, vpnGateways, type VpnGatewayResourc
 /** CloudStack checks a connection's routes against the VPC when it is made, but not when they change. */
 export function checkTunnels(vpc: Vpc, { connections }: VpnGateway): void {
   const routes = connections.flatMap((connection) => connection.routes);
-  const inside = routes.find((route) => vpc.cidr !== undefined && overlaps(route, vpc.cidr));
+  const inside = routes.find((route) => overlaps(route, cloudRangeOf(vpc)));
   if (inside) throw unsupported(`CloudStack refuses the DestinationCidrBlock ${inside}, which overlaps ${vpc.id}.`);
   if (routes.length > 0 && !vpc.cloud && vpc.subnets.length === 0) {
     throw new Ec2Error('IncorrectState', `${vpc.id} has no router for the tunnel yet. Create a subnet first.`);

@@ -45,7 +45,7 @@ export function subnetsOf(intent: Intent): Subnet[] {
   const residents = groupBy(intent.interfaces, (nic) => nic.subnetId);
   const residentsOf = ({ id }: SubnetIntent) => residents.get(id) ?? [];
   const tiers = intent.subnets.filter((subnet) => subnet.kind === 'tier');
-  const vpc = fromCidrs(intent.cidr ? [intent.cidr] : tiers.map((tier) => tier.cidr));
+  const vpc = fromCidrs(intent.cidr ? [intent.cidr, ...(intent.secondaryCidrs ?? [])] : tiers.map((tier) => tier.cidr));
   // A group reference matches only the members that a private path leads to.
   const groupsAmong = (peers: InterfaceIntent[]) => groupResolver(intent.groups, membersAmong(peers));
   const vpcGroups = groupsAmong(tiers.flatMap(residentsOf));

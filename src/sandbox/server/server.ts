@@ -55,6 +55,7 @@ async function answer(cloud: Cloud, latencyMs: number, request: IncomingMessage,
   }
 
   const failure = await new Promise<Failure | undefined>((resolve) => {
+    for (const listener of cloud.commandListeners) listener(sent.get('command') ?? '');
     cloud.callFaults.pass(sent.get('command') ?? '', resolve);
   });
   const { status, body } = dispatch(cloud, request.method ?? 'GET', sent, failure);

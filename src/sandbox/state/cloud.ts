@@ -90,6 +90,7 @@ export class Cloud {
   readonly vpnConnections = new Table<VpnConnection>('Site2SiteVpnConnection', softDelete);
 
   readonly jobFaults = new Faults(this.after.bind(this));
+  readonly commandListeners = new Set<(command: string) => void>();
   readonly callFaults = new Faults(this.after.bind(this));
 
   readonly #timers = new Set<NodeJS.Timeout>();

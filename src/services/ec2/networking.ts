@@ -7,6 +7,7 @@ import {
 import { combine } from '../../engine/action.ts';
 import { addressActions } from './addresses/index.ts';
 import { interfaceActions } from './interfaces/index.ts';
+import { prefixListActions } from './prefix-lists/index.ts';
 import { routing } from './routing.ts';
 import { securityGroupActions } from './security-groups/index.ts';
 import { subnetActions } from './subnets/index.ts';
@@ -16,6 +17,7 @@ export const networking = combine(
   vpcActions,
   subnetActions,
   securityGroupActions,
+  prefixListActions,
   addressActions,
   interfaceActions,
   routing,

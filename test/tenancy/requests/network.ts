@@ -7,6 +7,7 @@ const aclEntry = { RuleNumber: 7, Egress: false, Protocol: '-1', RuleAction: 'al
 export function networkRequests(theirs, mine) {
   const pairs = mixing(theirs, mine);
   const nic = { NetworkInterfaceId: theirs.nic };
+  const list = { PrefixListId: theirs.prefixList };
   const groups = (rest) => [theirs.group, theirs.nativeGroup].map((GroupId) => ({ GroupId, ...rest }));
   const rules = groups({ IpPermissions: [tcp(22)] });
   const route = { RouteTableId: theirs.routeTable, DestinationCidrBlock: ANYWHERE };
@@ -19,6 +20,8 @@ export function networkRequests(theirs, mine) {
     DescribeVpcAttribute: { VpcId: theirs.vpc, Attribute: 'enableDnsHostnames' },
     ModifyVpcAttribute: { VpcId: theirs.vpc, EnableDnsHostnames: { Value: true } },
     DeleteVpc: { VpcId: theirs.vpc },
+    AssociateVpcCidrBlock: { VpcId: theirs.vpc, CidrBlock: '10.1.0.0/16' },
+    DisassociateVpcCidrBlock: { AssociationId: theirs.rangeAssociation },
     CreateSubnet: { VpcId: theirs.vpc, CidrBlock: '10.0.3.0/24' },
     CreateDefaultSubnet: {
       code: 'DefaultSubnetAlreadyExistsInAvailabilityZone',
@@ -33,6 +36,7 @@ export function networkRequests(theirs, mine) {
     DeleteSecurityGroup: groups(),
     AuthorizeSecurityGroupIngress: [
       ...groups({ IpPermissions: [tcp(23)] }),
+      { GroupId: mine.group, IpPermissions: [{ IpProtocol: '-1', PrefixListIds: [list] }] },
       {
         GroupId: mine.nativeGroup,
         IpPermissions: [{ IpProtocol: '-1', UserIdGroupPairs: [{ GroupId: theirs.nativeGroup }] }],
@@ -50,6 +54,15 @@ export function networkRequests(theirs, mine) {
       ],
     })),
     DescribeSecurityGroupRules: { SecurityGroupRuleIds: [theirs.rule] },
+
+    CreateManagedPrefixList: answered({ PrefixListName: 'taken', AddressFamily: 'IPv4', MaxEntries: 1 }),
+    DescribeManagedPrefixLists: { PrefixListIds: [theirs.prefixList] },
+    DescribePrefixLists: { PrefixListIds: [theirs.prefixList] },
+    GetManagedPrefixListEntries: list,
+    GetManagedPrefixListAssociations: list,
+    ModifyManagedPrefixList: { ...list, PrefixListName: 'taken' },
+    RestoreManagedPrefixListVersion: { ...list, CurrentVersion: 1, PreviousVersion: 1 },
+    DeleteManagedPrefixList: list,
 
     AllocateAddress: { Address: theirs.publicIp },
     DescribeAddresses: [{ AllocationIds: [theirs.address] }, { PublicIps: [theirs.publicIp] }],

@@ -57,7 +57,7 @@ async function reserveUnrouted(
     subnetId: subnet.id,
     description,
     isRouted: false,
-    wantsPublicIp: false,
+    wantsPublicIp: planned.wantsPublicIp,
     groups: [],
     addresses: [],
     attachment: attachmentFor(planned, launchId),

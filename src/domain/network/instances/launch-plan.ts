@@ -12,7 +12,7 @@ import { tagsFor } from '../../../engine/tags/validate.ts';
 import { chooseGroups, groupsForLaunch } from '../group-choice.ts';
 import { interfaces } from '../interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../private-addresses.ts';
-import { subnets } from '../subnets.ts';
+import { checkPublicAddress, subnets } from '../subnets.ts';
 import { subnetIn, type NetworkRows, type Topology } from '../topology.ts';
 
 type Spec = InstanceNetworkInterfaceSpecification;
@@ -135,10 +135,6 @@ async function locate(ctx: Context, spec: Spec, where: Where): Promise<Located> 
 /** On a network that is not the gateway's, an instance has what that network gives it. */
 function refuseBeyondNetwork(spec: Spec, subnet: Subnet, addressCount: number): void {
   const where = `${subnet.id} is a network that was made in CloudStack`;
-  if ((spec.AssociatePublicIpAddress ?? subnet.mapPublicIp) !== subnet.mapPublicIp) {
-    const gets = subnet.mapPublicIp ? 'whose addresses are public' : 'which gives no public address at launch';
-    throw unsupported(`AssociatePublicIpAddress cannot be honoured: ${where}, ${gets}. Leave it out.`);
-  }
   if (addressCount > 1 || spec.DeviceIndex || spec.DeleteOnTermination === false) {
     throw unsupported(
       `NetworkInterface can give only one interface, with one address and DeleteOnTermination, here: ${where}. ` +
@@ -199,6 +195,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     if (existingId && spec.DeleteOnTermination) {
       throw invalidCombination('An existing network interface cannot be given DeleteOnTermination at launch.');
     }
+    checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress ?? subnet.mapPublicIp, 'AssociatePublicIpAddress');
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
     return {
       subnet,

@@ -3,6 +3,7 @@ import { netmaskOf } from '../../../../mappings/cidr.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { balancesPublicly } from '../../../../mappings/network-kinds.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import { cloudRangeOf } from '../../../../mappings/vpc-ranges.ts';
 import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
@@ -23,14 +24,17 @@ export const STOCK_TIER_LIMIT = 3;
 /** No router starts yet: that waits for the first instance. Gives the UUID of CloudStack's VPC. */
 export async function buildVpc(ctx: Context, vpc: Vpc, zoneid: string): Promise<string> {
   const vpcofferingid = await offeringId(ctx.cloud, zoneid, 'vpc', ctx.settings.networks.vpcOffering);
-  const options = await ctx.transact(async (tx) => {
+  const { cidr, ...options } = await ctx.transact(async (tx) => {
     const now = (await tx.records.get(vpcRecords, vpc.id)) ?? vpc;
     const { domainName, dnsServers } = await dhcpOptionsOf(tx.records, now);
-    await updateVpc(tx, vpc.id, (stored) => (stored.builtWith = { domainName, dnsServers }));
-    return { domainName, dnsServers };
+    const cloudCidr = cloudRangeOf(now);
+    await updateVpc(tx, vpc.id, (stored) =>
+      Object.assign(stored, { cloudCidr, builtWith: { domainName, dnsServers } }),
+    );
+    return { cidr: cloudCidr, domainName, dnsServers };
   });
   const naming = { name: vpc.id, displaytext: `EC2 VPC ${vpc.cidr ?? ''}` };
-  const params = { ...naming, cidr: vpc.cidr, zoneid, vpcofferingid, start: false, ...dhcpParams(options) };
+  const params = { ...naming, cidr, zoneid, vpcofferingid, start: false, ...dhcpParams(options) };
   const { id: uuid } = await ctx.cloud.call('createVPC', params);
   await ctx.transact(async (tx) => {
     await updateVpc(tx, vpc.id, (stored) => (stored.cloud = { uuid, zoneUuid: zoneid }));

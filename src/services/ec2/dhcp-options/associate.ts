@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { NO_DHCP_OPTIONS, standardDhcpOptionsId } from '../../../../mappings/dhcp-options.ts';
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isRouted, type DhcpSettings, type Vpc } from '../../../../mappings/network-model.ts';
 import {
@@ -32,12 +33,13 @@ export const associateDhcpOptions = defineAction('AssociateDhcpOptions', {
     "A created VPC's DNS servers are fixed by its first instance: other servers are refused, and `default` leaves them. Networks that change are restarted.",
   async run({ DhcpOptionsId, VpcId }, ctx) {
     const { id, topology } = await find(ctx, vpcs, VpcId);
-    const optionsId = DhcpOptionsId === 'default' ? undefined : (await find(ctx, dhcpOptions, DhcpOptionsId)).id;
+    const optionsId =
+      DhcpOptionsId === NO_DHCP_OPTIONS ? DhcpOptionsId : (await find(ctx, dhcpOptions, DhcpOptionsId)).id;
     const associate: VpcEdit<object> = async ({ vpc }, tx) => {
       const former = await dhcpOptionsOf(tx.records, vpc);
       if (vpc.cloud) vpc.builtWith ??= former;
       // Going back to `default` is the only way to free a set for deletion, so it is never refused.
-      if (optionsId !== undefined) {
+      if (![NO_DHCP_OPTIONS, standardDhcpOptionsId(ctx.caller.accountId)].includes(optionsId)) {
         const options = await tx.records.get(dhcpRecords, optionsId);
         if (!options) throw notFound(dhcpOptions, optionsId);
         refuseIneffective(vpc, options);

@@ -1,4 +1,10 @@
-import { parseDhcpOptions, toDhcpOptionsView } from '../../../../mappings/dhcp-options.ts';
+import {
+  NO_DHCP_OPTIONS,
+  parseDhcpOptions,
+  standardDhcpOptionsId,
+  toDhcpOptionsView,
+} from '../../../../mappings/dhcp-options.ts';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { dhcpOptions, dhcpRecords, refuseDependents, vpcRecords } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
@@ -25,7 +31,11 @@ const describeDhcpOptions = defineAction('DescribeDhcpOptions', {
   commands: ['listVPCs'],
   accepts: [...LISTING, 'DhcpOptionsIds'],
   async run(input, ctx) {
-    const { views, NextToken } = await describe(ctx, dhcpOptions, input, { ids: input.DhcpOptionsIds });
+    // A VPC with no set behaves as one with the standard set.
+    const ids = input.DhcpOptionsIds?.map((id) =>
+      id === NO_DHCP_OPTIONS ? standardDhcpOptionsId(ctx.caller.accountId) : id,
+    );
+    const { views, NextToken } = await describe(ctx, dhcpOptions, input, { ids });
     return { DhcpOptions: views, NextToken };
   },
 });
@@ -35,6 +45,9 @@ const deleteDhcpOptions = defineAction('DeleteDhcpOptions', {
   accepts: ['DhcpOptionsId'],
   async run({ DhcpOptionsId }, ctx) {
     const { id } = await find(ctx, dhcpOptions, DhcpOptionsId);
+    if (id === standardDhcpOptionsId(ctx.caller.accountId)) {
+      throw new Ec2Error('DependencyViolation', `'${id}' is the set that new VPCs get, and cannot be deleted.`);
+    }
     return ctx.commit(async (tx) => {
       const users = (await tx.records.list(vpcRecords)).filter((vpc) => vpc.dhcpOptionsId === id && !vpc.isDeleted);
       refuseDependents(

@@ -1,3 +1,4 @@
+import { namingOf } from '../../../../mappings/dns-names.ts';
 import { Ec2Error, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isRouted } from '../../../../mappings/network-model.ts';
 import {
@@ -54,7 +55,8 @@ const createNetworkInterface = defineAction('CreateNetworkInterface', {
     const groups = await chooseGroups(ctx, available, input.Groups ?? [], []);
     const add: VpcEdit<Output<'CreateNetworkInterface'>> = async (draft, tx) => {
       const nic = addInterface(draft, subnet.id, { ...wanted, groups, inUse });
-      const view = standaloneView(ctx, nic, topology.zones.label(subnet.zone, subnet.zoneUuid));
+      const naming = namingOf(ctx.caller.accountId, ctx.settings.region, topology.vpcs);
+      const view = standaloneView(naming, nic, topology.zones.label(subnet.zone, subnet.zoneUuid));
       return {
         NetworkInterface: { ...view, TagSet: await tx.tags.onCreate(interfaces, nic) },
         ClientToken: input.ClientToken,

@@ -5,7 +5,7 @@ import {
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import type { Interface } from '../../../../mappings/network-model.ts';
+import type { Interface, VpcState } from '../../../../mappings/network-model.ts';
 import {
   addressesInUse,
   changeVpc,
@@ -37,12 +37,18 @@ function alignNic(tx: Transaction, { id, attachment }: Interface, ips: string[])
   tx.workflows.start(reassigning, { state: { interfaceId: id, ips }, resource: id, queue, isAwaited: true });
 }
 
+function refuseMove({ interfaces: nics }: VpcState, ips: string[]): void {
+  const holder = nics.find(({ addresses }) => addresses.slice(1).some(({ ip }) => ips.includes(ip)));
+  if (holder) throw unsupported(`AllowReassignment cannot take an address from ${holder.id}. Unassign it there first.`);
+}
+
 export const assignPrivateIpAddresses = defineAction('AssignPrivateIpAddresses', {
   commands: ['addIpToNic'],
-  accepts: ['NetworkInterfaceId', 'PrivateIpAddresses', 'SecondaryPrivateIpAddressCount'],
+  accepts: ['NetworkInterfaceId', 'PrivateIpAddresses', 'SecondaryPrivateIpAddressCount', 'AllowReassignment'],
   only: { Ipv4PrefixCount: [0] },
   limits: 'Ten to an interface. An address is moved by unassigning it first.',
-  async run({ NetworkInterfaceId, PrivateIpAddresses = [], SecondaryPrivateIpAddressCount: count = 0 }, ctx) {
+  async run(input, ctx) {
+    const { NetworkInterfaceId, PrivateIpAddresses = [], SecondaryPrivateIpAddressCount: count = 0 } = input;
     if (PrivateIpAddresses.length > 0 === count > 0) {
       throw invalidCombination('Give either PrivateIpAddress or SecondaryPrivateIpAddressCount.');
     }
@@ -52,6 +58,7 @@ export const assignPrivateIpAddresses = defineAction('AssignPrivateIpAddresses',
       const nic = interfaceIn(draft, id);
       // As on EC2, an address that the interface has already is no error.
       const named = PrivateIpAddresses.filter((ip) => !nic.addresses.some((address) => address.ip === ip));
+      if (input.AllowReassignment) refuseMove(draft, named);
       checkSecondaryCount(nic.addresses.length - 1 + named.length + count);
       const addresses = [...named, ...Array.from({ length: count }, () => undefined)];
       const taken = takeAddresses(draft, subnetId, { addresses, inUse });

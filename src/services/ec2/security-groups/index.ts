@@ -1,4 +1,5 @@
 import { Ec2Error, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
+import { plainRules } from '../../../../mappings/group-rules.ts';
 import { arnOf, idFromUuid, randomId } from '../../../../mappings/ids.ts';
 import { allowAllRule, defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import type { Group } from '../../../../mappings/network-model.ts';
@@ -56,7 +57,10 @@ const createSecurityGroup = defineAction('CreateSecurityGroup', {
       const rules = [allowAllRule(id, 'egress')];
       const group: Group = { id, vpcId, name, description, rules };
       // Left implicit, a native group's egress would close as soon as an instance also had a group with egress rules.
-      draft.groups = [...others, isNative ? { ...group, uuid, unsent: { added: rules, removed: [] } } : group];
+      draft.groups = [
+        ...others,
+        isNative ? { ...group, uuid, unsent: { added: plainRules(rules), removed: [] } } : group,
+      ];
       if (isNative) tx.reconcile(ROUTERS, vpcId, 'tried');
       return {
         GroupId: id,

@@ -7,15 +7,13 @@ import {
   required,
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
-import { ruleKey } from '../../../../mappings/native-groups.ts';
-import type { Direction, GroupRule } from '../../../../mappings/network-intent.ts';
+import { ruleKey, type WrittenRule } from '../../../../mappings/group-rules.ts';
+import type { Direction } from '../../../../mappings/network-intent.ts';
 import type { Group, Rule } from '../../../../mappings/network-model.ts';
 import { MAX_PORT } from '../../../../mappings/protocols.ts';
 import { parseCidr, parseIpv6Cidr, parseTraffic } from '../../../../mappings/traffic.ts';
-import { groupNamed, securityGroups } from '../../../domain/network/index.ts';
+import { groupNamed, prefixLists, securityGroups } from '../../../domain/network/index.ts';
 import { canonicalId } from '../../../engine/resource.ts';
-
-export type RuleRequest = Omit<Rule, 'id'>;
 
 type PermissionRequest = Omit<AuthorizeSecurityGroupIngressRequest, 'TagSpecifications'>;
 
@@ -25,6 +23,7 @@ export const PERMISSION_PARAMETERS = [
   'IpPermissions.ToPort',
   'IpPermissions.IpRanges',
   'IpPermissions.Ipv6Ranges',
+  'IpPermissions.PrefixListIds',
   'IpPermissions.UserIdGroupPairs.GroupId',
   'IpPermissions.UserIdGroupPairs.GroupName',
   'IpPermissions.UserIdGroupPairs.UserId',
@@ -51,12 +50,12 @@ export function parseDescription(text: string | undefined): string | undefined {
 }
 
 /** Rules made in CloudStack keep their host bits, which EC2 would have cleared. */
-export const identityOf = (rule: GroupRule): string =>
+export const identityOf = (rule: WrittenRule): string =>
   ruleKey(
     'cidr' in rule.peer && isCidr(rule.peer.cidr) ? { ...rule, peer: { cidr: canonicalCidr(rule.peer.cidr) } } : rule,
   );
 
-export const isSameRule = (a: GroupRule, b: GroupRule): boolean => identityOf(a) === identityOf(b);
+export const isSameRule = (a: WrittenRule, b: WrittenRule): boolean => identityOf(a) === identityOf(b);
 
 function permissionsOf(request: PermissionRequest): IpPermission[] {
   const { IpPermissions = [], CidrIp, IpProtocol, FromPort, ToPort, SourceSecurityGroupName: GroupName } = request;
@@ -94,29 +93,42 @@ export function peerGroup(
   };
 }
 
-/** One rule for each peer of each permission. */
+/** Its ranges are filled in when the rule is put into a group. */
+export const peerList = (id: string): Rule['peer'] => ({ prefixListId: canonicalId(prefixLists, id), cidrs: [] });
+
+/** One rule for each peer of each permission. As on EC2, one without a peer may stand beside a whole one. */
 export function parsePermissions(
   request: PermissionRequest,
   direction: Direction,
   around: Neighbourhood,
-): RuleRequest[] {
-  return permissionsOf(request).flatMap((permission) => {
-    const { IpProtocol, FromPort, ToPort, IpRanges = [], Ipv6Ranges = [], UserIdGroupPairs = [] } = permission;
+): WrittenRule[] {
+  const permissions = permissionsOf(request);
+  const rules = permissions.flatMap((permission) => {
+    const {
+      IpProtocol,
+      FromPort,
+      ToPort,
+      IpRanges = [],
+      Ipv6Ranges = [],
+      UserIdGroupPairs = [],
+      PrefixListIds = [],
+    } = permission;
     const traffic = parseTraffic(required(IpProtocol, 'IpProtocol'), FromPort, ToPort);
-    const rule = (peer: Rule['peer'], description: string | undefined): RuleRequest => ({
+    const rule = (peer: Rule['peer'], description: string | undefined): WrittenRule => ({
       ...traffic,
       direction,
       peer,
       description: parseDescription(description),
     });
-    const rules = [
+    return [
       ...IpRanges.map(({ CidrIp = '', Description }) => rule({ cidr: parseCidr(CidrIp, 'CidrIp') }, Description)),
       ...Ipv6Ranges.map(({ CidrIpv6 = '', Description }) =>
         rule({ cidr: parseIpv6Cidr(CidrIpv6, 'CidrIpv6') }, Description),
       ),
       ...UserIdGroupPairs.map((pair) => rule(peerGroup(pair, around), pair.Description)),
+      ...PrefixListIds.map(({ PrefixListId = '', Description }) => rule(peerList(PrefixListId), Description)),
     ];
-    if (rules.length === 0) throw new Ec2Error('MissingParameter', 'A permission needs an address range or a group.');
-    return rules;
   });
+  if (permissions.length === 0 || rules.length > 0) return rules;
+  throw new Ec2Error('MissingParameter', 'A permission needs an address range, a prefix list or a group.');
 }

@@ -1,13 +1,20 @@
 import type { SecurityGroupRuleRequest } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, missingParameter, required } from '../../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
+import { checkRuleCount, ruleKey, type WrittenRule } from '../../../../mappings/group-rules.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import { ruleKey } from '../../../../mappings/native-groups.ts';
 import type { Direction } from '../../../../mappings/network-intent.ts';
 import type { Group, Rule, VpcState } from '../../../../mappings/network-model.ts';
+import { cidrsOf } from '../../../../mappings/prefix-lists.ts';
 import { toRevokedRuleView, toRuleView } from '../../../../mappings/security-groups.ts';
 import { parseCidr, parseIpv6Cidr, parseTraffic } from '../../../../mappings/traffic.ts';
-import { changeGroup, groupIn, securityGroupRules, throwIfRefused } from '../../../domain/network/index.ts';
+import {
+  changeGroup,
+  groupIn,
+  securityGroupRules,
+  throwIfRefused,
+  usePrefixList,
+} from '../../../domain/network/index.ts';
 import { defineAction, type Action } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
@@ -21,12 +28,11 @@ import {
   parseDescription,
   parsePermissions,
   peerGroup,
+  peerList,
   PERMISSION_PARAMETERS,
   type Neighbourhood,
-  type RuleRequest,
 } from './permissions.ts';
 
-const MAX_RULES = 500;
 const ROUTER_COMMANDS = ['createNetworkACL', 'createFirewallRule', 'createEgressFirewallRule'] as const;
 
 const around = (ctx: Context, { groups }: VpcState): Neighbourhood => ({ groups, accountId: ctx.caller.accountId });
@@ -38,7 +44,7 @@ function ruleWithId(group: Group, id = '', direction?: Direction): Rule {
   return rule;
 }
 
-function ruleLike(group: Group, wanted: RuleRequest): Rule {
+function ruleLike(group: Group, wanted: WrittenRule): Rule {
   const rule = group.rules.find((each) => isSameRule(each, wanted));
   if (rule) return rule;
   throw new Ec2Error(
@@ -47,11 +53,12 @@ function ruleLike(group: Group, wanted: RuleRequest): Rule {
   );
 }
 
-/** Checks rules that have just been put into a group. */
-function checkRules(group: Group, draft: VpcState, rules: Rule[]): void {
-  if (group.rules.length > MAX_RULES) {
-    throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `A group may have ${MAX_RULES} rules at most.`);
+/** Completes and checks rules that have just been put into a group. */
+async function admitRules(ctx: Context, tx: Transaction, group: Group, draft: VpcState, rules: Rule[]): Promise<void> {
+  for (const { peer } of rules) {
+    if ('prefixListId' in peer) peer.cidrs = cidrsOf(await usePrefixList(ctx, tx, peer.prefixListId));
   }
+  checkRuleCount(group);
   const alike = groupBy(group.rules, identityOf);
   for (const rule of rules) {
     if ('groupId' in rule.peer) groupIn(draft.groups, rule.peer.groupId);
@@ -74,7 +81,7 @@ const authorize =
       }));
       if (added.length === 0) throw missingParameter('IpPermissions');
       group.rules.push(...added);
-      checkRules(group, draft, added);
+      await admitRules(ctx, tx, group, draft, added);
       const SecurityGroupRules = [];
       for (const rule of added) {
         const Tags = await tx.tags.onCreate(securityGroupRules, rule);
@@ -128,15 +135,16 @@ const describeAnew =
       return { Return: true };
     });
 
-function parseRule(request: SecurityGroupRuleRequest, neighbourhood: Neighbourhood): Omit<RuleRequest, 'direction'> {
-  const { CidrIpv4, CidrIpv6, ReferencedGroupId, IpProtocol, FromPort, ToPort } = request;
+function parseRule(request: SecurityGroupRuleRequest, neighbourhood: Neighbourhood): Omit<WrittenRule, 'direction'> {
+  const { CidrIpv4, CidrIpv6, PrefixListId, ReferencedGroupId, IpProtocol, FromPort, ToPort } = request;
   const [peer, ...others] = [
     ...(CidrIpv4 ? [{ cidr: parseCidr(CidrIpv4, 'CidrIpv4') }] : []),
     ...(CidrIpv6 ? [{ cidr: parseIpv6Cidr(CidrIpv6, 'CidrIpv6') }] : []),
+    ...(PrefixListId ? [peerList(PrefixListId)] : []),
     ...(ReferencedGroupId ? [peerGroup({ GroupId: ReferencedGroupId }, neighbourhood)] : []),
   ];
   if (!peer || others.length > 0)
-    throw invalidCombination('A rule needs one of CidrIpv4, CidrIpv6 and ReferencedGroupId.');
+    throw invalidCombination('A rule needs one of CidrIpv4, CidrIpv6, PrefixListId and ReferencedGroupId.');
   const traffic = parseTraffic(required(IpProtocol, 'IpProtocol'), FromPort, ToPort);
   return { ...traffic, peer, description: parseDescription(request.Description) };
 }
@@ -151,16 +159,17 @@ const modifyRules = defineAction('ModifySecurityGroupRules', {
     'SecurityGroupRules.SecurityGroupRule.ToPort',
     'SecurityGroupRules.SecurityGroupRule.CidrIpv4',
     'SecurityGroupRules.SecurityGroupRule.CidrIpv6',
+    'SecurityGroupRules.SecurityGroupRule.PrefixListId',
     'SecurityGroupRules.SecurityGroupRule.ReferencedGroupId',
     'SecurityGroupRules.SecurityGroupRule.Description',
   ],
   run: (input, ctx) =>
-    changeGroup(ctx, input, (group, draft) => {
+    changeGroup(ctx, input, async (group, draft, tx) => {
       const changed = input.SecurityGroupRules.map(({ SecurityGroupRuleId, SecurityGroupRule }) => {
         const wanted = parseRule(required(SecurityGroupRule, 'SecurityGroupRule'), around(ctx, draft));
         return Object.assign(ruleWithId(group, SecurityGroupRuleId), wanted);
       });
-      checkRules(group, draft, changed);
+      await admitRules(ctx, tx, group, draft, changed);
       return { Return: true };
     }),
 });
@@ -179,7 +188,7 @@ const descriptions = {
   commands: ['authorizeSecurityGroupIngress'],
   accepts: ['GroupId', 'GroupName', 'SecurityGroupRuleDescriptions', ...PERMISSION_PARAMETERS],
 } as const;
-const limits = 'No prefix lists. Refused where CloudStack could not enforce the result exactly.';
+const limits = 'Refused where CloudStack could not enforce the result exactly.';
 
 export const ruleActions: Action[] = [
   defineAction('AuthorizeSecurityGroupIngress', {

@@ -5,6 +5,7 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { defaultAclAssociation } from '../../../../mappings/network-defaults.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import { parseCidr } from '../../../../mappings/traffic.ts';
+import { rangesOf } from '../../../../mappings/vpc-ranges.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import {
   changeVpc,
@@ -26,10 +27,10 @@ function checkRange(vpc: Vpc, cidr: string): void {
       "The default VPC's subnets are separate CloudStack networks, and cannot be added to. Create a VPC.",
     );
   }
-  if (!contains(vpc.cidr, cidr) || prefixLength(cidr) > 28) {
+  if (!rangesOf(vpc).some((range) => contains(range, cidr)) || prefixLength(cidr) > 28) {
     throw new Ec2Error(
       'InvalidSubnet.Range',
-      `The CIDR '${cidr}' is invalid. It must be a /28 or larger inside ${vpc.cidr}.`,
+      `The CIDR '${cidr}' is invalid. It must be a /28 or larger inside ${rangesOf(vpc).join(' or ')}.`,
     );
   }
   const other = vpc.subnets.find((subnet) => overlaps(subnet.cidr, cidr));

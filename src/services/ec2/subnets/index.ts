@@ -1,8 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ModifySubnetAttributeRequest } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
+import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import {
   arrangeTopology,
   changeVpc,
+  checkPublicAddress,
   defaultVpcId,
   dropInstances,
   findGoneIn,
@@ -32,19 +36,30 @@ const describeSubnets = defineAction('DescribeSubnets', {
   },
 });
 
+const withAttributes = (subnet: Subnet, request: Partial<ModifySubnetAttributeRequest>): Subnet => ({
+  ...subnet,
+  mapPublicIp: request.MapPublicIpOnLaunch?.Value ?? subnet.mapPublicIp,
+  hostnameType: request.PrivateDnsHostnameTypeOnLaunch ?? subnet.hostnameType ?? 'ip-name',
+  hasResourceNameRecords: request.EnableResourceNameDnsARecordOnLaunch?.Value ?? subnet.hasResourceNameRecords ?? false,
+});
+
 const modifySubnetAttribute = defineAction('ModifySubnetAttribute', {
   commands: ['updateNetwork'],
   accepts: ['SubnetId', 'MapPublicIpOnLaunch'],
   only: { PrivateDnsHostnameTypeOnLaunch: ['ip-name'] },
-  limits: 'Only MapPublicIpOnLaunch, and not on networks that were made in CloudStack.',
-  async run({ SubnetId, MapPublicIpOnLaunch }, ctx) {
-    const { id, vpc, subnet } = await find(ctx, subnets, SubnetId);
-    const wanted = MapPublicIpOnLaunch?.Value ?? subnet.mapPublicIp;
-    if (wanted === subnet.mapPublicIp) return {};
-    if (!isRouted(subnet))
-      throw unsupported(`MapPublicIpOnLaunch is fixed for ${id}, a network that was made in CloudStack.`);
+  weaker: {
+    PrivateDnsHostnameTypeOnLaunch: networkDifferences.resourceNames,
+    'EnableResourceNameDnsARecordOnLaunch.Value': networkDifferences.resourceNames,
+  },
+  async run(input, ctx) {
+    const { id, vpc, subnet } = await find(ctx, subnets, input.SubnetId);
+    const wanted = withAttributes(subnet, input);
+    if (isDeepStrictEqual(wanted, withAttributes(subnet, {}))) return {};
+    if (wanted.mapPublicIp !== subnet.mapPublicIp)
+      checkPublicAddress(ctx, subnet, wanted.mapPublicIp, 'MapPublicIpOnLaunch');
     return changeVpc(ctx, vpc.id, (draft) => {
-      subnetIn(draft.vpc, id).mapPublicIp = wanted;
+      const stored = subnetIn(draft.vpc, id);
+      Object.assign(stored, withAttributes(stored, input));
       return {};
     });
   },

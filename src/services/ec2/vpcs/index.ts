@@ -1,15 +1,9 @@
-import { contains, prefixLength } from '../../../../mappings/cidr.ts';
-import {
-  Ec2Error,
-  invalidCombination,
-  invalidValue,
-  required,
-  unsupported,
-} from '../../../../mappings/errors/ec2-error.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
+import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { defaultGroupOf, defaultVpcIdOf, newVpc } from '../../../../mappings/network-defaults.ts';
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
-import { parseCidr } from '../../../../mappings/traffic.ts';
+import { parseVpcRange } from '../../../../mappings/vpc-ranges.ts';
 import { toVpcView } from '../../../../mappings/vpcs.ts';
 import {
   arrangeTopology,
@@ -24,23 +18,16 @@ import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import { deleteVpc } from './delete.ts';
-
-const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '100.64.0.0/10'];
+import { associateRange, disassociateRange } from './ranges.ts';
 
 const createVpc = defineAction('CreateVpc', {
   commands: ['createVPC'],
   accepts: ['CidrBlock'],
   only: { InstanceTenancy: ['default'] },
   tags: ['vpc'],
-  limits: 'One private IPv4 range. CloudStack gets the VPC with its first instance.',
+  limits: 'A private IPv4 range. CloudStack gets the VPC with its first instance.',
   async run(input, ctx) {
-    const cidr = parseCidr(required(input.CidrBlock, 'CidrBlock'), 'CidrBlock');
-    if (prefixLength(cidr) < 16 || prefixLength(cidr) > 28) {
-      throw new Ec2Error('InvalidVpc.Range', `The CIDR '${cidr}' is invalid. A VPC is from a /16 to a /28.`);
-    }
-    if (!PRIVATE_RANGES.some((range) => contains(range, cidr))) {
-      throw new Ec2Error('InvalidVpc.Range', `CloudStack takes a CidrBlock only inside ${PRIVATE_RANGES.join(', ')}.`);
-    }
+    const cidr = parseVpcRange(input.CidrBlock);
     if (!(await ctx.zones()).all.some(({ cloud }) => hasRouters(cloud))) {
       throw unsupported(
         'VPCs need an Advanced zone without security groups, and this cloud has none. Use the default VPC.',
@@ -88,9 +75,9 @@ const describeVpcAttribute = defineAction('DescribeVpcAttribute', {
   async run({ VpcId, Attribute }, ctx) {
     const { vpc } = await find(ctx, vpcs, VpcId);
     const attributes = {
-      enableDnsSupport: { EnableDnsSupport: { Value: true } },
+      enableDnsSupport: { EnableDnsSupport: { Value: vpc.dnsSupport ?? true } },
       enableDnsHostnames: { EnableDnsHostnames: { Value: vpc.dnsHostnames } },
-      enableNetworkAddressUsageMetrics: { EnableNetworkAddressUsageMetrics: { Value: false } },
+      enableNetworkAddressUsageMetrics: { EnableNetworkAddressUsageMetrics: { Value: vpc.usageMetrics ?? false } },
     };
     if (!Object.hasOwn(attributes, Attribute)) throw invalidValue('Attribute', Attribute, 'Unknown attribute.');
     return { VpcId: vpc.id, ...attributes[Attribute] };
@@ -101,22 +88,35 @@ const modifyVpcAttribute = defineAction('ModifyVpcAttribute', {
   commands: ['updateVPC'],
   accepts: ['VpcId', 'EnableDnsHostnames'],
   only: { 'EnableDnsSupport.Value': [true] },
-  limits: "The router always serves DNS. An instance's DNS names are its addresses, whatever EnableDnsHostnames says.",
+  recorded: { EnableNetworkAddressUsageMetrics: networkDifferences.usageMetrics },
+  weaker: { 'EnableDnsSupport.Value': networkDifferences.dnsSupportOff },
   async run({ VpcId, EnableDnsHostnames, EnableDnsSupport, EnableNetworkAddressUsageMetrics }, ctx) {
     if ([EnableDnsHostnames, EnableDnsSupport, EnableNetworkAddressUsageMetrics].filter(Boolean).length !== 1) {
       throw invalidCombination('Give exactly one attribute to modify.');
     }
-    const { id } = await find(ctx, vpcs, VpcId);
-    const wanted = EnableDnsHostnames?.Value;
-    if (wanted === undefined) return {};
+    const { id, vpc: found } = await find(ctx, vpcs, VpcId);
+    // A VPC that was made in CloudStack takes the values that it has.
+    if (EnableDnsSupport?.Value === true && found.dnsSupport !== false) return {};
+    if (EnableNetworkAddressUsageMetrics?.Value === false && !found.usageMetrics) return {};
     return changeVpc(ctx, id, ({ vpc }) => {
-      vpc.dnsHostnames = wanted;
+      vpc.dnsHostnames = EnableDnsHostnames?.Value ?? vpc.dnsHostnames;
+      vpc.dnsSupport = EnableDnsSupport?.Value ?? vpc.dnsSupport;
+      vpc.usageMetrics = EnableNetworkAddressUsageMetrics?.Value ?? vpc.usageMetrics;
       return {};
     });
   },
 });
 
 export const vpcActions = combine({
-  actions: [createVpc, createDefaultVpc, describeVpcs, describeVpcAttribute, modifyVpcAttribute, deleteVpc],
+  actions: [
+    createVpc,
+    createDefaultVpc,
+    describeVpcs,
+    describeVpcAttribute,
+    modifyVpcAttribute,
+    deleteVpc,
+    associateRange,
+    disassociateRange,
+  ],
   kinds: [anyKind(vpcs)],
 });

@@ -2,7 +2,7 @@ import type { VpnConnection } from '@aws-sdk/client-ec2';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { EVERYWHERE } from '../../../../mappings/network-defaults.ts';
-import { ESP_LIFETIME, IKE_LIFETIME } from '../../../../mappings/vpn-connections.ts';
+import { ESP_LIFETIME, IKE_LIFETIME, toVpnConnectionView } from '../../../../mappings/vpn-connections.ts';
 import { VPN_TYPE, type CustomerGateway, type VpnGateway } from '../../../../mappings/vpn-gateways.ts';
 import {
   awaitTunnels,
@@ -14,8 +14,10 @@ import {
   newKey,
   readVpnGateway,
   requestedKey,
+  showAsDeleted,
   vpnConnections,
   vpnGateways,
+  withDeleted,
   type VpnGatewayResource,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -89,7 +91,7 @@ export const describeVpnConnections = defineAction('DescribeVpnConnections', {
   accepts: ['Filters', 'VpnConnectionIds'],
   limits: 'The configuration lists the one tunnel twice. Connections that were made in CloudStack are not shown.',
   run: async (input, ctx) => ({
-    VpnConnections: (await describe(ctx, vpnConnections, input, { ids: input.VpnConnectionIds })).views,
+    VpnConnections: (await describe(ctx, withDeleted(vpnConnections), input, { ids: input.VpnConnectionIds })).views,
   }),
 });
 
@@ -97,12 +99,13 @@ export const deleteVpnConnection = defineAction('DeleteVpnConnection', {
   commands: ['deleteVpnConnection', 'deleteVpnCustomerGateway', 'deleteVpnGateway'],
   accepts: ['VpnConnectionId'],
   async run({ VpnConnectionId }, ctx) {
-    const { id, gatewayId } = await find(ctx, vpnConnections, VpnConnectionId);
+    const { id, gatewayId, view } = await find(ctx, vpnConnections, VpnConnectionId);
+    const bare = { id, customerGatewayId: view.CustomerGatewayId ?? '', routes: [] };
     const remove = async (gateway: VpnGateway, tx: Transaction): Promise<object> => {
       gateway.connections = gateway.connections.filter((connection) => connection.id !== id);
       const { vpc } = await readVpnGateway(tx.records, gatewayId);
       tx.workflows.start(holdingKey, { state: { connectionId: id, vpcId: vpc?.id }, resource: id, isAwaited: true });
-      tx.tags.forget(id);
+      showAsDeleted(tx, id, toVpnConnectionView(bare, gatewayId, { peer: undefined, address: undefined }, undefined));
       return {};
     };
     return changeVpnGateway(ctx, gatewayId, remove, { isTeardown: true });

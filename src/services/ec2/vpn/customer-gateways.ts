@@ -2,7 +2,13 @@ import { isAddress } from '../../../../mappings/cidr.ts';
 import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { toCustomerGatewayView, VPN_TYPE } from '../../../../mappings/vpn-gateways.ts';
-import { customerGatewayRecords, customerGateways, vpnGatewayRecords } from '../../../domain/network/index.ts';
+import {
+  customerGatewayRecords,
+  customerGateways,
+  showAsDeleted,
+  vpnGatewayRecords,
+  withDeleted,
+} from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
 import { find } from '../../../engine/resource.ts';
@@ -49,7 +55,8 @@ export const describeCustomerGateways = defineAction('DescribeCustomerGateways',
   accepts: ['Filters', 'CustomerGatewayIds'],
   limits: 'Those that were made in CloudStack are not shown.',
   run: async (input, ctx) => ({
-    CustomerGateways: (await describe(ctx, customerGateways, input, { ids: input.CustomerGatewayIds })).views,
+    CustomerGateways: (await describe(ctx, withDeleted(customerGateways), input, { ids: input.CustomerGatewayIds }))
+      .views,
   }),
 });
 
@@ -57,13 +64,13 @@ export const deleteCustomerGateway = defineAction('DeleteCustomerGateway', {
   commands: ['deleteVpnCustomerGateway'],
   accepts: ['CustomerGatewayId'],
   async run({ CustomerGatewayId }, ctx) {
-    const { id } = await find(ctx, customerGateways, CustomerGatewayId);
+    const { id, view } = await find(ctx, customerGateways, CustomerGatewayId);
     return ctx.commit(async (tx) => {
       const connections = (await tx.records.list(vpnGatewayRecords)).flatMap((gateway) => gateway.connections);
       const user = connections.find(({ customerGatewayId }) => customerGatewayId === id);
       if (user) throw new Ec2Error('IncorrectState', `The customer gateway is in use by ${user.id}.`);
       tx.records.remove(customerGatewayRecords, id);
-      tx.tags.forget(id);
+      showAsDeleted(tx, id, view);
       return {};
     });
   },

@@ -7,9 +7,11 @@ import {
   checkTunnels,
   readVpnGateway,
   setConnections,
+  showAsDeleted,
   vpcs,
   vpnGatewayRecords,
   vpnGateways,
+  withDeleted,
   type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -42,7 +44,7 @@ export const describeVpnGateways = defineAction('DescribeVpnGateways', {
   accepts: ['Filters', 'VpnGatewayIds'],
   limits: 'Those that were made in CloudStack are not shown.',
   run: async (input, ctx) => ({
-    VpnGateways: (await describe(ctx, vpnGateways, input, { ids: input.VpnGatewayIds })).views,
+    VpnGateways: (await describe(ctx, withDeleted(vpnGateways), input, { ids: input.VpnGatewayIds })).views,
   }),
 });
 
@@ -76,10 +78,11 @@ export const detachVpnGateway = defineAction('DetachVpnGateway', {
   accepts: ['VpnGatewayId', 'VpcId'],
   async run({ VpnGatewayId, VpcId }, ctx) {
     const { id } = await find(ctx, vpnGateways, VpnGatewayId);
-    const detach: VpcEdit<object> = ({ vpc }, tx) => {
+    const detach: VpcEdit<object> = async ({ vpc }, tx) => {
       if (vpc.vpnGatewayId !== id)
         throw new Ec2Error('InvalidVpnGatewayAttachment.NotFound', `${id} is not attached to ${vpc.id}.`);
       vpc.vpnGatewayId = undefined;
+      await tx.records.update(vpnGatewayRecords, id, { formerVpcId: vpc.id });
       setConnections(tx, vpc, undefined);
       return {};
     };
@@ -92,11 +95,11 @@ export const deleteVpnGateway = defineAction('DeleteVpnGateway', {
   accepts: ['VpnGatewayId'],
   run: ({ VpnGatewayId }, ctx) =>
     ctx.commit(async (tx) => {
-      const { id, record, vpc } = await readVpnGateway(tx.records, canonicalId(vpnGateways, VpnGatewayId));
+      const { id, record, vpc, view } = await readVpnGateway(tx.records, canonicalId(vpnGateways, VpnGatewayId));
       const user = vpc ?? record.connections[0];
       if (user) throw new Ec2Error('IncorrectState', `The VPN gateway is in use by ${user.id}.`);
       tx.records.remove(vpnGatewayRecords, id);
-      tx.tags.forget(id);
+      showAsDeleted(tx, id, view);
       return {};
     }),
 });
