@@ -7,7 +7,7 @@ const INTRODUCTION = `# Configuration
 
 A cloud needs three variables: \`CLOUDSTACK_ENDPOINT\`, \`CLOUDSTACK_KEY\` and \`CLOUDSTACK_SECRET\`. Everything else has a
 default. A flag beats a variable, which beats the YAML file named by \`--config\` or \`EC2_GATEWAY_CONFIG\`. The flags are
-\`--host\`, \`--port\`, \`--database\` and \`--sandbox\`.
+\`--host\`, \`--port\`, \`--database\`, \`--sandbox\` and \`--profile\`.
 
 \`\`\`yaml
 host: 0.0.0.0
@@ -22,7 +22,22 @@ instanceTypes:
   variable counts as unset.
 - Certificate and credentials files named in the YAML file are relative to it. They are read once, at start-up.
 - Files may be UTF-8 or UTF-16, with any line ending. Quotes and spaces around a value are dropped.
-- An unknown key or \`EC2_GATEWAY_*\` variable, or a bad value, stops start-up with its place and the fix.`;
+- An unknown key or \`EC2_GATEWAY_*\` variable, or a bad value, stops start-up with its place and the fix.
+
+## Profiles of cs and CloudMonkey
+
+With no endpoint or keys set, the gateway takes all three from the first default profile that has keys, and logs which.
+It looks in \`./cloudstack.ini\`, \`~/.cloudstack.ini\`, \`~/.cmk/config\` and \`~/.cloudmonkey/config\`.
+
+| To | Use |
+|-|-|
+| Choose a profile, whatever else is set | \`--profile NAME\` |
+| Choose one as cs does | \`CLOUDSTACK_REGION=NAME\` |
+| Read another file, of either client | \`CLOUDSTACK_CONFIG=FILE\` |
+| Leave the profiles alone | \`--sandbox\` |
+
+A CA file in cs's \`verify\` becomes \`cloudstack.ca\`. Passwords, time-outs and switches that turn certificate checks off
+are not read.`;
 
 const SECTIONS: Record<string, RegExp> = {
   CloudStack: /^cloudstack\./,

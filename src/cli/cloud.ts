@@ -30,10 +30,23 @@ async function embeddedSandbox(): Promise<Destination> {
   return { endpoint: sandbox.endpoint, serviceKeys: sandboxUsers.admin, close: () => sandbox.close() };
 }
 
-function configuredCloud({ cloudstack: { endpoint, key, secret } }: Config): Destination {
+/** The settings that only a real cloud has a use for, among those that are set. */
+export const cloudSettingsIn = ({ cloudstack, auth }: Config): string[] =>
+  Object.entries({
+    CLOUDSTACK_ENDPOINT: cloudstack.endpoint,
+    CLOUDSTACK_KEY: cloudstack.key,
+    'cloudstack.ca': cloudstack.ca,
+    'auth.credentialsFile': auth.credentialsFile,
+  }).flatMap(([name, value]) => (value === undefined ? [] : name));
+
+function configuredCloud(config: Config): Destination {
+  const { endpoint, key, secret } = config.cloudstack;
   if (endpoint === undefined) {
+    const [stray] = cloudSettingsIn(config);
     throw new ConfigError(
-      'no cloud is configured. Set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET, or pass --sandbox.',
+      stray
+        ? `no cloud is configured, though ${stray} is set. Set CLOUDSTACK_ENDPOINT too, or pass --sandbox.`
+        : 'no cloud is configured. Set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET, or pass --profile or --sandbox.',
     );
   }
   return { endpoint, serviceKeys: key !== undefined && secret !== undefined ? { key, secret } : undefined };

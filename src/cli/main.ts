@@ -15,6 +15,7 @@ program
   .option('--port <number>', 'port to listen on (default: 7080)')
   .option('--config <file>', 'YAML configuration file')
   .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
+  .option('--profile <name>', 'take the cloud and keys from this profile of cs or CloudMonkey')
   .option('--sandbox', 'use the embedded CloudStack instead of a cloud')
   .addOption(new Option('--sandbox-fallback', 'use the sandbox if no cloud is configured').hideHelp())
   .action(async (flags: ServeFlags) => (await import('./serve.ts')).serve(flags));
@@ -37,6 +38,7 @@ program
   .description('show what EC2 users will get from the cloud, and what to change')
   .option('--config <file>', 'YAML configuration file')
   .option('--database <location>', 'SQLite file or postgres:// URL (default: ec2-gateway.db)')
+  .option('--profile <name>', 'take the cloud and keys from this profile of cs or CloudMonkey')
   .option('--sandbox', 'check the embedded CloudStack instead of a cloud')
   .action(async (flags: ServeFlags) => (await import('./doctor/index.ts')).doctor(flags));
 

@@ -1,4 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
+import { cloudSettingsIn } from './cloud.ts';
 import { loadConfig } from './config/index.ts';
 import { createLog } from './log.ts';
 import { startService } from './service.ts';
@@ -9,6 +10,7 @@ export interface ServeFlags {
   port?: string;
   config?: string;
   database?: string;
+  profile?: string;
   sandbox?: boolean;
   sandboxFallback?: boolean;
 }
@@ -23,7 +25,8 @@ Serving EC2 at ${url} on the embedded sandbox, a CloudStack in memory. Try it:
   aws --endpoint-url ${url} ec2 describe-images
 
 The access keys are ${Object.keys(sandboxUsers).join(', ')}; each secret is the key plus "-secret".
-For a real cloud, set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET.
+For a real cloud, set CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY and CLOUDSTACK_SECRET,
+or name a profile of cs or CloudMonkey with --profile.
 `);
 }
 
@@ -34,13 +37,14 @@ function collectGarbageSooner(): void {
 
 export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): Promise<void> {
   const config = loadConfig(flags);
-  // Keys without an endpoint are a half-configured cloud, which the sandbox must not paper over.
-  const namesCloud = config.cloudstack.endpoint !== undefined || config.cloudstack.key !== undefined;
-  const sandbox = config.sandbox || (sandboxFallback && !namesCloud);
+  // The sandbox must not hide a cloud that is half configured.
+  const sandbox = config.sandbox || (sandboxFallback && cloudSettingsIn(config).length === 0);
 
   // The only files that the gateway makes are SQLite's, and they hold user data.
   process.umask(0o077);
   const log = createLog(config.logLevel);
+  if (config.profile && !sandbox)
+    log.info(`using the cloud and keys of ${config.profile}; --sandbox leaves them alone`);
   const service = await startService({ ...config, sandbox }, log);
   // After the start, because a changed flag makes Node compile its own modules afresh.
   collectGarbageSooner();
@@ -50,4 +54,5 @@ export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): 
     log.info('stopped');
   });
   if (sandbox) await printSandboxWelcome(service.url, config.region);
+  else await service.checkCloud();
 }

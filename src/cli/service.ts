@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { createAuthenticator } from '../auth/authenticator.ts';
+import { CloudStackError } from '../cloudstack/error.ts';
 import { createGateway } from '../engine/runtime/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
 import { catalogue, services } from '../services/index.ts';
+import { explainCloudFailure } from './cloud-failure.ts';
 import { connectToCloud } from './cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
 import { explainListenFailure } from './config/error.ts';
@@ -16,6 +18,8 @@ import { createLog } from './log.ts';
 export interface Service {
   url: string;
   metricsUrl: string | undefined;
+  /** Logs what is wrong if the cloud cannot be used. The gateway serves on, as that may pass. */
+  checkCloud(): Promise<void>;
   /** Finishes the work under way, within `shutdownMs`, and releases everything. */
   close(): Promise<void>;
 }
@@ -76,7 +80,12 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
 
   log.info(config.securityGroups, enforcementNote(config));
   log.info({ url: listener.url, metricsUrl, cloudstack: cloud.endpoint, sandbox: config.sandbox }, 'listening');
-  return { url: listener.url, metricsUrl };
+  const checkCloud = (): Promise<void> =>
+    cloud.ping().catch((error: unknown) => {
+      if (!(error instanceof CloudStackError)) throw error;
+      log.error(`CloudStack cannot be used: ${explainCloudFailure(error, cloud)}`);
+    });
+  return { url: listener.url, metricsUrl, checkCloud };
 }
 
 /** The one place where the parts are put together. */
@@ -87,9 +96,9 @@ export async function startService(config: Config, log = createLog(config.logLev
   }
 
   try {
-    const urls = await wire(config, log, closers);
+    const service = await wire(config, log, closers);
     let closing: Promise<void> | undefined;
-    return { ...urls, close: () => (closing ??= closeAll()) };
+    return { ...service, close: () => (closing ??= closeAll()) };
   } catch (error) {
     await closeAll();
     throw error;

@@ -88,6 +88,9 @@ export function backlogOf({ db }: Access): Backlog {
       return (await changesRow(workflow)) || changesRow(pass);
     },
     async cancel(id) {
+      // One that was given up has cleared its pending marks already. Doing so again could clear a later request's.
+      const givenUp = db.deleteFrom('operations').where('id', '=', id).where('failed_at', 'is not', null);
+      if ((await guarded(givenUp.executeTakeFirst())).numDeletedRows > 0n) return true;
       const workflow = db.updateTable('operations').set({ ...DUE_NOW, phase: 'cancelled', failed_at: null });
       if (await changesRow(workflow.where('id', '=', id))) return true;
       // The row stays, or a request that waits for the pass would take it for done.

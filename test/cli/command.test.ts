@@ -3,7 +3,10 @@ import { once } from 'node:events';
 import supertest from 'supertest';
 import { expect, onTestFinished, test } from 'vitest';
 import { callAt } from '../http/edge.ts';
+import { scratchFile } from './scratch.ts';
+import { sandboxUsers, startSandbox } from '../../src/sandbox/index.ts';
 
+const CREDENTIALS = '[a]\naws_access_key_id = a\naws_secret_access_key = b\n';
 const whoAmI = { Action: 'GetCallerIdentity' };
 
 function run(args, environment = {}) {
@@ -46,11 +49,37 @@ test.each([
     /CLOUDSTACK_ENDPOINT/,
   ],
   ['too old a sandbox', ['sandbox', '--cloud-version', '4.9'], {}, /^error: .*4\.18 and later, not 4\.9\n$/],
+  [
+    'a credentials file without a cloud',
+    ['serve', '--sandbox-fallback'],
+    () => ({ EC2_GATEWAY_AUTH_CREDENTIALS_FILE: scratchFile('credentials', CREDENTIALS) }),
+    /auth.credentialsFile is set. Set CLOUDSTACK_ENDPOINT/,
+  ],
   ['a bad flag', ['sandbox', '--instances', 'many'], {}, /^error: --instances: expected a whole number/],
 ])('%s ends the command with a plain message', async (_case, args, environment, message) => {
-  const { output, exitCode } = run([...args, '--port', '0'], environment);
+  const { output, exitCode } = run(
+    [...args, '--port', '0'],
+    typeof environment === 'function' ? environment() : environment,
+  );
   expect(await exitCode).toBe(1);
   expect(output.stderr).toMatch(message);
+});
+
+test('a profile with a wrong endpoint is named in the log, with the fix; operations reads the same store', async () => {
+  const { endpoint, close } = await startSandbox();
+  onTestFinished(close);
+  const { key, secret } = sandboxUsers.tenant1;
+  const profile = `[cloudstack]\nendpoint = ${new URL(endpoint).origin}\nkey = ${key}\nsecret = ${secret}\n`;
+  const CLOUDSTACK_CONFIG = scratchFile('cloudstack.ini', profile);
+  const database = ['--database', `${CLOUDSTACK_CONFIG}.db`];
+  const gateway = run(['serve', '--sandbox-fallback', '--port', '0', ...database], { CLOUDSTACK_CONFIG });
+  expect(await gateway.printed('stderr', /keys of (\S+): [^]*cannot be used: .* try (\S+)\."/)).toEqual([
+    CLOUDSTACK_CONFIG,
+    endpoint,
+  ]);
+
+  const operations = run(['operations', '--json', ...database]);
+  expect([await operations.exitCode, operations.output.stdout]).toEqual([0, '[]\n']);
 });
 
 test('SIGTERM lets a request under way finish, takes no new one, and ends with 0', async () => {
@@ -60,7 +89,9 @@ test('SIGTERM lets a request under way finish, takes no new one, and ends with 0
     /ENDPOINT=(\S+)[^]*KEY=(\S+) CLOUDSTACK_SECRET=(\S+)\n/,
   );
   const gateway = run(['serve', '--port', '0', '--database', ':memory:'], {
-    ...{ CLOUDSTACK_ENDPOINT, CLOUDSTACK_KEY, CLOUDSTACK_SECRET },
+    CLOUDSTACK_ENDPOINT,
+    CLOUDSTACK_KEY,
+    CLOUDSTACK_SECRET,
     EC2_GATEWAY_LOG_LEVEL: 'debug',
   });
   const [url] = await gateway.printed('stderr', /"url":"(.+?)"/);

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { put } from '../../src/engine/legacy.ts';
-import { tagSync } from '../../src/engine/tags/writer.ts';
+import { tagMove } from '../../src/engine/runtime/tag-writer.ts';
 import { catalogue } from '../../src/services/index.ts';
+import { toRow } from '../../src/store/records.ts';
 import { eventually, expectError, filters } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
 import { instancesIn } from '../support/instances.ts';
-import { onEachDatabase } from './each-database.ts';
+import { onEachDatabase, recordsOf } from './each-database.ts';
 
 const RECORD = /^insert into records values \('(.*?)', '(.*?)', '(.*?)', (\S+), (\S+), '.*', (\S+)\);$/gm;
 const modules = import.meta.glob('../../src/{domain,engine,services}/**/*.ts', { eager: true });
@@ -40,12 +40,12 @@ onEachDatabase((create) => {
     for (const { owner, kind: name, id, keys } of rows) {
       const kind = recordKinds.find((each) => each.name === name);
       expect(kind, name).toBeDefined();
-      const { parent, holder, expires_at } = put(kind, await store.records(owner).get(kind, id)).put;
+      const { parent, holder, expires_at } = toRow(kind, await recordsOf(store, owner).get(kind, id));
       expect([parent, holder, expires_at].map(String), name).toEqual(keys.map((key) => key.replaceAll("'", '')));
     }
-    const unfinished = (await store.operations.list(OWNER, {})).map(({ kind }) => kind);
+    const unfinished = (await store.workflows.list(OWNER, {})).map(({ kind }) => kind);
     expect(unfinished).toContain('launch-instance');
-    expect([tagSync, ...catalogue.operations].map(({ name }) => name)).toEqual(expect.arrayContaining(unfinished));
+    expect([tagMove, ...catalogue.workflows].map(({ name }) => name)).toEqual(expect.arrayContaining(unfinished));
   });
 
   test('a gateway serves a store of format 0001, and ends its unfinished launch', async () => {
@@ -80,6 +80,6 @@ onEachDatabase((create) => {
 
     // This cloud has never heard of the launch's VM, so the launch is undone.
     const store = await database.open();
-    await eventually(async () => expect(await store.operations.list(accountid, {})).toEqual([]));
+    await eventually(async () => expect(await store.workflows.list(accountid, {})).toEqual([]));
   });
 });

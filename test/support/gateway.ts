@@ -59,6 +59,7 @@ export async function startGateway({ config = {}, sandbox, beside } = {}) {
   const direct = createCloudStack({ endpoint: backEnd.endpoint, timeoutMs: 60_000, maxInFlight: 8 });
   return {
     url: service.url,
+    metricsUrl: service.metricsUrl,
     backEnd,
     keys: backEnd.keys,
     cloudEndpoint: backEnd.endpoint,

@@ -1,9 +1,12 @@
 import type { z } from 'zod';
 import { ConfigError } from './error.ts';
 import { configKeys } from './keys.ts';
+import { refuseMisnamedVariables } from './misnamed.ts';
+import { chooseProfile, type ChosenProfile } from './profiles.ts';
 import { completeConfig, configSchema, type Config, type ConfigValues } from './schema.ts';
 import { CONFIG_VARIABLE, environmentEntries, fileEntries, flagEntries, isMapping, type Entry } from './sources.ts';
 import { unquote } from './text-file.ts';
+import { flag } from './values.ts';
 
 export { ConfigError, type Config };
 
@@ -53,12 +56,35 @@ function merge(entries: readonly Entry[]): Record<string, unknown> {
   return Object.fromEntries(values);
 }
 
-/** A flag beats the environment, which beats the file. */
+const valueAt = (entries: readonly Entry[], name: string): unknown =>
+  entries.findLast(({ path }) => path.join('.') === name)?.value;
+
+/** The profile of cs or CloudMonkey that stands in for settings. It gives the endpoint and the keys, or nothing. */
+function profileFor(entries: readonly Entry[], environment: NodeJS.ProcessEnv): ChosenProfile | undefined {
+  if (flag().safeParse(valueAt(entries, 'sandbox')).data) return undefined;
+  const [endpoint, key, secret, listed] = [
+    'cloudstack.endpoint',
+    'cloudstack.key',
+    'cloudstack.secret',
+    'auth.credentialsFile',
+  ].map((name) => valueAt(entries, name) !== undefined);
+  if (!endpoint || !((key && secret) || listed)) refuseMisnamedVariables(environment);
+  return endpoint || key || secret ? undefined : chooseProfile(undefined, environment);
+}
+
+/** A flag beats the environment, which beats the file. `profile` says which profile gave the cloud, if one did. */
 export function loadConfig(
-  { config, ...flags }: { config?: string | undefined } & Record<string, unknown>,
+  {
+    config,
+    profile: profileName,
+    ...flags
+  }: { config?: string | undefined; profile?: string | undefined } & Record<string, unknown>,
   environment: NodeJS.ProcessEnv = process.env,
-): Config {
+): Config & { profile?: string | undefined } {
   const file = config ?? unquote(environment[CONFIG_VARIABLE] ?? '');
-  const entries = [...(file ? fileEntries(file) : []), ...environmentEntries(environment), ...flagEntries(flags)];
-  return parseConfig(merge(entries), entries);
+  const given = [...(file ? fileEntries(file) : []), ...environmentEntries(environment), ...flagEntries(flags)];
+  const profile = profileName ? chooseProfile(profileName, environment) : profileFor(given, environment);
+  // A profile that was only found yields to what was given, which can be a CA.
+  const entries = profileName ? [...given, ...(profile?.entries ?? [])] : [...(profile?.entries ?? []), ...given];
+  return { ...parseConfig(merge(entries), entries), profile: profile?.origin };
 }

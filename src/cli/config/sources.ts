@@ -71,7 +71,9 @@ export function environmentEntries(environment: NodeJS.ProcessEnv): Entry[] {
       return { path: key.name.split('.'), value, origin: variable };
     }
     if (!variable.startsWith(VARIABLE_PREFIX)) return [];
-    throw new ConfigError(`${variable}: no such setting. docs/configuration.md lists the variables.`);
+    const meant = configKeys.find((candidate) => VARIABLE_PREFIX + candidate.variable === variable)?.variable;
+    const fix = meant ? `Its name is ${meant}.` : 'docs/configuration.md lists the variables.';
+    throw new ConfigError(`${variable}: no such setting. ${fix}`);
   });
 }
 

@@ -7,8 +7,8 @@ import { change, ok, type Finding } from './report.ts';
 
 const WITHOUT = {
   isolated: 'the zone has no usable default subnet',
-  vpc: 'CreateSubnet fails',
-  tier: 'CreateSubnet fails',
+  vpc: 'no instance can be launched in a VPC',
+  tier: 'no instance can be launched in a VPC',
   parking: 'a terminated instance blocks its subnet until it is expunged',
 };
 

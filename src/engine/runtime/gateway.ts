@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Caller } from '../../auth/caller.ts';
+import { StoreError } from '../../store/error.ts';
 import type { Lease } from '../../store/leases.ts';
 import type { DamagedRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
@@ -103,7 +104,10 @@ export function createGateway(options: GatewayOptions): Gateway {
     const isChange = isWrite(action) && !input.DryRun;
     callers.seen(caller);
     await admitRequest(action, input, { caller, settings, log });
-    await Promise.all([register(caller), noteActivity(caller, isChange)]);
+    await Promise.all([register(caller), noteActivity(caller, isChange)]).catch((error: unknown) => {
+      // A store that takes no writes, as on a full disk, can still answer a Describe.
+      if (isChange || !(error instanceof StoreError)) throw error;
+    });
 
     const { answerMs } = settings.operations;
     const deadline = arrivedAt + answerMs * WAITING_SHARE;

@@ -105,7 +105,11 @@ export class Unit {
       return answer;
     }).catch((error: unknown) => {
       // It may have been committed all the same, so the replica that sweeps next goes by what the store says.
-      if (error instanceof StoreError) for (const { lease } of this.#take(journals)) this.#runtime.replica.letGo(lease);
+      for (const { lease } of error instanceof StoreError ? this.#take(journals) : []) {
+        this.#runtime.replica.letGo(lease);
+        // If the store is still away, the lease runs out by itself.
+        this.#runtime.store.leases.release(lease).catch(() => undefined);
+      }
       throw error;
     });
     for (const journal of this.#take(journals)) {
@@ -151,7 +155,10 @@ export class Unit {
     const result = await this.#runtime.reconcilers.until(item, revision, outcomes, this.#deadline());
     if (result === 'met' || wait === 'tried') return;
     if (result === 'given-up' && wait === 'done') {
-      throw new Ec2Error('InternalError', `CloudStack keeps refusing changes to ${item.resource}; the gateway's log has its reason.`);
+      throw new Ec2Error(
+        'InternalError',
+        `CloudStack keeps refusing changes to ${item.resource}; the gateway's log has its reason.`,
+      );
     }
     throw tryAgain(`CloudStack has yet to carry out a change to ${item.resource}.`);
   }
