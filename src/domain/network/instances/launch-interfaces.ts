@@ -35,9 +35,10 @@ async function reserveRouted(ctx: Context, plan: NetworkPlan, launchId: string):
     }
     return nics;
   };
+  const planned = { rows: plan.rows, subnets: plan.interfaces.map(({ subnet }) => subnet) };
   const iptonetworklist = [];
   for (const nic of await editVpc(ctx, plan.vpcId, reserve, { isForLater: true, rows: plan.rows })) {
-    iptonetworklist.push({ networkid: await networkFor(ctx, nic, plan.rows), ip: nic.addresses[0]?.ip, mac: nic.mac });
+    iptonetworklist.push({ networkid: await networkFor(ctx, nic, planned), ip: nic.addresses[0]?.ip, mac: nic.mac });
   }
   return { iptonetworklist };
 }
