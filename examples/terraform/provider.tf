@@ -10,9 +10,10 @@ terraform {
 provider "aws" {
   skip_metadata_api_check = true
   endpoints {
-    ec2 = var.endpoint
-    sts = var.endpoint
-    iam = var.endpoint
+    ec2         = var.endpoint
+    sts         = var.endpoint
+    iam         = var.endpoint
+    autoscaling = var.endpoint
   }
 }
 

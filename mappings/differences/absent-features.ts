@@ -59,6 +59,23 @@ export const ABSENT_FEATURES: readonly AbsentFeature[] = [
     advice: 'Make users and their keys in CloudStack.',
   },
   { what: 'The rest of IAM', actions: /^iam:/, advice: "Permissions are those of the caller's CloudStack role." },
+  {
+    what: "A group's load balancers and traffic sources",
+    actions: /^autoscaling:.*(LoadBalancer|TrafficSource)/,
+    advice: 'Run a proxy that finds the members by their tag aws:autoscaling:groupName.',
+  },
+  {
+    what: 'Lifecycle hooks and notifications',
+    actions: /^autoscaling:.*(Lifecycle|Notification)/,
+    advice: 'Poll DescribeScalingActivities, and protect members from scale-in until they are drained.',
+  },
+  { what: 'Warm pools', actions: /^autoscaling:.*WarmPool/, advice: 'Keep spare members in service.' },
+  { what: 'Standby', actions: /^autoscaling:.*Standby/, advice: 'Detach the instance, and attach it again.' },
+  {
+    what: 'The rest of Auto Scaling',
+    actions: /^autoscaling:/,
+    advice: 'Call SetDesiredCapacity, or track a CPU target.',
+  },
   { what: 'Temporary credentials', actions: /^sts:/, advice: 'Use your CloudStack API key and secret directly.' },
   { what: 'The rest of Systems Manager', actions: /^ssm:/, advice: 'Only the public image parameters are served.' },
 ];

@@ -22,6 +22,12 @@ export interface Settings {
   networks: { tierOffering?: string | undefined; vpcOffering?: string | undefined };
   securityGroups: { enforcement: 'perimeter' | 'strict' };
   limits: { maxCount: number; filters: number; filterValues: number };
+  scaling: {
+    /** How often a settled Auto Scaling group is compared with CloudStack. */
+    checkMs: number;
+    /** How long a member must be seen stopped or missing before that counts. */
+    confirmMs: number;
+  };
   operations: {
     /** How long a silent replica keeps its work. */
     leaseMs: number;

@@ -121,8 +121,13 @@ const operations = section({
   lostReplyMs: wholeNumber(1).default(60_000).describe('How long to look for a resource whose create got no reply.'),
 });
 
+const scaling = section({
+  checkMs: wholeNumber(1).default(30_000).describe('How often a settled Auto Scaling group is compared with CloudStack.'),
+  confirmMs: wholeNumber(1).default(60_000).describe('How long a member must be seen stopped or missing before that counts.'),
+});
+
 export const configSchema = z.strictObject(
-  { ...serving, cloudstack, auth, ...mapping, limits, operations },
+  { ...serving, cloudstack, auth, ...mapping, limits, operations, scaling },
   { error: 'expected a mapping of keys to values, such as "port: 7080"' },
 );
 

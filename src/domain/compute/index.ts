@@ -1,10 +1,11 @@
 export { fillFleet, poolsOf } from './fleets/fill.ts';
 export { fleetDeletion, fleetRecords, fleets, forgetFleet, forgetSpentFleets } from './fleets/kind.ts';
 export { changingPlacement, readUserData, setInstanceType, setUserData } from './instances/attributes.ts';
-export { deployInstances, describeLaunch, recordLaunch } from './instances/deploy.ts';
+export { deployInstances, describeLaunch, recordLaunch, type Deployment } from './instances/deploy.ts';
+export { readEvents } from './instances/history.ts';
 export { interfacesOfInstance, setInstanceGroups } from './instances/interfaces.ts';
 export { instances } from './instances/kind.ts';
-export { launchParameters, planLaunch, TAGGED_AT_LAUNCH } from './instances/launch-plan.ts';
+export { launchParameters, planLaunch, TAGGED_AT_LAUNCH, type LaunchPlan } from './instances/launch-plan.ts';
 export { launching } from './instances/launch.ts';
 export { newAssociation, updateOptions } from './instances/options.ts';
 export { rebooting, starting, stopping } from './instances/power.ts';
@@ -14,9 +15,15 @@ export {
   refuseIfProtected,
   setTerminationProtection,
 } from './instances/protection.ts';
-export { instanceRecords, updateInstance } from './instances/records.ts';
+export { endedInstances, instanceRecords, updateInstance, type EndedInstance } from './instances/records.ts';
 export { isIn, liveVm, stoppedVm, type InstanceResource } from './instances/resource.ts';
-export { rebootInstances, startInstances, stopInstances, terminateInstances } from './instances/state-changes.ts';
+export {
+  queueTerminations,
+  rebootInstances,
+  startInstances,
+  stopInstances,
+  terminateInstances,
+} from './instances/state-changes.ts';
 export { findSteadyInstance, volumesOf, type SteadyInstance } from './instances/steady.ts';
 export { forgettingVanished, instanceSweeper } from './instances/sweeper.ts';
 export { terminating } from './instances/teardown.ts';

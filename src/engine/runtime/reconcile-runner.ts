@@ -6,7 +6,7 @@ import { LeaseLost, type Lease } from '../../store/leases.ts';
 import type { ReconciliationRow, WorkItem } from '../../store/reconciliations.ts';
 import { toFailure } from '../errors.ts';
 import type { Reconciler } from '../workers.ts';
-import { requesterSchema } from './callers.ts';
+import { requesterSchema, storedRequester } from './callers.ts';
 import { aboutWork, afterFailure, attemptsSchema } from './retry.ts';
 import type { RunnerOptions } from './runner-options.ts';
 
@@ -112,7 +112,9 @@ export class ReconcileRunner {
       const inDoubtUntil = row.outcome === 'failed' ? now + settings.lostReplyMs : (before.inDoubtUntil ?? 0);
       const pause = againInMs ?? (outcome === 'done' ? Infinity : LOOK_AGAIN_MS);
       const nextAt = Math.min(now + pause, inDoubtUntil > now ? inDoubtUntil : Infinity);
-      const changes = { outcome, data: toJson({ inDoubtUntil }), error: null, failed_at: null };
+      // A key that took the place of a refused one must outlast this process.
+      const newKeys = caller.accessKey === keys.accessKey ? {} : { requester: storedRequester(caller) };
+      const changes = { ...newKeys, outcome, data: toJson({ inDoubtUntil }), error: null, failed_at: null };
       return await store.reconciliations.finish(row, changes, nextAt === Infinity ? undefined : nextAt);
     } catch (error) {
       if (error instanceof LeaseLost || replica.isStopped) return false;

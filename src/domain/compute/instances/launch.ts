@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { required } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
+import { isReservedKey } from '../../../../mappings/tags.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { isTransient } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
@@ -52,10 +53,10 @@ async function hasStarted(ctx: Context, uuid: string): Promise<boolean> {
   return vm !== undefined && mayHaveRun(ctx, vm);
 }
 
-/** Tags reach a VM only once its launch has been answered. An earlier release wrote them sooner, after the record. */
+/** A user's tags reach a VM only once its launch has been answered. An earlier release wrote them sooner, after the record. */
 async function wasAnswered(ctx: Context, uuid: string): Promise<boolean> {
   if (await ctx.records.get(instanceRecords, idFromUuid('i', uuid))) return false;
-  return ((await readVm(ctx, uuid))?.tags.length ?? 0) > 0;
+  return (await readVm(ctx, uuid))?.tags.some(({ key }) => !isReservedKey(key)) ?? false;
 }
 
 /** The store does not know all that became of this launch, so its VM stays as CloudStack has it. */

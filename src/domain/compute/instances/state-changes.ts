@@ -66,13 +66,21 @@ export async function rebootInstances(tx: Transaction, targets: readonly Instanc
   }
 }
 
-/** A forced termination takes the place of an ordinary one. As in EC2, a scaling group ignores protection. */
 export async function terminateInstances(
   tx: Transaction,
   targets: readonly InstanceResource[],
-  { isForced = false, ignoresProtection = false } = {},
+  { isForced = false } = {},
 ): Promise<void> {
-  if (!ignoresProtection) await refuseIfProtected(tx, targets, 'terminated');
+  await refuseIfProtected(tx, targets, 'terminated');
+  await queueTerminations(tx, targets, { isForced });
+}
+
+/** A forced termination takes the place of an ordinary one. As in EC2, a scaling group ignores protection. */
+export async function queueTerminations(
+  tx: Transaction,
+  targets: readonly Pick<InstanceResource, 'id' | 'uuid' | 'vm'>[],
+  { isForced = false, ignoresProtection = false },
+): Promise<void> {
   const queues = await queuedByInstance(tx);
   for (const { id, vm, uuid = vm?.id } of targets) {
     const queued = queues.get(id) ?? [];
