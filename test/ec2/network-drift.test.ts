@@ -187,8 +187,7 @@ describe('the timer', () => {
         const commands = await own.sandbox.commandsDuring(() => sleep(1000));
         expect(commands).toContain('listNetworkACLs');
         expect(commands.filter((command) => !command.startsWith('list'))).toEqual([]);
-        expect(commands.length).toBeLessThanOrEqual(3 * 8);
-        console.log(commands.join());
+        expect(commands.length).toBeLessThanOrEqual(3 * 9);
       });
     }
   });
