@@ -1,7 +1,6 @@
 ARG NODE_VERSION=26
 
-# The full image has the compiler that better-sqlite3 needs where it has no prebuilt binary.
-FROM node:${NODE_VERSION}-bookworm AS build
+FROM node:${NODE_VERSION}-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc tsconfig.json ./
 COPY scripts scripts

@@ -1,6 +1,6 @@
 // Plain JavaScript without imports from packages, because it runs before anything is installed.
 import { execFileSync, execSync } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -21,7 +21,11 @@ function lastChange(path) {
 const isStale = (product, sources) => sources.some((source) => lastChange(source) > lastChange(product));
 
 export function install() {
-  if (!existsSync(join(root, 'node_modules/.package-lock.json'))) execSync('npm ci --include=dev', options);
+  const isInstalled = (name) => existsSync(join(root, 'node_modules', name));
+  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  if (!isInstalled('.package-lock.json')) execSync('npm ci --include=dev --no-audit --no-fund', options);
+  // A pull can bring a new dependency.
+  else if (!Object.keys(dependencies).every(isInstalled)) execSync('npm install --include=dev --no-save', options);
 }
 
 export function model() {

@@ -39,7 +39,7 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
   closers.push(() => cloud.close());
   const store = await openDatabase(config);
   closers.push(() => store.close());
-  metrics?.watchBacklog(store.backlog);
+  metrics?.watchStore(store);
 
   const authenticator = createAuthenticator({
     ...config.auth,
@@ -67,7 +67,12 @@ async function wire(config: Config, log: Logger, closers: Closer[]): Promise<Omi
     metricsUrl = `${listener.url}/metrics`;
   }
 
-  const checks = { store: () => store.ping(), cloudstack: () => cloud.ping() };
+  // Anyone may ask for readiness, so the reason goes to the log only.
+  const logNotReady = (error: unknown): never => {
+    log.warn({ reason: error }, 'not ready');
+    throw error;
+  };
+  const checks = { store: () => store.ping().catch(logNotReady), cloudstack: () => cloud.ping().catch(logNotReady) };
   const app = createApp({ ...config, authenticator, gateway, services, log, metrics, checks });
   const listener = await listen(app, { ...config, tls }).catch(explainListenFailure('--host and --port'));
   closers.push(async () => {

@@ -83,6 +83,7 @@ test.for([
   ],
   [/\[cloudstack\]: add a line "secret = ..."/, { '.cloudstack.ini': CS.replace('secret', 'secert') }],
   [/\[cloudstack\]: endpoint: expected a URL/, { '.cloudstack.ini': CS.replace('https://', '') }],
+  [/current profile is "Work", but it has no such section/, { '.cmk/config': CMK.replace('work', 'Work') }],
   [/cannot read this file, named by CLOUDSTACK_CONFIG/, {}, { CLOUDSTACK_CONFIG: '~/gone.ini' }],
   [
     /^CLOUDSTACK_API_URL: .* CLOUDSTACK_ENDPOINT.\nCLOUDSTACK_API_KEY: .* CLOUDSTACK_KEY.\nCLOUDSTACK_SECRET_KEY: .* CLOUDSTACK_SECRET.\n/,

@@ -72,9 +72,10 @@ test.for(Object.keys(CREATES))('%s makes nothing twice when the write of its Cli
 });
 
 test('a store that answers reads but takes no writes is not ready, and still serves Describes', async () => {
-  const { url, database, ec2 } = await watchedGateway();
+  const { url, database, ec2, metric } = await watchedGateway();
   await database.execute(refusing('true'));
   await supertest(url).get('/readyz').expect(503, { store: 'failing', cloudstack: 'ok' });
+  expect(await metric('store_up')).toBe(0);
   expect((await ec2.describeKeyPairs({})).KeyPairs).toEqual([]);
   await database.execute('drop trigger refusal');
   await eventually(() => supertest(url).get('/readyz').expect(200));

@@ -1,5 +1,5 @@
 import { EC2 } from '@aws-sdk/client-ec2';
-import Sqlite from 'better-sqlite3';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { parseConfig } from '../../src/cli/config/index.ts';
 import { startService } from '../../src/cli/service.ts';
@@ -12,7 +12,7 @@ import { clientOptions } from './gateway.ts';
 const ROOMY = { 'max.account.volumes': '100', 'max.account.snapshots': '100' };
 
 function onDatabase(location, work) {
-  const db = new Sqlite(location);
+  const db = new DatabaseSync(location, { timeout: 5000 });
   try {
     return work(db);
   } finally {

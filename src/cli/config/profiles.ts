@@ -33,6 +33,9 @@ function profilesIn(file: string, purpose: string): Profile[] {
   const isGeneral = (name: string): boolean => ['', 'DEFAULT', 'core', 'ui'].includes(name);
   const general = new Map(sections.flatMap(({ name, fields }) => (isGeneral(name) ? [...fields] : [])));
   const defaultName = general.get('profile') ?? 'cloudstack';
+  if (general.has('profile') && !sections.some(({ name }) => name === defaultName)) {
+    throw new ConfigError(`${file}: its current profile is "${defaultName}", but it has no such section.`);
+  }
   return sections
     .filter(({ name }) => !isGeneral(name))
     .map(({ name, fields }) => ({
