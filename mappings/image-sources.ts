@@ -20,12 +20,20 @@ const formatsByExtension: Record<string, DiskFormat | undefined> = {
   ova: { format: 'OVA', hypervisors: ['VMware'] },
 };
 
-/** RegisterImage does not say what the guest is, and CloudStack has to be told something. */
 export const architectures = {
-  x86_64: { arch: 'x86_64', osType: 'Other Linux (64-bit)' },
-  arm64: { arch: 'aarch64', osType: 'Other Linux (64-bit)' },
-  i386: { arch: 'i686', osType: 'Other Linux (32-bit)' },
+  x86_64: { arch: 'x86_64', bits: 64 },
+  arm64: { arch: 'aarch64', bits: 64 },
+  i386: { arch: 'i686', bits: 32 },
 } as const satisfies Partial<Record<ArchitectureValues, object>>;
+
+/**
+ * RegisterImage does not say what the guest is, and CloudStack has to be told something. These are the OS types to
+ * try. On KVM, "Other Linux" gets IDE and e1000 devices and "Other PV" gets virtio. Elsewhere, PV means another boot.
+ */
+export const genericOsTypes = (bits: number, hypervisor?: string): string[] => [
+  ...(hypervisor === 'KVM' ? [`Other PV (${bits}-bit)`] : []),
+  `Other Linux (${bits}-bit)`,
+];
 
 export const isKnownArchitecture = (name: string): name is keyof typeof architectures =>
   Object.hasOwn(architectures, name);

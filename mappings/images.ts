@@ -83,6 +83,7 @@ export const inheritedFields = (image: Image): Image => ({
   EnaSupport: image.EnaSupport,
   SriovNetSupport: image.SriovNetSupport,
   BootMode: image.BootMode,
+  ImdsSupport: image.ImdsSupport,
 });
 
 /** CloudStack copies a VM's details into its template, and from there into every new VM. These belong to one VM. */

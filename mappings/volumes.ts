@@ -11,7 +11,7 @@ import type { CloudVolume } from '../src/cloudstack/commands/storage.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import { parseDate } from './text.ts';
-import type { Performance } from './volume-types.ts';
+import { shownIops, type Performance } from './volume-types.ts';
 
 export const ROOT_DEVICE_NAME = '/dev/sda1';
 
@@ -100,12 +100,12 @@ export const toModification = (
   StartTime: new Date(),
   OriginalSize: from.gib,
   OriginalVolumeType: from.VolumeType,
-  OriginalIops: from.Iops,
+  OriginalIops: shownIops(from, from.gib),
   OriginalThroughput: from.Throughput,
   OriginalMultiAttachEnabled: false,
   TargetSize: to.gib,
   TargetVolumeType: to.VolumeType,
-  TargetIops: to.Iops,
+  TargetIops: shownIops(to, to.gib),
   TargetThroughput: to.Throughput,
   TargetMultiAttachEnabled: false,
 });

@@ -52,6 +52,16 @@ export const ABSENT_FEATURES: readonly AbsentFeature[] = [
     actions: /^ec2:.*(Fast|SnapshotTier|[lL]ock(ed)?Snapshot|RecycleBin)/,
     advice: NOTHING,
   },
+  {
+    what: 'Snapshot sharing',
+    actions: /^ec2:(Modify|Reset)SnapshotAttribute/,
+    advice: 'Share an image, or download the snapshot in CloudStack.',
+  },
+  {
+    what: 'Default encryption and KMS keys for volumes',
+    actions: /^ec2:.*Ebs(Default|Encryption)/,
+    advice: 'Set `Encrypted` on each volume.',
+  },
   { what: 'FPGAs, Elastic GPUs and enclaves', actions: /^ec2:.*(Fpga|ElasticGpu|Enclave)/, advice: NOTHING },
   {
     what: 'IAM users, groups, access keys and identity providers',

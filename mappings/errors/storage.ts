@@ -55,6 +55,29 @@ export const storageErrors: ErrorRule[] = [
     message: 'This cloud does not snapshot a running instance (kvm.snapshot.enabled). Stop it first.',
   },
   {
+    text: /volume encryption is not supported for hypervisor/i,
+    as: 'UnsupportedOperation',
+    message: 'CloudStack encrypts volumes on KVM only. Leave Encrypted out.',
+  },
+  {
+    command: /^deployVirtualMachine/,
+    text: /strictly mapped to its disk offering/i,
+    as: 'UnsupportedOperation',
+    message: "The instance type's offering fixes its root disk's. Leave the root's Encrypted and VolumeType out.",
+  },
+  {
+    command: /Volume$/,
+    text: /has backups|any backups/i,
+    as: 'IncorrectState',
+    message: 'CloudStack does not change the disks of an instance that has backups.',
+  },
+  {
+    command: /^(resizeVolume|changeOfferingForVolume)/,
+    text: /must be stopped|Stopped state|PowerOff state/i,
+    as: 'IncorrectState',
+    message: 'CloudStack makes this change only while the instance is stopped.',
+  },
+  {
     command: /^registerTemplate/,
     text: /Illegal host|Unable to resolve|Invalid URL/i,
     as: 'InvalidParameterValue',

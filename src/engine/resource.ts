@@ -32,6 +32,8 @@ export interface ResourceKind<R extends Resource = Resource> {
   /** As in "The instance ID 'i-1' does not exist". */
   noun: string;
   notFound: string;
+  /** EC2 writes some kinds' unknown ids as `'[id]'`, and tools look for that. */
+  bracketsIds?: boolean;
   /** A sentence for the end of that message. */
   notFoundAdvice?: string;
   malformed: string;
@@ -52,11 +54,12 @@ export interface ResourceKind<R extends Resource = Resource> {
 /** Checks a kind against its own view, and lets it stand in a list with the others. */
 export const anyKind = <R extends Resource>(kind: ResourceKind<R>): ResourceKind => kind;
 
-type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'notFound' | 'notFoundAdvice' | 'malformed'>;
+type Identity = Pick<ResourceKind, 'prefix' | 'noun' | 'bracketsIds' | 'notFound' | 'notFoundAdvice' | 'malformed'>;
 
 export function notFound(kind: Identity, ...ids: string[]): Ec2Error {
   const [plural, verb] = ids.length > 1 ? ['s', 'do'] : ['', 'does'];
-  const fact = `The ${kind.noun}${plural} '${ids.join(', ')}' ${verb} not exist`;
+  const listed = kind.bracketsIds ? `[${ids.join(', ')}]` : ids.join(', ');
+  const fact = `The ${kind.noun}${plural} '${listed}' ${verb} not exist`;
   return new Ec2Error(kind.notFound, kind.notFoundAdvice ? `${fact}. ${kind.notFoundAdvice}` : fact);
 }
 

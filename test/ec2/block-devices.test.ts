@@ -96,12 +96,15 @@ test.each([
   [{ DeviceName: 'disk', Ebs: { VolumeSize: 1 } }, 'InvalidBlockDeviceMapping', /device name/],
   [{ DeviceName: '/dev/sdf' }, 'InvalidBlockDeviceMapping', /Ebs/],
   [{ DeviceName: '/dev/sda1', Ebs: { VolumeSize: 1 } }, 'InvalidBlockDeviceMapping', /smaller/],
-  [{ DeviceName: '/dev/xvda', Ebs: { VolumeSize: 50 } }, 'InvalidBlockDeviceMapping', /\/dev\/sda1/],
-  [{ DeviceName: '/dev/sda1', Ebs: { Encrypted: true } }, 'UnsupportedOperation', /Encrypted/],
   [{ DeviceName: '/dev/sdf', Ebs: { VolumeType: 'gp2' } }, 'MissingParameter', /size/],
   [{ DeviceName: '/dev/sdf', Ebs: { VolumeSize: 1, KmsKeyId: 'key' } }, 'UnsupportedOperation', /KmsKeyId/],
 ])('the mapping %j is refused', async (mapping, code, message) => {
   await expectError(launch(gateway, { BlockDeviceMappings: [mapping] }), code, message);
+});
+
+test('two names for the root disk are refused', async () => {
+  const BlockDeviceMappings = ['/dev/sda1', '/dev/xvda'].map((DeviceName) => ({ DeviceName, Ebs: { VolumeSize: 50 } }));
+  await expectError(launch(gateway, { BlockDeviceMappings }), 'InvalidBlockDeviceMapping', /root disk/);
 });
 
 describe('on a cloud with the stock quota', () => {

@@ -1,7 +1,7 @@
 import { STS } from '@aws-sdk/client-sts';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sandboxUsers } from '../../src/sandbox/index.ts';
-import { expectError, tagged } from '../support/expect.ts';
+import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { clientOptions, useGateway } from '../support/gateway.ts';
 import { baseImage, launch } from '../support/instances.ts';
 import { cloudTemplate, describeImage, makeImage } from '../support/storage.ts';
@@ -50,7 +50,25 @@ describe('for its owner', () => {
     expect(await permissionsOf(gateway, ImageId)).toEqual([]);
   });
 
+  test('IMDS support reads back, and is disclosed', async () => {
+    await gateway.ec2.modifyImageAttribute({ ImageId, ImdsSupport: { Value: 'v2.0' } });
+    const { ImdsSupport, Tags } = await describeImage(gateway, ImageId);
+    expect([ImdsSupport, tagsOf(Tags)]).toEqual(['v2.0', { 'aws:cloudstack:imdsv2': 'not-enforced' }]);
+    expect((await gateway.ec2.describeImageAttribute({ ImageId, Attribute: 'imdsSupport' })).ImdsSupport).toEqual({
+      Value: 'v2.0',
+    });
+  });
+
+  test('protection stops a deregistration until it is disabled', async () => {
+    await gateway.ec2.enableImageDeregistrationProtection({ ImageId });
+    expect((await describeImage(gateway, ImageId)).DeregistrationProtection).toBe('enabled-without-cooldown');
+    await expectError(gateway.ec2.deregisterImage({ ImageId }), 'OperationNotPermitted', /protection/);
+    expect(await gateway.ec2.disableImageDeregistrationProtection({ ImageId })).toMatchObject({ Return: 'disabled' });
+  });
+
   test.each([
+    [{ ImdsSupport: { Value: 'v1.0' } }, 'UnsupportedOperation'],
+    [{ UserIds: ['123456789012'] }, 'InvalidParameterValue'],
     [{}, 'InvalidParameterCombination'],
     [{ Attribute: 'description' }, 'MissingParameter'],
     [{ LaunchPermission: { Add: [{ Group: 'all' }, { UserId: '123456789012' }] } }, 'InvalidAMIAttributeItemValue'],
@@ -78,7 +96,8 @@ describe('between two accounts', () => {
     const { ImageId, OwnerId, Name } = await makeImage(owner, await launch(owner), { TagSpecifications });
     await expectError(describeImage(guest, ImageId), 'InvalidAMIID.NotFound');
 
-    await owner.ec2.modifyImageAttribute({ ImageId, LaunchPermission: { Add: [{ UserId }] } });
+    // Packer names the account twice.
+    await owner.ec2.modifyImageAttribute({ ImageId, UserIds: [UserId], LaunchPermission: { Add: [{ UserId }] } });
     expect(await permissionsOf(owner, ImageId)).toEqual([{ UserId }]);
     expect((await owner.ec2.describeImages({ ExecutableUsers: [UserId] })).Images).toMatchObject([{ ImageId }]);
     const { Images } = await guest.ec2.describeImages({ ExecutableUsers: ['self'] });
@@ -88,5 +107,41 @@ describe('between two accounts', () => {
 
     await owner.ec2.modifyImageAttribute({ ImageId, LaunchPermission: { Remove: [{ UserId }] } });
     await expectError(launch(guest, { ImageId }), 'InvalidAMIID.NotFound');
+  });
+
+  test('a deprecated image is listed for its owner, and for others only when they ask', async () => {
+    const guest = owner.ec2As(sandboxUsers.tenant2);
+    const { ImageId, Name } = await makeImage(owner, await launch(owner));
+    await owner.ec2.modifyImageAttribute({
+      ImageId,
+      UserGroups: ['all'],
+      LaunchPermission: { Add: [{ Group: 'all' }] },
+    });
+    const count = async (ec2, request) =>
+      (await ec2.describeImages({ Filters: filters({ name: Name }), ...request })).Images.length;
+    const minute = Math.floor(Date.now() / 60_000) * 60_000;
+    await expectError(owner.ec2.enableImageDeprecation({ ImageId, DeprecateAt: new Date(0) }), 'InvalidParameterValue');
+    await owner.ec2.enableImageDeprecation({ ImageId, DeprecateAt: new Date(minute + 3_610_000) });
+    expect((await describeImage(owner, ImageId)).DeprecationTime).toBe(new Date(minute + 3_600_000).toISOString());
+    expect(await count(guest)).toBe(1);
+
+    await owner.ec2.enableImageDeprecation({ ImageId, DeprecateAt: new Date(Date.now() - 31_000) });
+    const counts = [
+      count(owner.ec2),
+      count(guest),
+      count(guest, { IncludeDeprecated: true }),
+      count(guest, { ImageIds: [ImageId] }),
+    ];
+    expect(await Promise.all(counts)).toEqual([1, 0, 1, 1]);
+    await owner.ec2.disableImageDeprecation({ ImageId });
+    expect(await count(guest)).toBe(1);
+  });
+
+  test('a cooldown protects an image after its protection is disabled', async () => {
+    const { ImageId } = await makeImage(owner, await launch(owner), {}, () => {});
+    await owner.ec2.enableImageDeregistrationProtection({ ImageId, WithCooldown: true });
+    await owner.ec2.enableImageDeregistrationProtection({ ImageId });
+    expect((await owner.ec2.disableImageDeregistrationProtection({ ImageId })).Return).toMatch(/^disabled-until /);
+    await expectError(owner.ec2.deregisterImage({ ImageId }), 'OperationNotPermitted', /disabled-until/);
   });
 });

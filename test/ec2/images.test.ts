@@ -37,12 +37,12 @@ describe('DescribeImages', () => {
       { ImageId: idFromUuid('ami', rows[0].id), State: 'available', Public: true, RootDeviceType: 'ebs' },
     ]);
     expect(Images[0].ImageOwnerAlias).toBeUndefined();
-    expect(await idsOf({ Owners: ['aws-marketplace'] })).toEqual([]);
+    expect(await idsOf({ Owners: ['amazon'] })).not.toContain(Images[0].ImageId);
     expect(await idsOf({ Owners: [Images[0].OwnerId], ExecutableUsers: ['all'] })).toContain(Images[0].ImageId);
   });
 
   test('refuses unknown and malformed ids and owners', async () => {
-    await expectError(describeImage(gateway, 'ami-0123456789abcdef0'), 'InvalidAMIID.NotFound');
+    await expectError(describeImage(gateway, 'ami-0123456789abcdef0'), 'InvalidAMIID.NotFound', /^The image id '\[ami-0123456789abcdef0\]' does not exist/);
     await expectError(describeImage(gateway, 'centos'), 'InvalidAMIID.Malformed');
     await expectError(idsOf({ Owners: ['me'] }), 'InvalidUserID.Malformed');
   });
@@ -59,7 +59,7 @@ describe('CreateImage', () => {
     await stop(gateway, source);
     const asked = { Name: uniqueName('golden'), Description: 'web \u{1F310}' };
     const answer = await gateway.ec2.createImage({
-      ...{ ...asked, InstanceId: source.InstanceId },
+      ...asked, InstanceId: source.InstanceId,
       BlockDeviceMappings: [
         { DeviceName: '/dev/sdg', NoDevice: '' },
         { DeviceName: '/dev/sdh', Ebs: { VolumeSize: 2 } },
@@ -156,7 +156,7 @@ describe('RegisterImage', () => {
     expect(image.Description).toBeUndefined();
     expect(image.ImageId).toBe(idFromUuid('ami', (await cloudTemplate(gateway, request.Name)).id));
     const disks = await disksOf(gateway, await launch(gateway, { ImageId: image.ImageId }));
-    expect(disks['/dev/sda1']).toMatchObject({ SnapshotId, Size: VolumeSize + 1 });
+    expect(disks['/dev/xvda']).toMatchObject({ SnapshotId, Size: VolumeSize + 1 });
   });
 
   test("a blank volume's snapshot gives an image that can be described and copied, and not launched", async () => {

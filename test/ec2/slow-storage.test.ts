@@ -175,3 +175,10 @@ test('the records of things that were deleted in CloudStack are swept, and no ot
     expect(lasting).toEqual([{ id: kept.VolumeId }]);
   });
 });
+
+test("an earlier image loses its instance's key", async () => {
+  const { Name } = await makeImage(rig, instance);
+  const { id } = await cloudTemplate(rig, Name);
+  await rig.cloud.call('updateTemplate', { id, details: [{ 'SSH.PublicKey': 'ssh-ed25519 AAAA' }] });
+  await eventually(async () => expect((await cloudTemplate(rig, Name)).details ?? {}).toEqual({}));
+});

@@ -44,7 +44,7 @@ describe('CreateVolume', () => {
     [{ VolumeType: 'floppy' }, 'InvalidParameterValue', /VolumeType/],
     [{ VolumeType: 'gp2', Iops: 100 }, 'InvalidParameterCombination', /Iops/],
     [{ VolumeType: 'io1', Size: 4 }, 'MissingParameter', /Iops/],
-    [{ VolumeType: 'gp3', Throughput: 200 }, 'UnsupportedOperation', /Throughput/],
+    [{ VolumeType: 'gp2', Throughput: 200 }, 'InvalidParameterCombination', /Throughput/],
     [{ SnapshotId: 'snap-0123456789abcdef0' }, 'InvalidSnapshot.NotFound', /snap-/],
     [{ KmsKeyId: 'alias/key' }, 'UnsupportedOperation', /KmsKeyId/],
     [{ MultiAttachEnabled: true }, 'UnsupportedOperation', /MultiAttachEnabled/],

@@ -79,7 +79,7 @@ export async function makeSnapshot(gateway, VolumeId, request = {}) {
   return untilCompleted(gateway, SnapshotId);
 }
 
-export const snapshotsIn = ({ BlockDeviceMappings }) => BlockDeviceMappings.flatMap(({ Ebs }) => Ebs.SnapshotId ?? []);
+export const snapshotsIn = ({ BlockDeviceMappings }) => BlockDeviceMappings.flatMap(({ Ebs }) => Ebs?.SnapshotId ?? []);
 
 /** Waits for a new image. It is deregistered after the test, and its snapshots are deleted. */
 export async function adoptImage(gateway, { ImageId }, later = afterTest) {

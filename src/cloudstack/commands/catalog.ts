@@ -26,6 +26,7 @@ export interface ServiceOffering {
   rootdisksize?: number;
   /** Comma-separated. Absent for an offering of all zones. */
   zoneid?: string;
+  encryptroot?: boolean;
   isvolatile?: boolean;
   leaseduration?: number;
   gpucardid?: string;

@@ -30,6 +30,8 @@ export interface CloudSnapshot {
   created: string;
   volumeid?: string;
   volumetype?: CloudVolume['type'];
+  /** While its volume is the root disk of a VM. */
+  ostypeid?: string;
   /** The size of its volume, in bytes. */
   virtualsize?: number;
   /** Absent until it has been backed up. */
@@ -78,6 +80,10 @@ export interface DiskOffering {
   disksize: number;
   iscustomized: boolean;
   iscustomizediops?: boolean;
+  miniops?: number;
+  /** In bytes per second. */
+  diskBytesReadRate?: number;
+  diskBytesWriteRate?: number;
   disksizestrictness?: boolean;
   encrypt?: boolean;
   storagetype?: string;

@@ -4,22 +4,15 @@ export { listVolumesOf } from './cloud/volumes.ts';
 export { amendImage, commitImageChange, imageChange } from './images/change.ts';
 export { imageDeregistration, loadSnapshotUsers, recentlyDeregistered } from './images/deregister.ts';
 export { completeDisk, resolveDisk, withSnapshot } from './images/disks.ts';
-export {
-  blankImage,
-  findLaunchImage,
-  findOwnImage,
-  images,
-  loadImageIds,
-  unavailable,
-  type ImageResource,
-} from './images/kind.ts';
+export { blankImage, findOwnImage, images, unavailable, type ImageResource } from './images/kind.ts';
+export { findLaunchImage, loadImageIds } from './images/launch.ts';
 export { imageBuilding, startImage } from './images/make.ts';
 export { checkNewImage } from './images/names.ts';
 export { accountsNamed } from './images/owners.ts';
 export { launchPermissionsOf, planPermissions } from './images/permissions.ts';
 export { imageRecords } from './images/records.ts';
 export { commitRegisteredImage, snapshotSource, urlSource, type ImageSource } from './images/register.ts';
-export { listSharedTemplates, osTypeNamed } from './images/templates.ts';
+export { forCopy, listSharedTemplates, osTypeNamed } from './images/templates.ts';
 export {
   loadDeviceCheck,
   loadInstanceDisks,
@@ -37,7 +30,9 @@ export { startMove, volumeAttachment, volumeDetachment } from './volumes/attach.
 export { changeVolume } from './volumes/change.ts';
 export { commitNewVolume, volumeCreation } from './volumes/create.ts';
 export { startVolumeDeletion, volumeDeletion } from './volumes/delete.ts';
+export { checkMaySnapshot } from './volumes/hypervisors.ts';
 export { incorrectState, performanceIn, usableRow, volumes, type VolumeResource } from './volumes/kind.ts';
-export { planModification, volumeModification } from './volumes/modify.ts';
+export { volumeModification } from './volumes/modify.ts';
+export { planModification } from './volumes/plan-modification.ts';
 export { queueOf } from './volumes/queue.ts';
 export { planVolume } from './volumes/recipe.ts';

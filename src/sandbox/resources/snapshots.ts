@@ -24,6 +24,7 @@ function snapshotView(snapshot: Snapshot): Fields {
     volumeid: volume.id,
     volumename: volume.name,
     volumetype: volume.type,
+    ostypeid: volume.type === 'ROOT' ? volume.attachment?.vm.template.osType.id : undefined,
     tags: tagViews(snapshot, 'Snapshot'),
     ...(snapshot.state === 'BackedUp' && zoneFields(volume.zone)),
     ...ownerFields(snapshot.owner),
@@ -92,6 +93,7 @@ export const snapshotCommands: Commands = {
       ...BY_NAME,
       volumeid: (snapshot) => snapshot.volume,
       zoneid: (snapshot) => snapshot.volume.zone,
+      locationtype: ({ onSecondaryStorage }) => (onSecondaryStorage ? 'secondary' : 'primary'),
     });
     // A listing that comes to one snapshot shows only the first of its tags.
     const losesTags = snapshots.length === 1 && call.flag('showunique') !== false;

@@ -24,13 +24,18 @@ export function storageRequests(theirs, mine) {
     DescribeImages: { ImageIds: [theirs.image] },
     CreateImage: { ...instance, Name: 'taken' },
     RegisterImage: {
-      ...{ Name: 'taken', RootDeviceName: '/dev/sda1' },
+      Name: 'taken',
+      RootDeviceName: '/dev/sda1',
       BlockDeviceMappings: [{ DeviceName: '/dev/sda1', Ebs: { SnapshotId: theirs.snapshot } }],
     },
     CopyImage: { Name: 'taken', SourceRegion: 'us-east-1', SourceImageId: theirs.image },
     DeregisterImage: { ImageId: theirs.image },
     DescribeImageAttribute: { ImageId: theirs.image, Attribute: 'description' },
     ModifyImageAttribute: { ImageId: theirs.image, LaunchPermission: { Add: [{ Group: 'all' }] } },
+    EnableImageDeprecation: { ImageId: theirs.image, DeprecateAt: new Date(Date.now() + 3_600_000) },
+    DisableImageDeprecation: { ImageId: theirs.image },
+    EnableImageDeregistrationProtection: { ImageId: theirs.image },
+    DisableImageDeregistrationProtection: { ImageId: theirs.image },
     ResetImageAttribute: { ImageId: theirs.image, Attribute: 'launchPermission' },
   };
 }

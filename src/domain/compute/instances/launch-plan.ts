@@ -89,7 +89,7 @@ export async function planLaunch(
   requireType(catalog, typeName);
   const network = await planNetwork(ctx, request, { topology, zone, imageZones: image.zoneIds, count });
   const type = requireType(catalog, typeName, network.zone.cloud.id);
-  const disks = await planDisks(ctx, image, request, network.zone);
+  const disks = await planDisks(ctx, image, request, network.zone, type.offering);
   checkRootSize(type, disks);
   // The fallback image answers for any id, so it says nothing about the architecture that was meant.
   if (!image.standIn?.disclosures.length) checkArchitecture(catalog, type, image.view.Architecture);

@@ -52,8 +52,9 @@ export async function captureVolume(run: Run<object>, ctx: Context, id: string, 
 
 export const completeSnapshot = (ctx: Context, id: string): Promise<void> =>
   ctx.transact(async (tx) => {
+    const completedAt = new Date().toISOString();
     // A failure is there if the operator has retried work that was given up.
-    await tx.records.update(snapshotRecords, id, { pendingIn: undefined, failure: undefined });
+    await tx.records.update(snapshotRecords, id, { pendingIn: undefined, failure: undefined, completedAt });
     await tx.tags.change(snapshots, { id, uuid: (await tx.records.get(snapshotRecords, id))?.uuid }, []);
   });
 

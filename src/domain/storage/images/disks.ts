@@ -1,5 +1,6 @@
 import { invalidMapping, type Disk } from '../../../../mappings/block-devices.ts';
-import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { refusalOf } from '../../../../mappings/differences/difference.ts';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { performanceOf } from '../../../../mappings/volume-types.ts';
 import type { Context } from '../../../engine/context.ts';
 import { findCompleted } from '../snapshots/kind.ts';
@@ -11,9 +12,8 @@ export function completeDisk({ DeviceName, Ebs }: Disk, least: number | undefine
   if (least !== undefined && VolumeSize < least) {
     throw invalidMapping(`The device ${DeviceName} needs a VolumeSize of at least ${least} GiB.`);
   }
-  if (least !== undefined && Ebs.Encrypted) {
-    throw unsupported(`CloudStack cannot restore a snapshot to an Encrypted volume, as ${DeviceName} would need.`);
-  }
+  if (least !== undefined && Ebs.Encrypted)
+    throw refusalOf(storageDifferences.encryptedRestore, `It is at ${DeviceName}.`);
   const { SnapshotId, DeleteOnTermination = true, Encrypted = false } = Ebs;
   return {
     DeviceName,
@@ -24,7 +24,8 @@ export function completeDisk({ DeviceName, Ebs }: Disk, least: number | undefine
 /** For a disk that is blank, or that comes from a snapshot which exists already. */
 export async function resolveDisk(ctx: Context, { DeviceName, Ebs }: Disk): Promise<Disk> {
   const snapshot = Ebs.SnapshotId ? await findCompleted(ctx, Ebs.SnapshotId) : undefined;
-  return completeDisk({ DeviceName, Ebs: { ...Ebs, SnapshotId: snapshot?.id } }, snapshot?.record.gib);
+  const Encrypted = Ebs.Encrypted || (snapshot?.record.encrypted && !snapshot.record.isBlank);
+  return completeDisk({ DeviceName, Ebs: { ...Ebs, Encrypted, SnapshotId: snapshot?.id } }, snapshot?.record.gib);
 }
 
 export const withSnapshot = ({ DeviceName, Ebs }: Disk, SnapshotId: string | undefined): Disk => ({

@@ -9,13 +9,16 @@ import type { Context } from '../../../engine/context.ts';
 import type { Change } from '../../../engine/transaction.ts';
 import type { Made } from '../cloud/jobs.ts';
 import { findCompleted } from '../snapshots/kind.ts';
-import { completeDisk, resolveDisk } from './disks.ts';
+import { resolveDisk } from './disks.ts';
 import { buildOf, imageBuilding, recordImage, sendTemplate, startImage } from './make.ts';
 
 /** Where a registered image's disks come from. */
 export interface ImageSource {
   given: Image;
   snapshotIds: string[];
+  /** What is known of the guest: the OS type of the snapshot's instance, and the hypervisor. */
+  ostypeid?: string | undefined;
+  hypervisor: string | undefined;
   /** Absent if the root snapshot is blank. */
   send: ((params: Params) => Promise<Made>) | undefined;
 }
@@ -27,14 +30,17 @@ export async function snapshotSource(
 ): Promise<ImageSource> {
   if (!isRootSlot(DeviceName))
     throw invalidValue('RootDeviceName', DeviceName, `Use ${ROOT_DEVICE_NAME} or /dev/xvda.`);
-  const { root, data } = mergeMappings([], mappings, DeviceName);
+  const { root, data, instanceStores } = mergeMappings([], mappings, DeviceName);
   if (!root.SnapshotId) throw invalidMapping(`No snapshot is specified for the root device ${DeviceName}.`);
-  const { id, uuid: snapshotid, record } = await findCompleted(ctx, root.SnapshotId);
-  const rootDisk = completeDisk({ DeviceName, Ebs: { ...root, SnapshotId: id } }, record.gib);
+  const { id, uuid: snapshotid, row } = await findCompleted(ctx, root.SnapshotId);
+  const rootDisk = await resolveDisk(ctx, { DeviceName, Ebs: root });
+  const [only, other] = row ? await ctx.cloud.catalog('listHypervisors', { zoneid: row.zoneid }) : [];
   const dataDisks = await Promise.all(data.map((disk) => resolveDisk(ctx, disk)));
   return {
-    given: { RootDeviceName: DeviceName, BlockDeviceMappings: [rootDisk, ...dataDisks] },
+    given: { RootDeviceName: DeviceName, BlockDeviceMappings: [rootDisk, ...dataDisks, ...instanceStores] },
     snapshotIds: [id],
+    ostypeid: row?.ostypeid,
+    hypervisor: other ? undefined : only?.name,
     send:
       snapshotid === undefined ? undefined : (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }),
   };
@@ -61,6 +67,7 @@ export async function urlSource(ctx: Context, url: string): Promise<ImageSource>
   return {
     given: { ImageLocation: url },
     snapshotIds: [],
+    hypervisor: place.hypervisor,
     async send(params) {
       const { template } = await ctx.cloud.call('registerTemplate', { ...params, ...place, url, format });
       return { id: template[0].id };

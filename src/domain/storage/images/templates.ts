@@ -2,6 +2,7 @@ import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isMachineImage } from '../../../../mappings/images.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Template } from '../../../cloudstack/commands/storage.ts';
+import { supports } from '../../../cloudstack/releases.ts';
 import type { Context } from '../../../engine/context.ts';
 
 /** One template's rows, of which there is one for each zone. */
@@ -47,3 +48,7 @@ export function byTemplate(rows: readonly Template[]): TemplateRows[] {
   }
   return [...grouped.values()];
 }
+
+/** What `createTemplate` is told of a guest. Before it takes an architecture, it uses that of the source's template. */
+export const forCopy = async (ctx: Context, guest: Params): Promise<Params> =>
+  (await supports(ctx.cloud, 'architectureOfCopy')) ? guest : { ...guest, arch: undefined };

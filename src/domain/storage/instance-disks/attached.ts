@@ -1,5 +1,5 @@
 import type { InstanceBlockDeviceMapping, InstanceBlockDeviceMappingSpecification } from '@aws-sdk/client-ec2';
-import { slotOf } from '../../../../mappings/block-devices.ts';
+import { isSameDevice, slotOf } from '../../../../mappings/block-devices.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { isShown, toInstanceMapping } from '../../../../mappings/volumes.ts';
@@ -78,7 +78,7 @@ export async function planDeleteOnTermination(
       throw unsupported('NoDevice and VirtualName cannot be changed on an instance. Detach the volume instead.');
     }
     const device = required(DeviceName, 'BlockDeviceMapping.DeviceName');
-    const disk = disks.find(({ attachment }) => attachment.device === device);
+    const disk = disks.find(({ attachment }) => isSameDevice(attachment.device, device));
     if (!disk || (Ebs?.VolumeId && canonicalId(volumes, Ebs.VolumeId) !== disk.view.VolumeId)) {
       const what = Ebs?.VolumeId ? `The volume ${Ebs.VolumeId} is not` : 'No volume is';
       throw new Ec2Error('InvalidInstanceAttributeValue', `${what} currently mapped at ${device}`);

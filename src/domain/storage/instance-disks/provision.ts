@@ -31,9 +31,9 @@ export async function provisionDisks(run: Run<object>, ctx: Context, plan: DiskP
       await tx.tags.change(volumes, { id: volumeIdOf(uuid), uuid }, fromEc2Tags(plan.tags));
     });
   if (plan.root) {
-    const { traits, deleteOnTermination } = plan.root;
+    const { traits, device = ROOT_DEVICE_NAME, deleteOnTermination } = plan.root;
     const uuid = await sizeRootDisk(ctx, vmUuid, plan.root);
-    await record(uuid, traits, { vmUuid, device: ROOT_DEVICE_NAME, deleteOnTermination });
+    await record(uuid, traits, { vmUuid, device, deleteOnTermination });
   }
   for (const [index, { device, deleteOnTermination, recipe }] of plan.data.entries()) {
     const name = diskName(vmUuid, index);

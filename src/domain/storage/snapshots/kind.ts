@@ -1,4 +1,5 @@
 import type { Snapshot, SnapshotState } from '@aws-sdk/client-ec2';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import {
@@ -51,8 +52,11 @@ export function toSnapshot(ctx: Context, record: SnapshotRecord, row?: CloudSnap
     Progress: State === 'completed' ? '100%' : '0%',
     OwnerId: ctx.caller.accountId,
     StorageTier: 'standard',
+    TransferType: 'standard',
+    CompletionTime: State === 'completed' ? new Date(record.completedAt ?? record.startedAt) : undefined,
   };
-  return { id: record.id, uuid: row?.id, view, row, record, tags: row?.tags };
+  const tags = record.encrypted && row ? [...(row.tags ?? []), storageDifferences.encryptedSnapshot.tag] : row?.tags;
+  return { id: record.id, uuid: row?.id, view, row, record, tags };
 }
 
 /** A listing that comes to one snapshot shows only the first of its tags. */

@@ -15,6 +15,7 @@ const snapshotSchema = z.object({
   description: z.string(),
   encrypted: z.boolean(),
   startedAt: z.string(),
+  completedAt: z.string().optional(),
   /** The queue of the workflow that is taking it, for as long as that lasts. */
   pendingIn: z.string().optional(),
   /** CloudStack cannot snapshot a volume that was never attached. Such a snapshot restores as a blank volume. */

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
+import { toEc2Tags } from '../../../engine/tags/stored.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import { staleSince } from '../cloud/events.ts';
 import { deleteCloudVolume, idleVolume, isInUse } from '../cloud/volumes.ts';
@@ -51,7 +52,8 @@ export const volumeCreation: Workflow<z.infer<typeof creationSchema>> = {
 
 /** The answer needs the volume's UUID, so the request itself sends the command. This commits the request. */
 export async function commitNewVolume(ctx: Context, recipe: Recipe): Promise<Volume> {
-  const shows = { state: 'creating', gib: recipe.gib, performance: recipe.traits.performance } as const;
+  const { performance, shortfalls } = recipe.traits;
+  const shows = { state: 'creating' as const, gib: recipe.gib, performance, shortfalls };
   const run = await ctx.workflows.begin(volumeCreation, { state: { recipe, shows } });
   const { id: uuid } = await sendVolume(run, ctx, nameFor(run), recipe);
   const id = volumeIdOf(uuid);
@@ -59,10 +61,10 @@ export async function commitNewVolume(ctx: Context, recipe: Recipe): Promise<Vol
   ctx.uuids.remember(id, uuid);
   const [row] = await ctx.cloud.listByIds('listVolumes', [uuid]);
   if (!row) throw new Ec2Error('InternalError', 'CloudStack could not make the volume.');
-  const { view } = toVolume(ctx, await ctx.zones(), row, { ...recipe.traits, id, uuid }, shows);
+  const { view, tags = [] } = toVolume(ctx, await ctx.zones(), row, { ...recipe.traits, id, uuid }, shows);
   await run.save({ answer: view });
   return ctx.commit(async (tx) => {
     await updateVolume(tx, uuid, recipe.traits);
-    return { ...view, Tags: await tx.tags.onCreate(volumes, { id, uuid }) };
+    return { ...view, Tags: [...(await tx.tags.onCreate(volumes, { id, uuid })), ...toEc2Tags(tags)] };
   });
 }

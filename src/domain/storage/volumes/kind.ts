@@ -1,7 +1,8 @@
 import type { Volume } from '@aws-sdk/client-ec2';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { parseDate } from '../../../../mappings/text.ts';
-import { DEFAULT_VOLUME_TYPE, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
+import { DEFAULT_VOLUME_TYPE, shownIops, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
 import { isShown, toGib, volumeFilters, volumeState, type DiskAttachment } from '../../../../mappings/volumes.ts';
 import type { Zones } from '../../../../mappings/zones.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
@@ -24,7 +25,7 @@ export interface VolumeResource extends Resource<Volume> {
 
 export const performanceIn = ({ VolumeType = DEFAULT_VOLUME_TYPE, Iops, Throughput }: Volume): Performance => ({
   VolumeType,
-  Iops,
+  Iops: VolumeType === 'gp2' ? undefined : Iops,
   Throughput,
 });
 
@@ -38,10 +39,14 @@ export function toVolume(
   const id = volumeIdOf(row.id);
   const current = currentAttachment(row, record, pending);
   const zone = zones.label(record?.zoneAlias, row.zoneid);
+  const Size = pending.gib ?? toGib(row.size);
+  const performance = pending.performance ??
+    record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) };
   const view: Volume = {
     VolumeId: id,
-    Size: pending.gib ?? toGib(row.size),
-    ...(pending.performance ?? record?.performance ?? { VolumeType: typeOf(row, ctx.settings.volumeTypes) }),
+    Size,
+    ...performance,
+    Iops: shownIops(performance, Size),
     SnapshotId: record?.snapshotId ?? '',
     AvailabilityZone: zone.name,
     AvailabilityZoneId: zone.zoneId,
@@ -50,8 +55,11 @@ export function toVolume(
     Attachments: current ? [current.view] : [],
     Encrypted: record?.encrypted ?? Boolean(row.encryptformat),
     MultiAttachEnabled: false,
+    Operator: { Managed: false },
   };
-  return { id, uuid: row.id, view, row, record, tags: row.tags, attachment: current?.attachment };
+  const disclosures = (pending.shortfalls ?? record?.shortfalls)?.map((name) => storageDifferences[name].tag);
+  const tags = disclosures ? [...(row.tags ?? []), ...disclosures] : row.tags;
+  return { id, uuid: row.id, view, row, record, tags, attachment: current?.attachment };
 }
 
 const isHidden = (row: CloudVolume, record: VolumeRecord | undefined): boolean =>

@@ -6,7 +6,7 @@ import { storedObject } from '../../../common/stored-json.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { InFlight } from '../../../engine/work.ts';
 import type { Records } from '../../../store/records.ts';
-import { attachmentSchema, performanceSchema, type VolumeRecord } from './records.ts';
+import { attachmentSchema, performanceSchema, traitsSchema, type VolumeRecord } from './records.ts';
 
 export const VOLUME_WORKFLOWS = {
   create: 'create-volume',
@@ -26,6 +26,7 @@ const pendingSchema = z.object({
   state: z.enum(['creating', 'deleting']).optional(),
   gib: z.number().optional(),
   performance: performanceSchema.optional(),
+  shortfalls: traitsSchema.shape.shortfalls,
   move: moveSchema.optional(),
 });
 

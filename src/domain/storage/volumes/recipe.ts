@@ -1,13 +1,17 @@
 import type { EbsBlockDevice } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
-import { Ec2Error, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { chooseOffering, offeringParams, performanceOf } from '../../../../mappings/volume-types.ts';
+import { refusalOf } from '../../../../mappings/differences/difference.ts';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
+import { chooseOffering, offeringParams, shortfallsOf, type Shortfall } from '../../../../mappings/disk-offerings.ts';
+import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
+import { performanceOf, type Performance } from '../../../../mappings/volume-types.ts';
 import { toGib } from '../../../../mappings/volumes.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudVolume, DiskOffering } from '../../../cloudstack/commands/storage.ts';
 import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
 import type { Run } from '../../../engine/work.ts';
 import { awaitJob, type Made } from '../cloud/jobs.ts';
 import { ensure, findVolumeNamed, idleVolume } from '../cloud/volumes.ts';
@@ -37,6 +41,17 @@ export async function checkCustomSize(ctx: Context, gib: number): Promise<void> 
   throw invalidValue('Size', gib, `This cloud makes volumes of ${least} to ${most} GiB.`);
 }
 
+/** Lets through, as weaker, what of a performance the offering does not give. */
+export function acceptShortfalls(
+  ctx: Context,
+  performance: Performance,
+  offering?: Partial<DiskOffering>,
+): Shortfall[] {
+  const shortfalls = shortfallsOf(performance, offering);
+  for (const name of shortfalls) acceptWeaker(ctx, storageDifferences[name]);
+  return shortfalls;
+}
+
 /** Checks what is asked of a new volume, and changes nothing. */
 export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone): Promise<Recipe> {
   const snapshot = asked.SnapshotId ? await findCompleted(ctx, asked.SnapshotId) : undefined;
@@ -46,22 +61,25 @@ export async function planVolume(ctx: Context, asked: EbsBlockDevice, zone: Zone
     throw invalidValue('Size', gib, `The snapshot ${snapshot.id} needs ${snapshot.record.gib} GiB.`);
   }
   const source = snapshot?.row;
-  if (source && asked.Encrypted) throw unsupported('CloudStack cannot restore a snapshot to an Encrypted volume.');
+  if (source && (asked.Encrypted || snapshot.record.encrypted)) throw refusalOf(storageDifferences.encryptedRestore);
   const performance = performanceOf(asked, gib);
   const wanted = { ...performance, gib, encrypted: Boolean(asked.Encrypted || snapshot?.record.encrypted) };
-  const offering = chooseOffering(wanted, await listOfferings(ctx, zone.cloud.id), ctx.settings.volumeTypes);
+  const offerings = await listOfferings(ctx, zone.cloud.id);
+  const offering = chooseOffering(wanted, offerings, ctx.settings.volumeTypes);
   if (offering.iscustomized) await checkCustomSize(ctx, gib);
   const sizing = offeringParams(offering, gib, performance.Iops);
   const isOfDataDisk = source !== undefined && source.volumetype !== 'ROOT';
+  const isOfferingUsed = !isOfDataDisk || offering.iscustomized || offering.disksize === gib;
   return {
     gib,
     params: { zoneid: zone.cloud.id, snapshotid: source?.id, ...(!isOfDataDisk && sizing) },
-    offering: isOfDataDisk && (offering.iscustomized || offering.disksize === gib) ? sizing : undefined,
+    offering: isOfDataDisk && isOfferingUsed ? sizing : undefined,
     traits: {
       performance,
       zoneAlias: zone.isAlias ? zone.storedName : undefined,
       snapshotId: snapshot?.id,
       encrypted: offering.encrypt,
+      shortfalls: acceptShortfalls(ctx, performance, isOfferingUsed ? offering : undefined),
     },
   };
 }

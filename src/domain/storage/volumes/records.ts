@@ -1,5 +1,6 @@
 import type { Volume, VolumeModification, VolumeType } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
+import { SHORTFALLS } from '../../../../mappings/disk-offerings.ts';
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { Performance } from '../../../../mappings/volume-types.ts';
@@ -27,6 +28,8 @@ export const traitsSchema = z.object({
   zoneAlias: z.string().optional(),
   snapshotId: z.string().optional(),
   encrypted: z.boolean().optional(),
+  /** What of its performance it does not get. */
+  shortfalls: z.array(z.enum(SHORTFALLS)).optional(),
 });
 
 const volumeSchema = z.object({

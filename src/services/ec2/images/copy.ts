@@ -1,5 +1,7 @@
 import type { Image } from '@aws-sdk/client-ec2';
 import { mergeMappings, type Disk } from '../../../../mappings/block-devices.ts';
+import { whyRefused } from '../../../../mappings/differences/difference.ts';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { guestParams } from '../../../../mappings/image-sources.ts';
@@ -10,6 +12,7 @@ import {
   checkNewImage,
   checkRegion,
   findCompleted,
+  forCopy,
   images,
   planSnapshotCopy,
   startImage,
@@ -34,6 +37,7 @@ async function planDiskCopy(ctx: Context, disk: Disk, description: string): Prom
 export const copyImage = defineAction('CopyImage', {
   commands: ['createTemplate', 'createVolume', 'createSnapshot', 'deleteVolume', 'updateTemplate'],
   accepts: ['SourceImageId', 'SourceRegion', 'Name', 'Description', 'CopyImageTags'],
+  refused: { Encrypted: storageDifferences.encryptedRestore, KmsKeyId: storageDifferences.kmsKey },
   tags: ['image', 'snapshot'],
   limits:
     "Within the region only, and only the caller's images that have a root snapshot, " +
@@ -44,10 +48,9 @@ export const copyImage = defineAction('CopyImage', {
     const source = await find(ctx, images, SourceImageId);
     const { BlockDeviceMappings = [], RootDeviceName = ROOT_DEVICE_NAME, State } = source.view;
     if (State !== 'available') throw unavailable(source);
-    const { root, data } = mergeMappings(BlockDeviceMappings, [], RootDeviceName);
+    const { root, data, instanceStores } = mergeMappings(BlockDeviceMappings, [], RootDeviceName);
     if (source.borrowed || !root.SnapshotId) {
-      const wayOut = 'Launch an instance from it, and use CreateImage.';
-      throw new Ec2Error('InvalidRequest', `You have no snapshot of the storage of ${source.id}. ${wayOut}`);
+      throw new Ec2Error('InvalidRequest', whyRefused(storageDifferences.foreignImageCopy));
     }
     const specified = { changes: fromEc2Tags(tagsFor(TagSpecifications, 'image')) };
     const copied = CopyImageTags ? (source.tags ?? []).filter(({ key }) => !isReservedKey(key)) : [];
@@ -60,6 +63,7 @@ export const copyImage = defineAction('CopyImage', {
       originals.map((disk) => planDiskCopy(ctx, disk, `Copied for ${id} from ${source.id}`)),
     );
     const [template] = source.rows;
+    const guest = template ? await forCopy(ctx, guestParams(template)) : {};
     return ctx.commit(async (tx) => {
       await takeName(tx);
       const disks = [];
@@ -69,11 +73,11 @@ export const copyImage = defineAction('CopyImage', {
         Name,
         Description,
         RootDeviceName,
-        BlockDeviceMappings: disks,
+        BlockDeviceMappings: [...disks, ...instanceStores],
         SourceImageId: source.id,
         SourceImageRegion: ctx.settings.region,
       };
-      await startImage(tx, id, given, template ? guestParams(template) : {}, snapshotIdsOf(given));
+      await startImage(tx, id, given, guest, snapshotIdsOf(given));
       await tx.tags.change(images, { id }, tags);
       return { ImageId: id };
     });

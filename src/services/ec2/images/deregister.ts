@@ -1,4 +1,6 @@
 import type { DeleteSnapshotReturnCode } from '@aws-sdk/client-ec2';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { protectionOf } from '../../../../mappings/image-lifecycle.ts';
 import { snapshotIdsOf } from '../../../../mappings/images.ts';
 import { retireImageId } from '../../../domain/catalog/index.ts';
 import {
@@ -19,6 +21,12 @@ export const deregisterImage = defineAction('DeregisterImage', {
     const associated = await load(ctx, snapshots, { ids: DeleteAssociatedSnapshots ? snapshotIdsOf(view) : [] });
     const userOf = await loadSnapshotUsers(ctx, snapshotIdsOf(view));
     return ctx.commit(async (tx) => {
+      const record = await tx.records.get(imageRecords, id);
+      const protection = protectionOf(record?.given ?? {});
+      if (protection !== 'disabled') {
+        const message = `${id} can't be deregistered because deregistration protection is ${protection}.`;
+        throw new Ec2Error('OperationNotPermitted', message);
+      }
       const results: DeleteSnapshotReturnCode[] = [];
       const snapshotIds = [];
       for (const { id: SnapshotId } of associated) {
@@ -28,7 +36,7 @@ export const deregisterImage = defineAction('DeregisterImage', {
       }
       retireImageId(tx, id);
       // A pending image is hidden at once, and deleted when it has been made.
-      const isAwaited = !(await tx.records.get(imageRecords, id))?.isPending;
+      const isAwaited = !record?.isPending;
       tx.workflows.start(imageDeregistration, { state: { id, uuid, snapshotIds }, resource: id, isAwaited });
       return { Return: true, DeleteSnapshotResults: DeleteAssociatedSnapshots ? results : undefined };
     });

@@ -1,3 +1,4 @@
+import { isDeprecated } from '../../../../mappings/image-lifecycle.ts';
 import { isOwnedBy, lookedUpBy } from '../../../domain/catalog/index.ts';
 import {
   accountsNamed,
@@ -29,7 +30,7 @@ async function executableBy(ctx: Context, users: Set<string>): Promise<(image: I
 
 export const describeImages = defineAction('DescribeImages', {
   commands: ['listTemplates', 'listTemplatePermissions'],
-  // No image is ever deprecated or disabled, so there are none to include.
+  // No image is ever disabled, so there are none to include.
   accepts: [...LISTING, 'ImageIds', 'Owners', 'ExecutableUsers', 'IncludeDeprecated', 'IncludeDisabled'],
   limits:
     "Finds [published images](images.md) by their publishers' owners and names. `ExecutableBy` with another account's id costs a call for each of your images.",
@@ -41,9 +42,11 @@ export const describeImages = defineAction('DescribeImages', {
     const gone = await recentlyDeregistered(ctx, ImageIds);
     const ids = ImageIds.filter((id) => !gone.has(id));
     if (ids.length === 0 && ImageIds.length > 0) return { Images: [] };
+    const isListed = ({ view, borrowed }: ImageResource): boolean =>
+      input.IncludeDeprecated === true || ids.length > 0 || !borrowed || !isDeprecated(view);
     const { views, NextToken } = await describe(ctx, lookedUpBy(images, owners, input.Filters), input, {
       ids,
-      where: (image) => isOwnedBy(owners, image.view) && isExecutable(image),
+      where: (image) => isOwnedBy(owners, image.view) && isExecutable(image) && isListed(image),
     });
     return { Images: views, NextToken };
   },

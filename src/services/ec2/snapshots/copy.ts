@@ -1,3 +1,4 @@
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { checkDescription } from '../../../../mappings/snapshots.ts';
 import { checkRegion, findCompleted, planSnapshotCopy } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -6,6 +7,7 @@ export const copySnapshot = defineAction('CopySnapshot', {
   commands: ['createSnapshot', 'createVolume', 'deleteVolume'],
   // The SDKs add a presigned URL by themselves. It only authorises a copy from another region.
   accepts: ['SourceSnapshotId', 'SourceRegion', 'DestinationRegion', 'PresignedUrl', 'Description'],
+  refused: { Encrypted: storageDifferences.encryptedRestore, KmsKeyId: storageDifferences.kmsKey },
   tags: ['snapshot'],
   limits: 'Within the region only. The copy passes through a temporary volume, which needs quota.',
   async run({ SourceSnapshotId, SourceRegion, DestinationRegion, Description }, ctx) {

@@ -4,6 +4,7 @@ import { isReservedKey } from '../../../../mappings/tags.ts';
 import { findSteadyInstance, volumesOf } from '../../../domain/compute/index.ts';
 import {
   changeVolume,
+  checkMaySnapshot,
   queueOf,
   snapshots,
   startSnapshots,
@@ -22,8 +23,9 @@ export const createSnapshot = defineAction('CreateSnapshot', {
   tags: ['snapshot'],
   limits: 'The snapshot of a volume that was never attached is only a record, and restores as a blank volume.',
   run: ({ VolumeId, Description }, ctx) =>
-    changeVolume(ctx, VolumeId, (volume) => {
+    changeVolume(ctx, VolumeId, async (volume) => {
       const description = checkDescription(Description);
+      await checkMaySnapshot(ctx, [volume]);
       return async (tx) => {
         const { queue } = await queueOf(tx, volume);
         const [started] = startSnapshots(tx, [volume], { queue, description });
@@ -51,6 +53,7 @@ export const createSnapshots = defineAction('CreateSnapshots', {
     }
     const sources = attached.filter(({ id }) => (id === rootId ? !ExcludeBootVolume : !excluded.includes(id)));
     if (sources.length === 0) throw invalidCombination('Every volume of the instance is excluded.');
+    await checkMaySnapshot(ctx, sources);
     const given = { changes: fromEc2Tags(tagsFor(TagSpecifications, 'snapshot')) };
     return ctx.commit(async (tx) => {
       const Snapshots = [];

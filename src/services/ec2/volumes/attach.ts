@@ -1,7 +1,7 @@
-import { isRootSlot, slotOf } from '../../../../mappings/block-devices.ts';
+import { isRootSlot, isSameDevice, slotOf } from '../../../../mappings/block-devices.ts';
 import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import { ROOT_DEVICE_NAME, toVolumeAttachment } from '../../../../mappings/volumes.ts';
+import { toVolumeAttachment } from '../../../../mappings/volumes.ts';
 import { findSteadyInstance, instances } from '../../../domain/compute/index.ts';
 import {
   changeVolume,
@@ -41,9 +41,6 @@ export const attachVolume = defineAction('AttachVolume', {
       return async (tx) => {
         if (await isTaken(tx, device))
           throw invalidValue('Device', device, `Attachment point ${device} is already in use`);
-        if (isRootSlot(device) && device !== ROOT_DEVICE_NAME) {
-          throw invalidValue('Device', device, `A root volume is attached at ${ROOT_DEVICE_NAME}.`);
-        }
         if (isRootSlot(device) && isRunning) throw rootNeedsStop(instanceId);
         await startMove(tx, { row, attachment, state: 'attaching' });
         return { ...toVolumeAttachment(row, attachment, 'attaching'), AttachTime: new Date() };
@@ -61,7 +58,7 @@ export const detachVolume = defineAction('DetachVolume', {
       if (!attachment) throw incorrectState(volume);
       const instanceId = idFromUuid('i', attachment.vmUuid);
       const isOtherInstance = InstanceId && canonicalId(instances, InstanceId) !== instanceId;
-      if (isOtherInstance || (Device && Device !== attachment.device)) {
+      if (isOtherInstance || (Device && !isSameDevice(Device, attachment.device))) {
         if (InstanceId) await find(ctx, instances, InstanceId);
         const message = `The volume ${id} is attached to ${instanceId} at ${attachment.device}, and nowhere else.`;
         throw new Ec2Error('InvalidAttachment.NotFound', message);

@@ -1,3 +1,4 @@
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { invalidCombination, required } from '../../../../mappings/errors/ec2-error.ts';
 import { commitNewVolume, planVolume, volumes } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -15,10 +16,9 @@ export const createVolume = defineAction('CreateVolume', {
     'Throughput',
     'Encrypted',
   ],
+  refused: { KmsKeyId: storageDifferences.kmsKey, MultiAttachEnabled: storageDifferences.multiAttach },
   tags: ['volume'],
-  limits:
-    "The disk offering decides performance. Beyond gp3's defaults, `Iops` needs one that takes custom IOPS, and " +
-    '`Throughput` is refused. `Encrypted` needs an offering that encrypts. No KMS keys and no Multi-Attach.',
+  limits: 'The disk offering decides performance. `Encrypted` needs an offering that encrypts.',
   async run(input, ctx) {
     const { AvailabilityZone, AvailabilityZoneId, Size } = input;
     if (AvailabilityZone && AvailabilityZoneId)

@@ -1,4 +1,5 @@
 import type { VolumeModification } from '@aws-sdk/client-ec2';
+import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { Ec2Error, invalidCombination } from '../../../../mappings/errors/ec2-error.ts';
 import { modificationFilters } from '../../../../mappings/volumes.ts';
 import { changeVolume, planModification, volumes } from '../../../domain/storage/index.ts';
@@ -10,7 +11,8 @@ import { findAll, load, type Resource } from '../../../engine/resource.ts';
 export const modifyVolume = defineAction('ModifyVolume', {
   commands: ['resizeVolume', 'changeOfferingForVolume', 'listDiskOfferings'],
   accepts: ['VolumeId', 'Size', 'VolumeType', 'Iops', 'Throughput'],
-  limits: '`Iops` and `Throughput` are limited as in CreateVolume.',
+  refused: { MultiAttachEnabled: storageDifferences.multiAttach },
+  limits: 'The disk offering decides performance. Some hypervisors grow a volume only while its instance is stopped.',
   run: ({ VolumeId, ...asked }, ctx) =>
     changeVolume(ctx, VolumeId, async (volume) => {
       if ([asked.Size, asked.VolumeType, asked.Iops, asked.Throughput].every((value) => value === undefined)) {
