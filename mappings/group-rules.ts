@@ -1,4 +1,3 @@
-import { Ec2Error } from './errors/ec2-error.ts';
 import type { GroupRule } from './network-intent.ts';
 import type { Group, Rule } from './network-model.ts';
 
@@ -24,12 +23,3 @@ function nameOf(peer: Rule['peer']): string {
 /** Two rules with the same key admit the same packets. */
 export const ruleKey = ({ direction, protocol, from, to, peer }: WrittenRule): string =>
   [direction, protocol, from, to, nameOf(peer)].join(' ');
-
-const MAX_RULES = 500;
-
-/** Each entry of a prefix list counts as a rule. */
-export function checkRuleCount({ id, rules }: Group): void {
-  const count = rules.reduce((sum, { peer }) => sum + ('cidrs' in peer ? Math.max(peer.cidrs.length, 1) : 1), 0);
-  if (count <= MAX_RULES) return;
-  throw new Ec2Error('RulesPerSecurityGroupLimitExceeded', `${id} may have ${MAX_RULES} rules at most.`);
-}

@@ -11,8 +11,6 @@ const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '100.64
 /** EC2's own, for a default VPC that has no subnet to take a range from. */
 const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
 
-const MAX_RANGES = 50;
-
 /** The default VPC reports the real ranges of its subnets. */
 export function rangesOf({ cidr, secondaryCidrs = [], subnets }: Vpc): string[] {
   if (cidr !== undefined) return [cidr, ...secondaryCidrs];
@@ -45,7 +43,6 @@ export function cloudRangeOf(vpc: Vpc): string {
 export function addRange(vpc: Vpc, cidr: string): void {
   if (vpc.cidr === undefined) throw unsupported("The default VPC has only its subnets' ranges. Create a VPC.");
   const ranges = rangesOf(vpc);
-  if (ranges.length >= MAX_RANGES) throw new Ec2Error('CidrLimitExceeded', `A VPC may have ${MAX_RANGES} ranges.`);
   const routed = vpc.routeTables.flatMap(({ routes }) => routes).filter(({ cidrs }) => !cidrs);
   const conflict =
     ranges.find((range) => overlaps(range, cidr)) ??

@@ -44,6 +44,7 @@ const SECTIONS: Record<string, RegExp> = {
   Authentication: /^auth\./,
   'What EC2 users see': /^(compatibility|region|zones|instanceTypes|volumeTypes|securityGroups)\b/,
   Limits: /^limits\./,
+  Quotas: /^quotas\./,
   'Operations in flight': /^operations\./,
 };
 const OTHER_KEYS = 'Serving';

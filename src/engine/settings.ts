@@ -1,4 +1,5 @@
 import type { ImageSettings } from '../../mappings/published/catalog.ts';
+import type { Quotas } from '../../mappings/quotas.ts';
 
 /** The part of the configuration that decides how actions behave. */
 export interface Settings {
@@ -22,6 +23,7 @@ export interface Settings {
   networks: { tierOffering?: string | undefined; vpcOffering?: string | undefined };
   securityGroups: { enforcement: 'perimeter' | 'strict' };
   limits: { maxCount: number; filters: number; filterValues: number };
+  quotas: Quotas;
   scaling: {
     /** How often a settled Auto Scaling group is compared with CloudStack. */
     checkMs: number;

@@ -1,23 +1,18 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually } from '../support/expect.ts';
-import { startGateway, useGateway } from '../support/gateway.ts';
+import { startGateway } from '../support/gateway.ts';
 import { vmOf, zonesByKind } from '../support/instances.ts';
 import { holdings, rowOf, tierAcl } from '../support/networks.ts';
 import { openStack } from './terraform.ts';
 import { SLOW } from './tools.ts';
 
-const ALIAS = 'us-east-1z';
 const STRANGER = '203.0.113.7';
 
-const plain = useGateway();
 let gateway, zones, held;
 
 beforeAll(async () => {
-  zones = await zonesByKind(plain);
-  const home = (await plain.cloud.list('listZones')).find(
-    (zone) => zone.networktype === 'Advanced' && !zone.securitygroupsenabled,
-  );
-  gateway = await startGateway({ config: { zones: { aliases: home ? { [ALIAS]: home.name } : {} } } });
+  gateway = await startGateway();
+  zones = await zonesByKind(gateway);
   held = await holdings(gateway);
 });
 
@@ -68,15 +63,30 @@ const STACKS = [
     },
   },
   {
-    stack: 'two-zones',
-    change: { second_instance_type: 't3.small' },
-    updated: ['aws_instance.worker[1]'],
+    stack: 'three-zones',
+    change: { app_type: 't3.small' },
+    updated: ['aws_instance.app[0]', 'aws_instance.app[1]', 'aws_instance.app[2]'],
     async check(state) {
-      const { id, availability_zone } = state['aws_instance.worker[1]'];
-      expect(availability_zone).toBe(ALIAS);
+      const { id, availability_zone, subnet_id } = state['aws_instance.app[2]'];
+      expect(availability_zone).toBe('eu-west-1c');
       const vm = await vmOf(gateway, id);
       expect(vm.state).toBe('Running');
       expect(vm.memory).toBeGreaterThanOrEqual(2048);
+      const [passes, peer] = [await tierAcl(gateway, subnet_id), state['aws_instance.app[0]'].private_ip];
+      expect([passes('Ingress', peer, 7000), passes('Egress', STRANGER, 443)]).toEqual([true, true]);
+      expect([passes('Ingress', peer, 22), passes('Ingress', STRANGER, 7000)]).toEqual([false, false]);
+    },
+  },
+  {
+    stack: 'bastion-and-workers',
+    change: { office: '203.0.113.0/24' },
+    updated: ['aws_ec2_managed_prefix_list.offices'],
+    async check(state) {
+      const outer = await tierAcl(gateway, state['aws_subnet.public["a"]'].id);
+      expect([outer('Ingress', STRANGER, 22), outer('Ingress', '192.0.2.7', 22)]).toEqual([true, false]);
+      const inner = await tierAcl(gateway, state['aws_subnet.private["b"]'].id);
+      const from = (role) => inner('Ingress', state[`aws_instance.public["${role}"]`].private_ip, 22);
+      expect([from('bastion'), from('web')]).toEqual([true, false]);
     },
   },
   {
@@ -103,7 +113,7 @@ async function expectPlan(tf, expected) {
 describe.concurrent('Terraform or OpenTofu', SLOW, () => {
   it.for(STACKS)('applies, changes, imports and destroys $stack', async ({ stack, change, updated, check }, test) => {
     test.skip(!zones.advanced, 'the cloud has no plain Advanced zone');
-    const tf = await openStack(gateway, test, stack, { zone: zones.advanced, second_zone: ALIAS });
+    const tf = await openStack(gateway, test, stack, { zone: zones.advanced });
 
     await tf.apply();
     expect(await expectPlan(tf, [])).toContain('No changes.');
@@ -122,12 +132,5 @@ describe.concurrent('Terraform or OpenTofu', SLOW, () => {
 
     await tf.destroy();
     expect(tf.resources()).toEqual([]);
-  });
-
-  it('is told why subnets cannot lie in two real zones', async (test) => {
-    const second_zone = zones.advancedWithGroups ?? zones.basic;
-    test.skip(!zones.advanced || !second_zone, 'the cloud has too few zones');
-    const tf = await openStack(plain, test, 'two-zones', { zone: zones.advanced, second_zone });
-    await expect(tf.apply()).rejects.toThrow(/UnsupportedOperation[^]*zones\.aliases/);
   });
 });

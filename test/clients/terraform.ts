@@ -16,6 +16,7 @@ const mirror = findMirror();
 const IMPORT_IDS = {
   aws_route: (values) => `${values.route_table_id}_${values.destination_cidr_block}`,
   aws_route_table_association: (values) => `${values.subnet_id}/${values.route_table_id}`,
+  aws_iam_role_policy_attachment: (values) => `${values.role}/${values.policy_arn}`,
   aws_volume_attachment: (values) => `${values.device_name}:${values.volume_id}:${values.instance_id}`,
 };
 
@@ -29,7 +30,7 @@ export async function openStack(gateway, test, stack, variables) {
   // The provider starts many times, and spends much of each start collecting garbage.
   const { home, env, run, name, imageId } = await workplace(gateway, test, { GOGC: '400' });
   const tf = (command, ...args) => run(binary, command, '-no-color', ...args);
-  const values = { endpoint: gateway.url, name, image_id: imageId, instance_type: env.INSTANCE_TYPE };
+  const values = { name, image_id: imageId, instance_type: env.INSTANCE_TYPE };
   const set = (more) =>
     Object.entries(more).forEach(([variable, value]) => (env[`TF_VAR_${variable}`] = String(value)));
   set({ ...values, public_key: publicKey(), ...variables });
@@ -43,7 +44,7 @@ export async function openStack(gateway, test, stack, variables) {
       .filter(({ mode }) => mode === 'managed')
       .flatMap(({ type, name, instances }) =>
         instances.map(({ index_key: index, attributes: values }) => ({
-          address: index === undefined ? `${type}.${name}` : `${type}.${name}[${index}]`,
+          address: index === undefined ? `${type}.${name}` : `${type}.${name}[${JSON.stringify(index)}]`,
           type,
           values,
         })),

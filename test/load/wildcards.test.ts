@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileFilters } from '../../src/engine/filters.ts';
 import { codePoints, wildcardMatcher } from '../../src/engine/wildcards.ts';
+import { longestTurn } from './event-loop.ts';
 
 const ctx = { action: '', settings: { limits: { filters: 50, filterValues: 200 } } };
 const tagsWith = (value, count) => Array.from({ length: count }, (_, index) => ({ key: `k${index}`, value }));
@@ -9,17 +10,9 @@ const tagsWith = (value, count) => Array.from({ length: count }, (_, index) => (
 test('200 slow patterns on long tags never hold the event loop for 100 ms', async () => {
   const Values = Array.from({ length: 200 }, (_, index) => `*${'a?'.repeat(60)}b${index}*`);
   const subjects = [1, 2].map(() => ({ view: {}, tags: tagsWith('a'.repeat(256), 50) }));
-  // Processor time, which a busy machine does not stretch.
-  const now = () => process.cpuUsage().user / 1000;
-  let [last, longest, isDone] = [now(), 0, false];
-  const look = () => {
-    [last, longest] = [now(), Math.max(longest, now() - last)];
-    if (!isDone) setImmediate(look);
-  };
-  setImmediate(look);
-  const kept = await compileFilters(ctx, {}, [{ Name: 'tag-value', Values }], true)(subjects);
-  isDone = true;
-  look();
+  let kept;
+  const matching = (all) => compileFilters(ctx, {}, [{ Name: 'tag-value', Values }], true)(all);
+  const longest = await longestTurn(async () => (kept = await matching(subjects)));
   expect(kept).toEqual([]);
   expect(longest).toBeLessThan(100);
 });

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { isWellFormed } from '../../../mappings/ids.ts';
 import { systemNamed } from '../../../mappings/published/systems.ts';
 import { DEFAULT_IMAGE_OWNERS } from '../../../mappings/published/trust.ts';
+import { QUOTAS, type QuotaName } from '../../../mappings/quotas.ts';
 import { DEFAULT_REGION, type RegionSettings } from '../../../mappings/regions.ts';
 import type { Settings } from '../../engine/settings.ts';
 import { flag, httpUrl, list, matching, oneOf, section, table, text, wholeNumber } from './values.ts';
@@ -111,6 +112,16 @@ const limits = section({
   slowClientMs: wholeNumber(1).default(30_000).describe('Time to send a request, or to stall in reading its answer.'),
 });
 
+const quotaSetting = ({ limit, what }: (typeof QUOTAS)[QuotaName]) =>
+  wholeNumber(0).default(limit).describe(`The most ${what}.`);
+
+const quotas = section(
+  Object.fromEntries(Object.entries(QUOTAS).map(([name, quota]) => [name, quotaSetting(quota)])) as Record<
+    QuotaName,
+    ReturnType<typeof quotaSetting>
+  >,
+);
+
 const operations = section({
   leaseMs: wholeNumber(1).default(30_000).describe('How long a silent replica keeps its work.'),
   answerMs: wholeNumber(1).default(18_000).describe('How long a write waits for CloudStack before it is answered.'),
@@ -122,12 +133,16 @@ const operations = section({
 });
 
 const scaling = section({
-  checkMs: wholeNumber(1).default(30_000).describe('How often a settled Auto Scaling group is compared with CloudStack.'),
-  confirmMs: wholeNumber(1).default(60_000).describe('How long a member must be seen stopped or missing before that counts.'),
+  checkMs: wholeNumber(1)
+    .default(30_000)
+    .describe('How often a settled Auto Scaling group is compared with CloudStack.'),
+  confirmMs: wholeNumber(1)
+    .default(60_000)
+    .describe('How long a member must be seen stopped or missing before that counts.'),
 });
 
 export const configSchema = z.strictObject(
-  { ...serving, cloudstack, auth, ...mapping, limits, operations, scaling },
+  { ...serving, cloudstack, auth, ...mapping, limits, quotas, operations, scaling },
   { error: 'expected a mapping of keys to values, such as "port: 7080"' },
 );
 

@@ -4,6 +4,7 @@ import { groupBy } from '../../../mappings/group-by.ts';
 import { defaultVpcIdOf } from '../../../mappings/network-defaults.ts';
 import type { Intent } from '../../../mappings/network-intent.ts';
 import { isRouted, type Interface, type VpcState } from '../../../mappings/network-model.ts';
+import { checkVpcQuotas } from '../../../mappings/vpc-quotas.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Transaction } from '../../engine/transaction.ts';
 import type { Wait } from '../../engine/work.ts';
@@ -62,6 +63,7 @@ async function applyEdit<T>(
   }
   const draft = structuredClone(before);
   const result = await edit(draft, tx, rows);
+  checkVpcQuotas(tx.settings.quotas, before, draft);
   refuseUnenforceable(before, draft);
   const [earlier, later] = [intentOf(before, rows), intentOf(draft, rows)];
   const changesRules = !isDeepStrictEqual(earlier, later);

@@ -2,7 +2,7 @@ import type { ManagedPrefixList } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { checkRuleCount, prefixListIdsOf } from '../../../mappings/group-rules.ts';
+import { prefixListIdsOf } from '../../../mappings/group-rules.ts';
 import type { VpcState } from '../../../mappings/network-model.ts';
 import {
   awsPrefixLists,
@@ -89,11 +89,8 @@ export async function usersOfPrefixList(records: Records, listId: string): Promi
 
 /** Rules and routes hold a copy of their list's ranges. */
 function refreshCopies({ vpc, groups }: VpcState, list: PrefixList): void {
-  for (const group of groups.filter((each) => prefixListIdsOf(each).includes(list.id))) {
-    for (const { peer } of group.rules) {
-      if ('prefixListId' in peer && peer.prefixListId === list.id) peer.cidrs = cidrsOf(list);
-    }
-    checkRuleCount(group);
+  for (const { peer } of groups.flatMap(({ rules }) => rules)) {
+    if ('prefixListId' in peer && peer.prefixListId === list.id) peer.cidrs = cidrsOf(list);
   }
   for (const route of vpc.routeTables.flatMap(({ routes }) => routes)) {
     if (route.destination === list.id) route.cidrs = cidrsOf(list);

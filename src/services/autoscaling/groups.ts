@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { scalingDifferences } from '../../../mappings/differences/scaling.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../mappings/group-by.ts';
-import { checkScalingName, overScalingLimit, validationError } from '../../../mappings/scaling/errors.ts';
+import { checkQuota } from '../../../mappings/quotas.ts';
+import { checkScalingName, validationError } from '../../../mappings/scaling/errors.ts';
 import {
   findLaunchConfiguration,
   findScalingGroup,
@@ -24,8 +25,6 @@ import { namesOrAll, SCALING_PAGING, scalingPage } from './pages.ts';
 import { checkSource, sourceAskedFor } from './source.ts';
 import { setGroupTags } from './tags.ts';
 import { toGroupView } from './views.ts';
-
-export const MAX_SCALING_GROUPS = 500;
 
 const { loadBalancers, lifecycleHooks, fromInstance } = scalingDifferences;
 
@@ -82,7 +81,7 @@ const createAutoScalingGroup = defineScalingAction('CreateAutoScalingGroup', {
     return ctx.commit(async (tx) => {
       const names = await tx.records.ids(scalingGroups);
       if (names.includes(name)) throw new Ec2Error('AlreadyExists', `A group with the name ${name} already exists.`);
-      if (names.length >= MAX_SCALING_GROUPS) throw overScalingLimit(MAX_SCALING_GROUPS, 'groups in an account');
+      checkQuota(ctx.settings.quotas, 'scalingGroups', names.length);
       await confirmSource(tx, source);
       tx.records.put(scalingGroups, group);
       tx.reconcile(GROUP_RECONCILER, name);

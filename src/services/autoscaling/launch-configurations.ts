@@ -3,7 +3,8 @@ import type { LaunchConfiguration } from '@aws-sdk/client-auto-scaling';
 import { computeDifferences } from '../../../mappings/differences/compute.ts';
 import { scalingDifferences } from '../../../mappings/differences/scaling.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
-import { checkScalingName, overScalingLimit } from '../../../mappings/scaling/errors.ts';
+import { checkQuota } from '../../../mappings/quotas.ts';
+import { checkScalingName } from '../../../mappings/scaling/errors.ts';
 import { scalingArn, type ArnScope } from '../../../mappings/scaling/names.ts';
 import {
   checkLaunchSettings,
@@ -14,8 +15,6 @@ import {
 } from '../../domain/scaling/index.ts';
 import { arnScopeOf, defineScalingAction, SCALING_READ, SCALING_WRITE, validated } from './action.ts';
 import { namesOrAll, SCALING_PAGING, scalingPage } from './pages.ts';
-
-export const MAX_LAUNCH_CONFIGURATIONS = 200;
 
 const toConfigurationView = (
   { id, uuid, createdAt, settings }: LaunchConfigurationRecord,
@@ -68,8 +67,7 @@ const createLaunchConfiguration = defineScalingAction('CreateLaunchConfiguration
       const names = await records.ids(launchConfigurations);
       if (names.includes(name))
         throw new Ec2Error('AlreadyExists', `A launch configuration with the name ${name} already exists.`);
-      if (names.length >= MAX_LAUNCH_CONFIGURATIONS)
-        throw overScalingLimit(MAX_LAUNCH_CONFIGURATIONS, 'launch configurations in an account');
+      checkQuota(ctx.settings.quotas, 'launchConfigurations', names.length);
       records.put(launchConfigurations, { id: name, uuid: randomUUID(), createdAt: new Date(), settings });
       return {};
     });

@@ -3,14 +3,12 @@ import { SCALING_PROCESSES, TERMINATION_POLICIES } from '../../../mappings/scali
 import { findScalingGroup, launchConfigurations, scalingGroups } from '../../domain/scaling/index.ts';
 import type { Action } from '../../engine/action.ts';
 import { defineScalingAction, SCALING_READ } from './action.ts';
-import { MAX_SCALING_GROUPS } from './groups.ts';
-import { MAX_LAUNCH_CONFIGURATIONS } from './launch-configurations.ts';
 
 const describeAccountLimits = defineScalingAction('DescribeAccountLimits', {
   commands: SCALING_READ,
-  run: async (_input, { records }) => ({
-    MaxNumberOfAutoScalingGroups: MAX_SCALING_GROUPS,
-    MaxNumberOfLaunchConfigurations: MAX_LAUNCH_CONFIGURATIONS,
+  run: async (_input, { records, settings }) => ({
+    MaxNumberOfAutoScalingGroups: settings.quotas.scalingGroups,
+    MaxNumberOfLaunchConfigurations: settings.quotas.launchConfigurations,
     NumberOfAutoScalingGroups: (await records.ids(scalingGroups)).length,
     NumberOfLaunchConfigurations: (await records.ids(launchConfigurations)).length,
   }),

@@ -9,8 +9,8 @@ const createInstanceProfile = defineIamAction('CreateInstanceProfile', {
   accepts: ['InstanceProfileName', 'Path', 'Tags'],
   limits: 'An instance gets no credentials from it.',
   run: (input, ctx) =>
-    ctx.commit(async ({ records }) => {
-      const profile = await newEntity(records, iamProfiles, input.InstanceProfileName, input);
+    ctx.commit(async ({ records, settings }) => {
+      const profile = await newEntity({ records, settings }, iamProfiles, input.InstanceProfileName, input);
       records.put(iamProfiles, profile);
       return { InstanceProfile: await toWholeProfile(records, ctx.caller.accountId, profile) };
     }),

@@ -25,10 +25,10 @@ const createPolicy = defineIamAction('CreatePolicy', {
   accepts: ['PolicyName', 'Path', 'PolicyDocument', 'Description', 'Tags'],
   limits: 'The grammar of a policy is checked, but not its actions, resources or conditions.',
   run: (input, ctx) =>
-    ctx.commit(async ({ records }) => {
+    ctx.commit(async ({ records, settings }) => {
       checkEntityDescription(input.Description);
       const document = readDocument(input.PolicyDocument, 'permissions', POLICY_QUOTA);
-      const entity = await newEntity(records, iamPolicies, input.PolicyName, input);
+      const entity = await newEntity({ records, settings }, iamPolicies, input.PolicyName, input);
       const policy: IamPolicy = {
         ...entity,
         description: input.Description || undefined,

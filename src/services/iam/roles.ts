@@ -45,7 +45,7 @@ const createRole = defineIamAction('CreateRole', {
   ],
   limits: 'Nobody can assume it. The principals in its trust policy are not looked up.',
   run: (input, ctx) =>
-    ctx.commit(async ({ records }) => {
+    ctx.commit(async ({ records, settings }) => {
       const { accountId } = ctx.caller;
       checkEntityDescription(input.Description);
       checkSessionDuration(input.MaxSessionDuration);
@@ -54,7 +54,7 @@ const createRole = defineIamAction('CreateRole', {
         ? await findPolicy(records, accountId, input.PermissionsBoundary)
         : undefined;
       const role: IamRole = {
-        ...(await newEntity(records, iamRoles, input.RoleName, input)),
+        ...(await newEntity({ records, settings }, iamRoles, input.RoleName, input)),
         description: input.Description || undefined,
         trustPolicy,
         maxSessionSeconds: input.MaxSessionDuration ?? SESSION_SECONDS.least,

@@ -9,8 +9,10 @@ import {
   uniqueEntityId,
   type EntityType,
 } from '../../../../mappings/iam/entities.ts';
+import { checkQuota } from '../../../../mappings/quotas.ts';
 import { isReservedKey } from '../../../../mappings/tags.ts';
 import { checkTags } from '../../../engine/tags/validate.ts';
+import type { Transaction } from '../../../engine/transaction.ts';
 import type { Records } from '../../../store/records.ts';
 import type { EntityKind, IamEntity } from './records.ts';
 
@@ -56,7 +58,7 @@ export function withIamTags(kind: EntityType, tags: IamEntity['tags'], given: re
 
 /** What every new entity has, once its name is known to be free and the account to have room. */
 export async function newEntity<T extends IamEntity>(
-  records: Records,
+  { records, settings }: Pick<Transaction, 'records' | 'settings'>,
   kind: EntityKind<T>,
   name: string,
   { Path: path = '/', Tags = [] }: { Path?: string | undefined; Tags?: Tag[] | undefined },
@@ -68,7 +70,7 @@ export async function newEntity<T extends IamEntity>(
   const taken = await records.ids(kind);
   if (taken.includes(id))
     throw new Ec2Error('EntityAlreadyExists', `The ${kind.noun} with name ${name} already exists.`);
-  if (taken.length >= kind.quota[1]) throw overIamQuota(...kind.quota);
+  checkQuota(settings.quotas, kind.quota, taken.length);
   return { id, name, path, uniqueId: uniqueEntityId(kind), createdAt: wholeSecondsNow(), tags };
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { INSTANCE_PROFILE, POLICY, ROLE, type EntityType } from '../../../../mappings/iam/entities.ts';
+import type { QuotaName } from '../../../../mappings/quotas.ts';
 import type { RecordKind } from '../../../store/records.ts';
 
 const entity = z.object({
@@ -40,8 +41,7 @@ export type IamProfile = z.infer<typeof profile>;
 export type PolicyAttachment = z.infer<typeof attachment>;
 
 export interface EntityKind<T extends IamEntity> extends RecordKind<T>, EntityType {
-  /** IAM's name for the limit on their number, and its default. */
-  quota: [name: string, limit: number];
+  quota: QuotaName;
 }
 
 export const iamRoles: EntityKind<IamRole> = {
@@ -49,14 +49,14 @@ export const iamRoles: EntityKind<IamRole> = {
   name: 'iam-role',
   schema: role,
   holder: ({ boundaryArn }) => boundaryArn,
-  quota: ['RolesPerAccount', 1000],
+  quota: 'roles',
 };
 
 export const iamPolicies: EntityKind<IamPolicy> = {
   ...POLICY,
   name: 'iam-policy',
   schema: policy,
-  quota: ['PoliciesPerAccount', 1500],
+  quota: 'policies',
 };
 
 export const iamProfiles: EntityKind<IamProfile> = {
@@ -64,7 +64,7 @@ export const iamProfiles: EntityKind<IamProfile> = {
   name: 'iam-instance-profile',
   schema: profile,
   holder: ({ roleId }) => roleId,
-  quota: ['InstanceProfilesPerAccount', 1000],
+  quota: 'instanceProfiles',
 };
 
 export const policyAttachments: RecordKind<PolicyAttachment> = {

@@ -6,10 +6,17 @@ import type { RecordKind } from '../../../store/records.ts';
 import { publishedAmong, type CloudImage } from './published.ts';
 
 /** Tools wait for a deregistered image to be gone, so the fallback must not answer for its id. */
-const retiredImageIds: RecordKind<{ id: string }> = { name: 'retired-image', schema: z.object({ id: z.string() }) };
+const retiredImageIds: RecordKind<{ id: string; until: number }> = {
+  name: 'retired-image',
+  schema: z.object({ id: z.string(), until: z.number() }),
+  expiresAt: ({ until }) => until,
+};
+
+const RETIRED_FOR_MS = 365 * 24 * 3_600_000;
 
 export function retireImageId({ settings, cloudRecords }: Transaction, id: string): void {
-  if (settings.images.fallback !== undefined) cloudRecords.put(retiredImageIds, { id });
+  if (settings.images.fallback !== undefined)
+    cloudRecords.put(retiredImageIds, { id, until: Date.now() + RETIRED_FOR_MS });
 }
 
 /** Adds, for ids that no image has, what `images.aliases` and `images.fallback` put in their place. */

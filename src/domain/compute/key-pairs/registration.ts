@@ -5,6 +5,7 @@ import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
 import { cloudKeyName, type PublicKey } from '../../../../mappings/key-pairs.ts';
 import type { SshKeyPair } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { load } from '../../../engine/resource.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
@@ -79,6 +80,7 @@ export async function addKeyPair(ctx: Context, name: string, key: PublicKey): Pr
   const pair = twin?.pair ?? (await run.create('register', { send, find: () => findPair(ctx, run) }));
   const id = twin ? randomId('key') : idFromUuid('key', pair.id);
   return ctx.commit(async (tx) => {
+    await requireRoom(tx, 'keyPairs', keyPairRecords);
     // A pair made in CloudStack needs a record to keep its own name beside the new one.
     if (twin && !twin.record) tx.records.put(keyPairRecords, { id: twin.id, name: pair.name, uuid: pair.id, key });
     tx.records.put(keyPairRecords, { id, name, uuid: pair.id, key, createdAt: new Date() });

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { toUserData } from '../../../../mappings/instances.ts';
+import { checkQuota } from '../../../../mappings/quotas.ts';
 import { checkStoredSize } from '../../../../mappings/stored-size.ts';
 import { checkTags } from '../../../engine/tags/validate.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
@@ -11,8 +12,6 @@ import { templateRecords, versionId, versionRecords, type TemplateRecord, type V
 type NewVersion = Pick<VersionRecord, 'data' | 'description' | 'createdBy'>;
 
 const NAME = /^[\w().\-/]{3,128}$/;
-const MAX_TEMPLATES = 5000;
-const MAX_VERSIONS = 10_000;
 
 /** As in EC2, whether the data can be launched is found out at launch. */
 export function addVersion(
@@ -25,9 +24,7 @@ export function addVersion(
   checkStoredSize(data, 'LaunchTemplateData');
   checkStoredSize(description, 'VersionDescription');
   const number = template.versionsMade + 1;
-  if (number > MAX_VERSIONS) {
-    throw new Ec2Error('VersionLimitExceeded', `A launch template may have ${MAX_VERSIONS} versions at most.`);
-  }
+  checkQuota(tx.settings.quotas, 'launchTemplateVersions', template.versionsMade);
   const version = {
     id: versionId(template.id, number),
     templateId: template.id,
@@ -51,9 +48,7 @@ export async function addTemplate(tx: Transaction, name: string, first: NewVersi
   if (present.some((each) => each.name === name)) {
     throw new Ec2Error('InvalidLaunchTemplateName.AlreadyExistsException', 'Launch template name already in use.');
   }
-  if (present.length >= MAX_TEMPLATES) {
-    throw new Ec2Error('LaunchTemplateLimitExceeded', `An account may have ${MAX_TEMPLATES} templates.`);
-  }
+  checkQuota(tx.settings.quotas, 'launchTemplates', present.length);
   const template = {
     id: randomId('lt'),
     name,

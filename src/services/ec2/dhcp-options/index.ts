@@ -9,6 +9,7 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { dhcpOptions, dhcpRecords, refuseDependents, vpcRecords } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import { associateDhcpOptions } from './associate.ts';
 
@@ -20,6 +21,7 @@ const createDhcpOptions = defineAction('CreateDhcpOptions', {
   async run({ DhcpConfigurations }, ctx) {
     const options = { id: randomId('dopt'), ...parseDhcpOptions(DhcpConfigurations) };
     return ctx.commit(async (tx) => {
+      await requireRoom(tx, 'dhcpOptions', dhcpRecords);
       tx.records.put(dhcpRecords, options);
       const Tags = await tx.tags.onCreate(dhcpOptions, options);
       return { DhcpOptions: { ...toDhcpOptionsView(options.id, options, ctx.caller.accountId), Tags } };

@@ -17,6 +17,7 @@ import {
 } from '../../../domain/compute/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind, canonicalId, load } from '../../../engine/resource.ts';
 
 const createFleet = defineAction('CreateFleet', {
@@ -72,6 +73,7 @@ const createFleet = defineAction('CreateFleet', {
     const instanceIds = Instances.flatMap(({ InstanceIds = [] }) => InstanceIds);
     return ctx.commit(async (tx) => {
       await forgetSpentFleets(tx);
+      await requireRoom(tx, 'fleets', fleetRecords);
       for (const launch of launches) await recordLaunch(tx, launch);
       tx.records.put(fleetRecords, { id, view, instanceIds, createdAt });
       await tx.tags.onCreate(fleets, { id });

@@ -15,6 +15,7 @@ import {
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind, find, notFound } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 
@@ -23,6 +24,7 @@ const createInternetGateway = defineAction('CreateInternetGateway', {
   tags: ['internet-gateway'],
   run: (_input, ctx) =>
     ctx.commit(async (tx) => {
+      await requireRoom(tx, 'internetGateways', internetGatewayRecords);
       const id = randomId('igw');
       tx.records.put(internetGatewayRecords, { id });
       const Tags = await tx.tags.onCreate(internetGateways, { id });

@@ -11,7 +11,6 @@ const SLOT = ['NetworkAclId', 'RuleNumber', 'Egress'] as const;
 const ENTRY = [...SLOT, 'RuleAction', 'Protocol', 'CidrBlock', 'Ipv6CidrBlock', 'PortRange', 'IcmpTypeCode'] as const;
 
 /** The most that EC2 grants in each direction. */
-const MAX_ENTRIES = 40;
 
 const isIn =
   (slot: Slot) =>
@@ -37,9 +36,6 @@ export const createNetworkAclEntry = defineAction('CreateNetworkAclEntry', {
       if (entries.some(isIn(entry))) {
         const message = `The network acl entry identified by ${entry.number} already exists.`;
         throw new Ec2Error('NetworkAclEntryAlreadyExists', message);
-      }
-      if (entries.filter(({ direction }) => direction === entry.direction).length >= MAX_ENTRIES) {
-        throw new Ec2Error('NetworkAclEntryLimitExceeded', `${id} has ${MAX_ENTRIES} ${entry.direction} entries.`);
       }
       entries.push(entry);
     });

@@ -10,6 +10,7 @@ import {
   usersOfPrefixList,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind } from '../../../engine/resource.ts';
 import { prefixListDescribes } from './describe.ts';
 import { checkSize, checkVersion, editEntries, entriesOfVersion, parseEntries } from './entries.ts';
@@ -40,6 +41,7 @@ const createList = defineAction('CreateManagedPrefixList', {
       state: 'create-complete',
     });
     return ctx.commit(async (tx) => {
+      await requireRoom(tx, 'prefixLists', prefixListRecords);
       tx.records.put(prefixListRecords, list);
       const Tags = await tx.tags.onCreate(prefixLists, list);
       return { PrefixList: { ...toPrefixListView(list, ctx.caller.accountId, ctx.settings.region), Tags } };

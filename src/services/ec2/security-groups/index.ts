@@ -14,6 +14,7 @@ import {
   findGoneIn,
   findGroup,
   groupIn,
+  groupRecords,
   listInterfaces,
   refuseDependents,
   ROUTERS,
@@ -24,6 +25,7 @@ import {
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 import { ruleActions } from './rules.ts';
@@ -54,6 +56,7 @@ const createSecurityGroup = defineAction('CreateSecurityGroup', {
     const add: VpcEdit<Output<'CreateSecurityGroup'>> = async (draft, tx) => {
       const others = draft.groups.filter((other) => other.id !== id);
       if (others.some((other) => other.name === name)) throw duplicateGroup(name, vpcId);
+      await requireRoom(tx, 'securityGroups', groupRecords);
       const rules = [allowAllRule(id, 'egress')];
       const group: Group = { id, vpcId, name, description, rules };
       // Left implicit, a native group's egress would close as soon as an instance also had a group with egress rules.

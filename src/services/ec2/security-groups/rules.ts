@@ -1,7 +1,7 @@
 import type { SecurityGroupRuleRequest } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, missingParameter, required } from '../../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
-import { checkRuleCount, ruleKey, type WrittenRule } from '../../../../mappings/group-rules.ts';
+import { ruleKey, type WrittenRule } from '../../../../mappings/group-rules.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import type { Direction } from '../../../../mappings/network-intent.ts';
 import type { Group, Rule, VpcState } from '../../../../mappings/network-model.ts';
@@ -58,7 +58,6 @@ async function admitRules(ctx: Context, tx: Transaction, group: Group, draft: Vp
   for (const { peer } of rules) {
     if ('prefixListId' in peer) peer.cidrs = cidrsOf(await usePrefixList(ctx, tx, peer.prefixListId));
   }
-  checkRuleCount(group);
   const alike = groupBy(group.rules, identityOf);
   for (const rule of rules) {
     if ('groupId' in rule.peer) groupIn(draft.groups, rule.peer.groupId);

@@ -3,6 +3,7 @@ import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../.
 import { randomId } from '../../../../mappings/ids.ts';
 import { defaultGroupOf, defaultVpcIdOf, newVpc } from '../../../../mappings/network-defaults.ts';
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
+import { checkQuota } from '../../../../mappings/quotas.ts';
 import { parseVpcRange } from '../../../../mappings/vpc-ranges.ts';
 import { toVpcView } from '../../../../mappings/vpcs.ts';
 import {
@@ -35,6 +36,10 @@ const createVpc = defineAction('CreateVpc', {
     }
     const vpc = newVpc(randomId('vpc'), 'created', cidr);
     return ctx.commit(async (tx) => {
+      const present = (await tx.records.list(vpcRecords)).filter(
+        ({ origin, isDeleted }) => origin === 'created' && !isDeleted,
+      );
+      checkQuota(tx.settings.quotas, 'vpcs', present.length);
       tx.records.put(vpcRecords, vpc);
       tx.records.put(groupRecords, defaultGroupOf(vpc));
       return { Vpc: { ...toVpcView(vpc, ctx.caller.accountId), Tags: await tx.tags.onCreate(vpcs, vpc) } };

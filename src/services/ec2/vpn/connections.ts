@@ -2,6 +2,7 @@ import type { VpnConnection } from '@aws-sdk/client-ec2';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { EVERYWHERE } from '../../../../mappings/network-defaults.ts';
+import { checkQuota } from '../../../../mappings/quotas.ts';
 import { ESP_LIFETIME, IKE_LIFETIME, toVpnConnectionView } from '../../../../mappings/vpn-connections.ts';
 import { VPN_TYPE, type CustomerGateway, type VpnGateway } from '../../../../mappings/vpn-gateways.ts';
 import {
@@ -53,6 +54,7 @@ async function connect(
     if (connections.some((each) => each.customerGatewayId === customer.id && !isKnown(each))) {
       throw tryAgain('Another request has just joined these gateways.');
     }
+    checkQuota(tx.settings.quotas, 'vpnConnections', connections.length);
     connections.push({ id, customerGatewayId: customer.id, routes: [] });
     await tx.tags.onCreate(vpnConnections, { id });
     return { VpnConnection: { VpnConnectionId: id } };

@@ -1,6 +1,7 @@
 import { isAddress } from '../../../../mappings/cidr.ts';
 import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { checkStoredSize } from '../../../../mappings/stored-size.ts';
 import { toCustomerGatewayView, VPN_TYPE } from '../../../../mappings/vpn-gateways.ts';
 import {
   customerGatewayRecords,
@@ -11,6 +12,7 @@ import {
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { find } from '../../../engine/resource.ts';
 import { overlay, storedTags, toEc2Tags } from '../../../engine/tags/stored.ts';
 
@@ -34,12 +36,14 @@ export const createCustomerGateway = defineAction('CreateCustomerGateway', {
     if (BgpAsn && BgpAsnExtended) throw invalidCombination('Give BgpAsn or BgpAsnExtended, not both.');
     const ip = required(IpAddress || PublicIp, 'IpAddress');
     if (!isAddress(ip)) throw invalidValue('IpAddress', ip, 'It is not an IPv4 address.');
+    checkStoredSize(deviceName, 'DeviceName');
     const asn = checkAsn(BgpAsn ?? BgpAsnExtended ?? DEFAULT_ASN, 'BgpAsn');
     return ctx.commit(async (tx) => {
       // As on EC2, an identical request finds the gateway that it made before.
       const twin = (await tx.records.list(customerGatewayRecords)).find(
         (record) => record.ip === ip && record.asn === asn && record.deviceName === deviceName,
       );
+      if (!twin) await requireRoom(tx, 'customerGateways', customerGatewayRecords);
       const record = twin ?? { id: randomId('cgw'), ip, asn, deviceName };
       tx.records.put(customerGatewayRecords, record);
       const Tags = twin

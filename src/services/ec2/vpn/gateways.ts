@@ -16,6 +16,7 @@ import {
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { describe } from '../../../engine/describe.ts';
+import { requireRoom } from '../../../engine/quotas.ts';
 import { canonicalId, find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 import { checkAsn } from './customer-gateways.ts';
@@ -31,6 +32,7 @@ export const createVpnGateway = defineAction('CreateVpnGateway', {
     const zone = AvailabilityZone ? (await ctx.zones()).named(AvailabilityZone).name : undefined;
     const record = { id: randomId('vgw'), asn: checkAsn(AmazonSideAsn, 'AmazonSideAsn'), zone, connections: [] };
     return ctx.commit(async (tx) => {
+      await requireRoom(tx, 'vpnGateways', vpnGatewayRecords);
       tx.records.put(vpnGatewayRecords, record);
       return {
         VpnGateway: { ...toVpnGatewayView(record, undefined), Tags: await tx.tags.onCreate(vpnGateways, record) },
