@@ -70,8 +70,9 @@ export const toVolumeAttachment = (
   row: CloudVolume,
   { vmUuid, device, deleteOnTermination }: DiskAttachment,
   State: VolumeAttachmentState,
+  VolumeId = idFromUuid('vol', row.id),
 ): VolumeAttachment => ({
-  VolumeId: idFromUuid('vol', row.id),
+  VolumeId,
   InstanceId: idFromUuid('i', vmUuid),
   Device: device,
   State,

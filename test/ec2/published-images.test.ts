@@ -199,7 +199,8 @@ describe('with aliases and a fallback', () => {
   test('a deregistered image stays gone', async () => {
     const ImageId = await registerAs(gateway, sandboxUsers.tenant1, 'mine');
     await gateway.ec2.deregisterImage({ ImageId });
-    await expectError(gateway.ec2.describeImages({ ImageIds: [ImageId] }), 'InvalidAMIID.NotFound');
+    expect((await gateway.ec2.describeImages({ ImageIds: [ImageId] })).Images).toEqual([]);
+    await expectError(launch(gateway, ImageId), 'InvalidAMIID.NotFound');
   });
 
   test("not even the template's owner can change it through a stand-in", async () => {

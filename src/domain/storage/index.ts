@@ -36,3 +36,4 @@ export { volumeModification } from './volumes/modify.ts';
 export { planModification } from './volumes/plan-modification.ts';
 export { queueOf } from './volumes/queue.ts';
 export { planVolume } from './volumes/recipe.ts';
+export { canRelocate, planRelocation, volumeRelocation } from './volumes/relocate.ts';

@@ -10,7 +10,7 @@ import type { Change, Transaction } from '../../../engine/transaction.ts';
 import { volumes } from '../volumes/kind.ts';
 import { listDisks } from '../volumes/listing.ts';
 import { currentAttachment, loadPendingChanges, volumeRuns, type StoreReader } from '../volumes/pending.ts';
-import { updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
+import { findVolumeId, updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
 
 export type DisksOf = (vmUuid: string) => InstanceBlockDeviceMapping[];
 
@@ -88,7 +88,7 @@ export async function planDeleteOnTermination(
   });
   return async (tx) => {
     for (const { uuid, attachment } of changes) {
-      const recorded = (await tx.records.get(volumeRecords, volumeIdOf(uuid)))?.attachment;
+      const recorded = (await tx.records.get(volumeRecords, await findVolumeId(tx, uuid)))?.attachment;
       const isMoving = (await loadPendingChanges(tx)).get(uuid)?.move?.state === 'attaching';
       // It may be on its way to another instance by now.
       if (!isMoving || recorded?.vmUuid === vmUuid) await updateVolume(tx, uuid, { attachment });

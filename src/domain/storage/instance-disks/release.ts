@@ -9,7 +9,7 @@ import { holdsSnapshots } from '../cloud/snapshots.ts';
 import { ensureDetached, idleVolume, listVolumesOf } from '../cloud/volumes.ts';
 import { ensureDeleted } from '../volumes/delete.ts';
 import { sentVolume } from '../volumes/recipe.ts';
-import { forgetVolume, NOT_DOOMED, updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
+import { findVolumeId, forgetVolume, NOT_DOOMED, updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
 import { diskName } from './provision.ts';
 
 /** CloudStack's reasons not to detach any disk of a VM, which destroying the VM gets past. */
@@ -36,12 +36,10 @@ async function leaveRootDisk(
 ): Promise<void> {
   if (!isDoomed) throw refusal;
   if (isRefusal(refusal, PINNED) && (await holdsSnapshots(ctx, row))) {
-    const reason = `The snapshots of ${volumeIdOf(row.id)} would be lost with it, as CloudStack does not detach it.`;
+    const reason = `The snapshots of ${await findVolumeId(ctx, row.id)} would be lost with it, as CloudStack does not detach it.`;
     throw new Ec2Error('IncorrectState', `${reason} Delete them, or the instance's own snapshots and backups.`);
   }
-  await ctx.transact((tx) => {
-    forgetVolume(tx, row.id);
-  });
+  await ctx.transact((tx) => forgetVolume(tx, row.id));
 }
 
 /** Deletes the disks that a failed launch made and never attached. */
@@ -64,9 +62,10 @@ function markDoomed(
   return ctx.transact(async (tx) => {
     const doomed = [];
     for (const row of rows) {
-      const attachment = attachmentOf(row, (await tx.records.get(volumeRecords, volumeIdOf(row.id)))?.attachment);
+      const id = await findVolumeId(tx, row.id);
+      const attachment = attachmentOf(row, (await tx.records.get(volumeRecords, id))?.attachment);
       if (!attachment?.deleteOnTermination && !isLaunchDisk(row)) {
-        await tx.records.update(volumeRecords, volumeIdOf(row.id), NOT_DOOMED);
+        await tx.records.update(volumeRecords, id, NOT_DOOMED);
         continue;
       }
       await updateVolume(tx, row.id, { attachment, isDoomed: true, doomedAt: Date.now() });

@@ -49,7 +49,7 @@ async function sweepVolumes(ctx: Context, ids: string[]): Promise<void> {
   );
   const gone = await unlisted(ctx, 'listVolumes', records);
   await ctx.transact(async (tx) => {
-    for (const { uuid } of await unchanged(tx, volumeRecords, gone)) forgetVolume(tx, uuid);
+    for (const { uuid } of await unchanged(tx, volumeRecords, gone)) await forgetVolume(tx, uuid);
     const leftovers = records.filter(({ isDoomed, holdsSnapshots }) => isDoomed || holdsSnapshots);
     for (const { id } of pick(leftovers, FOLLOW_UPS)) tx.reconcile(LEFTOVER_VOLUME, id);
   });

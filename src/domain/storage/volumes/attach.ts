@@ -9,7 +9,7 @@ import type { Workflow } from '../../../engine/workers.ts';
 import { mayHaveHappened } from '../cloud/events.ts';
 import { ensureAttached, ensureDetached, idleVolume } from '../cloud/volumes.ts';
 import { moveSchema, VOLUME_WORKFLOWS } from './pending.ts';
-import { NOT_DOOMED, noteVolumeFailure, updateVolume, volumeIdOf, volumeRecords } from './records.ts';
+import { findVolumeId, NOT_DOOMED, noteVolumeFailure, updateVolume, volumeRecords } from './records.ts';
 
 const moveWorkSchema = z.object({ uuid: z.string(), shows: z.object({ move: moveSchema }) });
 
@@ -34,7 +34,7 @@ export const volumeAttachment: Workflow<Move> = {
   async finish(run, ctx) {
     const { uuid, shows } = run.state;
     const { vmUuid, device } = shows.move.attachment;
-    await ctx.workflows.untilIdle(volumeIdOf(uuid));
+    await ctx.workflows.untilIdle(await findVolumeId(ctx, uuid));
     await refuseIfOvertaken(run, ctx);
     await ensureAttached(ctx, uuid, vmUuid, isRootSlot(device) ? ROOT_DEVICE_ID : undefined);
   },
@@ -55,7 +55,7 @@ export const volumeDetachment: Workflow<Move> = {
     await refuseIfOvertaken(run, ctx);
     await ensureDetached(ctx, uuid, shows.move.attachment.vmUuid);
     const changes = { ...NOT_DOOMED, attachment: undefined, setback: undefined };
-    await ctx.transact((tx) => tx.records.update(volumeRecords, volumeIdOf(uuid), changes));
+    await ctx.transact(async (tx) => tx.records.update(volumeRecords, await findVolumeId(tx, uuid), changes));
   },
   undo: ({ state }, ctx, failure) => ctx.transact((tx) => noteVolumeFailure(tx, state.uuid, failure)),
   onStopped: ({ uuid }, tx, failure) => noteVolumeFailure(tx, uuid, failure),
@@ -67,7 +67,7 @@ export async function startMove(tx: Transaction, move: Move['shows']['move']): P
   const isAttaching = move.state === 'attaching';
   tx.workflows.start(isAttaching ? volumeAttachment : volumeDetachment, {
     state: { uuid: row.id, shows: { move } },
-    resource: volumeIdOf(row.id),
+    resource: await findVolumeId(tx, row.id),
     queue: idFromUuid('i', attachment.vmUuid),
   });
   if (isAttaching) await updateVolume(tx, row.id, { ...NOT_DOOMED, attachment, setback: undefined });

@@ -10,7 +10,7 @@ import { deleteCloudVolume, idleVolume, isInUse } from '../cloud/volumes.ts';
 import type { VolumeResource } from './kind.ts';
 import { loadPendingChanges, VOLUME_WORKFLOWS, volumeWorkSchema } from './pending.ts';
 import { queueOf } from './queue.ts';
-import { forgetVolume, NOT_DOOMED, noteVolumeFailure, updateVolume, volumeIdOf, volumeRecords } from './records.ts';
+import { findVolumeId, forgetVolume, NOT_DOOMED, noteVolumeFailure, updateVolume, volumeRecords } from './records.ts';
 
 /**
  * Deletes a detached volume, or hides it while snapshots would be lost with it.
@@ -20,7 +20,7 @@ export async function ensureDeleted(ctx: Context, uuid: string, since?: number):
   const lookedAt = Date.now();
   const row = await idleVolume(ctx, uuid);
   if (row && (await isInUse(ctx, row, since))) {
-    await ctx.transact((tx) => tx.records.update(volumeRecords, volumeIdOf(uuid), NOT_DOOMED));
+    await ctx.transact(async (tx) => tx.records.update(volumeRecords, await findVolumeId(tx, uuid), NOT_DOOMED));
     return false;
   }
   if (row && (await holdsSnapshots(ctx, row))) {
@@ -29,9 +29,7 @@ export async function ensureDeleted(ctx: Context, uuid: string, since?: number):
     return true;
   }
   if (row) await deleteCloudVolume(ctx, uuid);
-  await ctx.transact((tx) => {
-    forgetVolume(tx, uuid);
-  });
+  await ctx.transact((tx) => forgetVolume(tx, uuid));
   return true;
 }
 

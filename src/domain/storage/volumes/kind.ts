@@ -36,7 +36,7 @@ export function toVolume(
   record: VolumeRecord | undefined,
   pending: PendingChanges = {},
 ): VolumeResource {
-  const id = volumeIdOf(row.id);
+  const id = record?.id ?? volumeIdOf(row.id);
   const current = currentAttachment(row, record, pending);
   const zone = zones.label(record?.zoneAlias, row.zoneid);
   const Size = pending.gib ?? toGib(row.size);
@@ -66,9 +66,18 @@ const isHidden = (row: CloudVolume, record: VolumeRecord | undefined): boolean =
   record?.failed !== undefined || (record?.holdsSnapshots === true && row.virtualmachineid === undefined);
 
 /** A volume that is being attached is not yet listed under its VM. */
-async function listRows(ctx: Context, { ids, filters }: Query, isSteady: boolean): Promise<readonly CloudVolume[]> {
+async function listRows(
+  ctx: Context,
+  { ids, filters }: Query,
+  isSteady: boolean,
+  relocated: readonly VolumeRecord[],
+): Promise<readonly CloudVolume[]> {
   const listAll = (): Promise<readonly CloudVolume[]> => ctx.cloud.list('listVolumes');
-  if (ids) return ctx.cloud.listByIds('listVolumes', await ctx.uuids.resolve('vol', ids, listAll));
+  if (ids) {
+    const others = ids.filter((id) => !relocated.some((record) => record.id === id));
+    const uuids = await ctx.uuids.resolve('vol', others, listAll);
+    return ctx.cloud.listByIds('listVolumes', [...uuids, ...relocated.map(({ uuid }) => uuid)]);
+  }
   const instanceIds = literalValues(filters, 'attachment.instance-id');
   if (instanceIds?.length !== 1 || !isSteady) return listAll();
   const [vmUuid] = await ctx.uuids.resolve('i', instanceIds, () => Promise.resolve([]));
@@ -86,13 +95,12 @@ export const volumes: ResourceKind<VolumeResource> = {
   filters: volumeFilters,
   async fetch(ctx, query) {
     const pending = await loadPendingChanges(ctx);
-    const [records, rows, zones] = await Promise.all([
-      ctx.records.list(volumeRecords, { ids: query.ids }),
-      listRows(ctx, query, pending.size === 0),
-      ctx.zones(),
-    ]);
+    const records = await ctx.records.list(volumeRecords, { ids: query.ids });
+    const relocated = records.filter(({ id, uuid }) => id !== volumeIdOf(uuid));
+    const isReplaced = (row: CloudVolume): boolean => relocated.some(({ id }) => id === volumeIdOf(row.id));
+    const [rows, zones] = await Promise.all([listRows(ctx, query, pending.size === 0, relocated), ctx.zones()]);
     const byUuid = new Map(records.map((record) => [record.uuid, record]));
-    const shown = rows.filter((row) => isShown(row) && !isHidden(row, byUuid.get(row.id)));
+    const shown = rows.filter((row) => isShown(row) && !isReplaced(row) && !isHidden(row, byUuid.get(row.id)));
     return [
       ...(await mapInTurns(shown, (row) => toVolume(ctx, zones, row, byUuid.get(row.id), pending.get(row.id)))),
       ...records.flatMap((record) =>

@@ -61,5 +61,5 @@ export function currentAttachment(
 ): { attachment: DiskAttachment; view: VolumeAttachment } | undefined {
   // The record has any DeleteOnTermination that was set since the workflow began.
   const attachment = move ? (record?.attachment ?? move.attachment) : attachmentOf(row, record?.attachment);
-  return attachment && { attachment, view: toVolumeAttachment(row, attachment, move?.state ?? 'attached') };
+  return attachment && { attachment, view: toVolumeAttachment(row, attachment, move?.state ?? 'attached', record?.id) };
 }

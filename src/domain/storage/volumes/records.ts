@@ -7,7 +7,7 @@ import type { Performance } from '../../../../mappings/volume-types.ts';
 import type { DiskAttachment } from '../../../../mappings/volumes.ts';
 import { storedObject } from '../../../common/stored-json.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import type { RecordKind } from '../../../store/records.ts';
+import type { RecordKind, Records } from '../../../store/records.ts';
 
 export const performanceSchema: z.ZodType<Performance> = z.object({
   VolumeType: z.custom<VolumeType>((type) => typeof type === 'string'),
@@ -56,22 +56,32 @@ export type VolumeRecord = z.infer<typeof volumeSchema>;
 export const volumeRecords: RecordKind<VolumeRecord> = {
   name: 'volume',
   schema: volumeSchema,
+  // Only a relocated volume needs to be found by its UUID.
+  parent: ({ id, uuid }) => (id === idFromUuid('vol', uuid) ? undefined : uuid),
   holder: ({ attachment }) => attachment?.vmUuid,
 };
 
 export const NOT_DOOMED = { isDoomed: undefined, doomedAt: undefined, holdsSnapshots: undefined };
 
+/** The id of a volume that has not been relocated. */
 export const volumeIdOf = (uuid: string): string => idFromUuid('vol', uuid);
+
+/** A relocated volume keeps the id that its first UUID gave it. */
+export const findVolumeId = async ({ records }: { records: Records }, uuid: string): Promise<string> =>
+  (await records.ids(volumeRecords, { parents: [uuid] }))[0] ?? volumeIdOf(uuid);
 
 /** A volume that was made in CloudStack gets its record here. */
 export async function updateVolume(tx: Transaction, uuid: string, changes: Partial<VolumeRecord>): Promise<void> {
-  const id = volumeIdOf(uuid);
-  tx.records.put(volumeRecords, { ...(await tx.records.get(volumeRecords, id)), ...changes, id, uuid });
+  const id = await findVolumeId(tx, uuid);
+  const record = await tx.records.get(volumeRecords, id);
+  // Late work on a volume that has been replaced must not take the record back.
+  if (!record || record.uuid === uuid) tx.records.put(volumeRecords, { ...record, ...changes, id, uuid });
 }
 
-export function forgetVolume(tx: Transaction, uuid: string): void {
-  tx.records.remove(volumeRecords, volumeIdOf(uuid));
-  tx.tags.forget(volumeIdOf(uuid));
+export async function forgetVolume(tx: Transaction, uuid: string): Promise<void> {
+  const id = await findVolumeId(tx, uuid);
+  tx.records.remove(volumeRecords, id);
+  tx.tags.forget(id);
 }
 
 /** A failure after the answer has no other place to show than the volume's status. */

@@ -1,21 +1,36 @@
+import type { Instance } from '@aws-sdk/client-ec2';
 import { isRootSlot, isSameDevice, slotOf } from '../../../../mappings/block-devices.ts';
 import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { toVolumeAttachment } from '../../../../mappings/volumes.ts';
 import { findSteadyInstance, instances } from '../../../domain/compute/index.ts';
 import {
+  canRelocate,
   changeVolume,
   incorrectState,
   loadDeviceCheck,
+  planRelocation,
   queueOf,
   startMove,
   usableRow,
+  type VolumeResource,
 } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { canonicalId, find } from '../../../engine/resource.ts';
 
 const rootNeedsStop = (instanceId: string): Ec2Error =>
   new Ec2Error('IncorrectState', `The root volume of ${instanceId} can be changed only while the instance is stopped.`);
+
+/** For a volume and an instance that CloudStack has in different zones. */
+function checkCanMeet(volume: VolumeResource, { InstanceId = '', Placement }: Instance): void {
+  const isSameName = volume.view.AvailabilityZone === Placement?.AvailabilityZone;
+  if (isSameName && canRelocate(volume)) return;
+  const fact = `The volume '${volume.id}' is not in the same availability zone as instance '${InstanceId}'`;
+  const reason =
+    "Both name one zone, but an instance lives in its VPC's, and a volume that has data or was made in CloudStack " +
+    "cannot follow. Restore a snapshot of it in the VPC's zone.";
+  throw new Ec2Error('InvalidVolume.ZoneMismatch', isSameName ? `${fact}. ${reason}` : fact);
+}
 
 export const attachVolume = defineAction('AttachVolume', {
   commands: ['attachVolume'],
@@ -25,25 +40,25 @@ export const attachVolume = defineAction('AttachVolume', {
   run: ({ VolumeId, InstanceId, Device: device }, ctx) =>
     changeVolume(ctx, VolumeId, async (volume) => {
       if (slotOf(device) === undefined) throw invalidValue('Device', device, 'It is not a valid EBS device name.');
-      const { id: instanceId, vm, isRunning } = await findSteadyInstance(ctx, InstanceId);
+      const { id: instanceId, vm, view, isRunning } = await findSteadyInstance(ctx, InstanceId);
       const { id } = volume;
       if (volume.attachment) throw new Ec2Error('VolumeInUse', `${id} is already attached to an instance`);
-      const row = usableRow(volume);
-      if (row.zoneid !== vm.zoneid) {
-        const message = `The volume '${id}' is not in the same availability zone as instance '${instanceId}'`;
-        throw new Ec2Error('InvalidVolume.ZoneMismatch', message);
-      }
+      const isElsewhere = usableRow(volume).zoneid !== vm.zoneid;
+      if (isElsewhere) checkCanMeet(volume, view);
       // The workflows of two instances must never wait for each other, so the request does the waiting.
       const { queue } = await queueOf(ctx, volume);
       if (queue !== id && queue !== instanceId) await ctx.workflows.untilIdle(queue);
       const isTaken = await loadDeviceCheck(ctx, vm.id);
       const attachment = { vmUuid: vm.id, device, deleteOnTermination: false };
+      const relocation = isElsewhere ? await planRelocation(ctx, volume, vm.zoneid) : undefined;
+      const row = relocation?.row ?? usableRow(volume);
       return async (tx) => {
         if (await isTaken(tx, device))
           throw invalidValue('Device', device, `Attachment point ${device} is already in use`);
         if (isRootSlot(device) && isRunning) throw rootNeedsStop(instanceId);
+        await relocation?.change(tx);
         await startMove(tx, { row, attachment, state: 'attaching' });
-        return { ...toVolumeAttachment(row, attachment, 'attaching'), AttachTime: new Date() };
+        return { ...toVolumeAttachment(row, attachment, 'attaching', id), AttachTime: new Date() };
       };
     }),
 });
@@ -70,7 +85,7 @@ export const detachVolume = defineAction('DetachVolume', {
       return async (tx) => {
         const isUnderWay = volume.view.Attachments?.[0]?.State === 'detaching';
         if (!isUnderWay) await startMove(tx, { row, attachment, state: 'detaching' });
-        return toVolumeAttachment(row, attachment, 'detaching');
+        return toVolumeAttachment(row, attachment, 'detaching', id);
       };
     }),
 });

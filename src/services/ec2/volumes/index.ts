@@ -6,6 +6,7 @@ import {
   volumeDeletion,
   volumeDetachment,
   volumeModification,
+  volumeRelocation,
   volumes,
 } from '../../../domain/storage/index.ts';
 import { combine } from '../../../engine/action.ts';
@@ -29,6 +30,6 @@ export const volumeCatalogue = combine({
     deleteVolume,
   ],
   kinds: [anyKind(volumes)],
-  workflows: [volumeCreation, volumeAttachment, volumeDetachment, volumeModification, volumeDeletion],
+  workflows: [volumeCreation, volumeRelocation, volumeAttachment, volumeDetachment, volumeModification, volumeDeletion],
   reconcilers: [leftoverVolumes, storageSweep],
 });
