@@ -35,6 +35,7 @@ export interface InstanceOptions {
   metadata?: InstanceMetadataOptionsRequest;
   privateDnsName?: PrivateDnsNameOptionsResponse;
   association?: ProfileAssociation;
+  partitionNumber?: number;
 }
 
 const DEFAULT_METADATA = {
@@ -80,7 +81,7 @@ export function toCpuOptions({ CoreCount, ThreadsPerCore, AmdSevSnp }: CpuOption
 export const launchOptionsOf = (
   request: LaunchRequest,
   image: Image,
-  association?: ProfileAssociation,
+  resolved: Pick<InstanceOptions, 'association' | 'partitionNumber'>,
 ): InstanceOptions | undefined =>
   givenMembers<InstanceOptions>({
     isMonitored: request.Monitoring?.Enabled || undefined,
@@ -98,7 +99,7 @@ export const launchOptionsOf = (
       ...toMetadataOptions(request.MetadataOptions),
     }),
     privateDnsName: givenMembers(request.PrivateDnsNameOptions),
-    association,
+    ...resolved,
   });
 
 export const toOptionFields = (options: InstanceOptions) =>

@@ -112,14 +112,15 @@ const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not
 const isWindows = (vm: VirtualMachine, image?: LaunchFacts['image']): boolean =>
   image ? image.Platform !== undefined : /windows/i.test(vm.osdisplayname ?? '');
 
-function placementOf(vm: VirtualMachine, zones: Zones, storedZone?: string): Instance['Placement'] {
-  const zone = zones.label(storedZone, vm.zoneid);
+function placementOf(vm: VirtualMachine, zones: Zones, record?: InstanceRecord): Instance['Placement'] {
+  const zone = zones.label(record?.launch?.zoneName, vm.zoneid);
   const [group] = vm.affinitygroup;
   return {
     AvailabilityZone: zone.name,
     AvailabilityZoneId: zone.zoneId,
     GroupName: group?.name ?? '',
     GroupId: group && idFromUuid('pg', group.id),
+    PartitionNumber: group && record?.options?.partitionNumber,
     Tenancy: 'default',
   };
 }
@@ -157,7 +158,7 @@ export function toInstance(
     AmiLaunchIndex: launch?.index ?? 0,
     ClientToken: launch?.clientToken ?? '',
     LaunchTime,
-    Placement: placementOf(vm, around.zones, launch?.zoneName),
+    Placement: placementOf(vm, around.zones, record),
     RootDeviceName: ROOT_DEVICE_NAME,
     CapacityReservationSpecification: {
       CapacityReservationPreference: options?.capacityPreference ?? launch?.capacityPreference ?? 'open',

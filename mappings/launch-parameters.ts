@@ -20,7 +20,6 @@ export const INSTANCE_PARAMETERS = {
     InstanceInitiatedShutdownBehavior: ['stop'],
     'Placement.Tenancy': ['default'],
     'Placement.Affinity': ['default'],
-    'Placement.PartitionNumber': [0],
     'CpuOptions.AmdSevSnp': ['disabled'],
     'MetadataOptions.HttpEndpoint': ['enabled'],
     'MetadataOptions.HttpTokens': ['optional'],
@@ -31,6 +30,7 @@ export const INSTANCE_PARAMETERS = {
   },
   recorded: {
     'Monitoring.Enabled': computeDifferences.monitoring,
+    'Placement.PartitionNumber': computeDifferences.partitionNumber,
     EbsOptimized: computeDifferences.ebsOptimized,
     'CreditSpecification.CpuCredits': computeDifferences.cpuCredits,
     'MetadataOptions.HttpPutResponseHopLimit': computeDifferences.hopLimit,

@@ -97,6 +97,20 @@ export const computeDifferences = {
     advice: 'Stop it in the ordinary way.',
     tag: 'hibernation=unavailable',
   }),
+  partitions: weaker({
+    what: 'A placement group by partition or rack',
+    effect:
+      'CloudStack keeps instances apart by host, not by rack. The instances of ' +
+      'a partition group share hosts when there are too few.',
+    advice: 'Ask the operator how hosts are spread over racks.',
+    tag: 'placement=by-host',
+    values: ['partition', 'rack'],
+  }),
+  partitionNumber: recorded({
+    what: 'A partition number or count',
+    effect: 'It does not decide which host an instance gets.',
+    advice: NOTHING,
+  }),
   smallerType: weaker({
     what: 'An instance type that no offering is large enough for',
     effect:
@@ -136,11 +150,5 @@ export const computeDifferences = {
     what: 'A stop with `Hibernate`',
     effect: "The guest's memory would be lost.",
     advice: 'Leave `Hibernate` out.',
-  }),
-  partitions: refused({
-    what: 'A placement group by partition or rack',
-    effect: 'CloudStack keeps instances apart only by host.',
-    advice: 'Use the strategy `spread` with the level `host`.',
-    values: ['partition', 'rack'],
   }),
 } satisfies Record<string, Difference>;

@@ -49,7 +49,18 @@ test('a group is in use until its instances leave or end', async () => {
   await ec2.deletePlacementGroup({ GroupName: second.GroupName });
 });
 
-test('partitions and racks are refused', async () => {
-  await expectError(create({ Strategy: 'partition' }), 'UnsupportedOperation', /Strategy/);
-  await expectError(create({ Strategy: 'spread', SpreadLevel: 'rack' }), 'UnsupportedOperation', /SpreadLevel/);
+test('partitions and racks read back, and are disclosed as weaker', async () => {
+  const [{ GroupName }, rack] = [
+    await create({ Strategy: 'partition', PartitionCount: 3 }),
+    await create({ Strategy: 'spread', SpreadLevel: 'rack' }),
+  ];
+  const { PlacementGroups } = await gateway.ec2.describePlacementGroups({ GroupNames: [GroupName, rack.GroupName] });
+  const Tags = [{ Key: 'aws:cloudstack:placement', Value: 'by-host' }];
+  expect(PlacementGroups).toMatchObject([
+    { Strategy: 'partition', PartitionCount: 3, Tags },
+    { Strategy: 'spread', SpreadLevel: 'rack', Tags },
+  ]);
+  expect((await launch(gateway, { Placement: { GroupName, PartitionNumber: 3 } })).Placement.PartitionNumber).toBe(3);
+  await expectError(launch(gateway, { Placement: { GroupName, PartitionNumber: 4 } }), 'InvalidParameterValue');
+  await expectError(create({ Strategy: 'cluster', PartitionCount: 2 }), 'InvalidParameterCombination');
 });

@@ -51,6 +51,7 @@ export {
   beginPlacementGroup,
   placementGroupCreation,
   placementGroupDeletion,
+  placementGroupRecords,
   refuseIfInUse,
   removePlacementGroup,
 } from './placement-groups/workflows.ts';

@@ -8,6 +8,7 @@ import { INSTANCE_PARAMETERS } from '../../../../mappings/launch-parameters.ts';
 import type { LaunchRequest } from '../../../../mappings/launch-request.ts';
 import { sizingParams, type OfferedType } from '../../../../mappings/offerings.ts';
 import type { Honoured } from '../../../../mappings/paths.ts';
+import { partitionIn } from '../../../../mappings/placement-groups.ts';
 import { asLabel } from '../../../../mappings/text.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
@@ -95,6 +96,7 @@ export async function planLaunch(
   if (!image.standIn?.disclosures.length) checkArchitecture(catalog, type, image.view.Architecture);
   const chosen = acceptType(ctx, type);
   if (image.view.ImdsSupport && !request.MetadataOptions?.HttpTokens) acceptWeaker(ctx, computeDifferences.imdsv2);
+  const partitionNumber = partitionIn(group?.view, request.Placement?.PartitionNumber);
   const profile = givenMembers(request.IamInstanceProfile);
   const association = profile && (await newAssociation(ctx, profile));
 
@@ -126,7 +128,7 @@ export async function planLaunch(
     },
     record: {
       types: [chosen],
-      options: launchOptionsOf(request, image.view, association),
+      options: launchOptionsOf(request, image.view, { association, partitionNumber }),
       stopProtected: request.DisableApiStop,
       terminationProtected: request.DisableApiTermination,
     },

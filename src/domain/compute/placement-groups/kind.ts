@@ -1,11 +1,17 @@
 import type { Placement, PlacementGroup } from '@aws-sdk/client-ec2';
+import { computeDifferences } from '../../../../mappings/differences/compute.ts';
 import { Ec2Error, invalidCombination } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { placementGroupFilters, toPlacementGroup } from '../../../../mappings/placement-groups.ts';
 import type { AffinityGroup } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, findNamed, type Resource, type ResourceKind } from '../../../engine/resource.ts';
-import { placementGroupCreation, placementGroupDeletion, placementGroupMark } from './workflows.ts';
+import {
+  placementGroupCreation,
+  placementGroupDeletion,
+  placementGroupMark,
+  placementGroupRecords,
+} from './workflows.ts';
 
 export interface PlacementGroupResource extends Resource<PlacementGroup> {
   uuid: string;
@@ -22,7 +28,7 @@ export const placementGroups: ResourceKind<PlacementGroupResource> = {
     nameOf: ({ view }) => view.GroupName,
     notFound: (name) => new Ec2Error('InvalidPlacementGroup.Unknown', `The placement group '${name}' is unknown.`),
   },
-  async fetch({ cloud, settings, caller, workflows }) {
+  async fetch({ cloud, settings, caller, workflows, records }) {
     const changes = await workflows.inFlight<object>(placementGroupCreation, placementGroupDeletion);
     const isHidden = (group: AffinityGroup): boolean =>
       changes.some(({ id, kind, phase, resource }) =>
@@ -30,13 +36,14 @@ export const placementGroups: ResourceKind<PlacementGroupResource> = {
           ? phase === 'accepted' && resource === idFromUuid('pg', group.id)
           : phase !== 'accepted' && group.description === placementGroupMark(id),
       );
-    return (await cloud.list('listAffinityGroups'))
-      .filter((group) => !isHidden(group))
-      .map((group) => ({
-        id: idFromUuid('pg', group.id),
-        uuid: group.id,
-        view: toPlacementGroup(group, settings.region, caller.accountId),
-      }));
+    const groups = (await cloud.list('listAffinityGroups')).filter((group) => !isHidden(group));
+    const layouts = new Map((await records.list(placementGroupRecords)).map(({ id, layout }) => [id, layout]));
+    return groups.map((group) => {
+      const id = idFromUuid('pg', group.id);
+      const layout = layouts.get(id);
+      const view = toPlacementGroup(group, settings.region, caller.accountId, layout);
+      return { id, uuid: group.id, view, tags: layout && [computeDifferences.partitions.tag] };
+    });
   },
 };
 

@@ -1,15 +1,23 @@
 import { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
+import type { GroupLayout } from '../../../../mappings/placement-groups.ts';
 import { folded } from '../../../../mappings/text.ts';
 import type { AffinityGroup } from '../../../cloudstack/commands/compute.ts';
+import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';
+import type { RecordKind } from '../../../store/records.ts';
 import { beginUnderName } from '../names/claim.ts';
 
 /** The name is the caller's, so it is the description that tells which run made a group. */
 export const placementGroupMark = (runId: string): string => `EC2 placement group ${runId}`;
+
+export const placementGroupRecords: RecordKind<{ id: string; layout: GroupLayout }> = {
+  name: 'placement-group',
+  schema: z.object({ id: z.string(), layout: storedObject<GroupLayout>() }),
+};
 
 const queueOfName = (name: string): string => `placement-group/${folded(name)}`;
 
@@ -32,6 +40,7 @@ async function deleteGroup(ctx: Context, uuid: string): Promise<void> {
 const forgetGroup = (ctx: Context, uuid: string): Promise<void> =>
   ctx.transact((tx) => {
     tx.tags.forget(idFromUuid('pg', uuid));
+    tx.records.remove(placementGroupRecords, idFromUuid('pg', uuid));
   });
 
 export const placementGroupCreation: Workflow = {

@@ -1,13 +1,14 @@
 import { computeDifferences } from '../../../../mappings/differences/compute.ts';
-import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import { AFFINITY_TYPES, toPlacementGroup } from '../../../../mappings/placement-groups.ts';
+import { AFFINITY_TYPES, toGroupLayout, toPlacementGroup } from '../../../../mappings/placement-groups.ts';
 import { cloudStackCanHold, folded } from '../../../../mappings/text.ts';
 import {
   beginPlacementGroup,
   findPlacementGroup,
   placementGroupCreation,
   placementGroupDeletion,
+  placementGroupRecords,
   placementGroups,
   refuseIfInUse,
   removePlacementGroup,
@@ -20,21 +21,26 @@ const createPlacementGroup = defineAction('CreatePlacementGroup', {
   commands: ['createAffinityGroup', 'listAffinityGroups'],
   accepts: ['GroupName'],
   only: { Strategy: ['cluster', 'spread'], SpreadLevel: ['host'] },
-  refused: { Strategy: computeDifferences.partitions, SpreadLevel: computeDifferences.partitions },
+  recorded: { PartitionCount: computeDifferences.partitionNumber },
+  weaker: { Strategy: computeDifferences.partitions, SpreadLevel: computeDifferences.partitions },
   tags: ['placement-group'],
-  limits: '`spread` is across hosts, not racks; `cluster` prefers one host; no `partition`. Names ignore case.',
+  limits: '`spread` and `partition` are across hosts, not racks; `cluster` prefers one host. Names ignore case.',
   async run(input, ctx) {
     const name = required(input.GroupName, 'GroupName');
     if (!cloudStackCanHold(name)) throw invalidValue('GroupName', name.slice(0, 64), 'Use up to 255 ASCII characters.');
-    const strategy = input.Strategy === 'spread' ? 'spread' : 'cluster';
-    if (input.SpreadLevel && strategy !== 'spread') throw invalidCombination('SpreadLevel needs the Strategy spread.');
+    const strategy = input.Strategy === 'spread' || input.Strategy === 'partition' ? input.Strategy : 'cluster';
+    const layout = toGroupLayout(input);
     if ((await load(ctx, placementGroups)).some(({ view }) => folded(view.GroupName ?? '') === folded(name))) {
       throw new Ec2Error('InvalidPlacementGroup.Duplicate', `The placement group '${name}' already exists.`);
     }
     const group = await beginPlacementGroup(ctx, name, AFFINITY_TYPES[strategy]);
     return ctx.commit(async (tx) => {
-      const Tags = await tx.tags.onCreate(placementGroups, { id: idFromUuid('pg', group.id) });
-      return { PlacementGroup: { ...toPlacementGroup(group, ctx.settings.region, ctx.caller.accountId), Tags } };
+      const id = idFromUuid('pg', group.id);
+      if (layout) tx.records.put(placementGroupRecords, { id, layout });
+      const Tags = await tx.tags.onCreate(placementGroups, { id });
+      return {
+        PlacementGroup: { ...toPlacementGroup(group, ctx.settings.region, ctx.caller.accountId, layout), Tags },
+      };
     });
   },
 });
