@@ -1,19 +1,11 @@
-import type {
-  CapacityReservationPreference,
-  Image,
-  Instance,
-  InstanceStateName,
-  Reservation,
-} from '@aws-sdk/client-ec2';
+import type { Instance, InstanceStateName, Reservation } from '@aws-sdk/client-ec2';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
-import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
-import { Ec2Error } from './errors/ec2-error.ts';
 import { idFromUuid } from './ids.ts';
-import type { StandIn } from './images.ts';
-import { optionDisclosures, toOptionFields, type InstanceOptions } from './instance-options.ts';
-import { reasonsFor, toState, type Halt } from './instance-states.ts';
+import { toOptionFields } from './instance-options.ts';
+import { standInOf, type InstanceRecord, type LaunchFacts } from './instance-record.ts';
+import { reasonsFor, toState } from './instance-states.ts';
 import { asInstanceType } from './instance-types.ts';
-import { hasType, typeDifferences, typeOfVm, type ChosenType, type TypeCatalog } from './offerings.ts';
+import { typeOfVm, type TypeCatalog } from './offerings.ts';
 import { parseDate } from './text.ts';
 import { ROOT_DEVICE_NAME } from './volumes.ts';
 import type { Zones } from './zones.ts';
@@ -23,42 +15,6 @@ export interface InstanceView extends Instance {
   InstanceId: string;
   ReservationId: string;
   OwnerId: string;
-}
-
-/** What was asked for at launch, so that it reads back the same. */
-export interface LaunchFacts {
-  reservationId: string;
-  clientToken?: string | undefined;
-  zoneName: string;
-  keyName?: string | undefined;
-  /** The name in CloudStack, whose user can give a stopped VM another key. */
-  cloudKeyName?: string | undefined;
-  image: Pick<Image, 'Architecture' | 'Platform'>;
-  /** Set if the image was asked for by an id that is not its template's. */
-  standIn?: StandIn | undefined;
-  /** Only an earlier release stored it here. */
-  capacityPreference?: CapacityReservationPreference | undefined;
-  /** The `aws:` tags that name a launch template or a fleet. */
-  tags: CloudTag[];
-}
-
-/** What CloudStack has no place for. A VM made elsewhere has none of it until something is changed through EC2. */
-export interface InstanceRecord {
-  id: string;
-  uuid: string;
-  launch?: LaunchFacts & { index: number };
-  /** Newest first. The earlier one stays, in case the change to the newer fails. */
-  types?: ChosenType[];
-  options?: InstanceOptions | undefined;
-  startedAt?: Date;
-  halt?: Halt | undefined;
-  /** Why the latest stop, reboot or termination did not happen. */
-  refusal?: Halt | undefined;
-  /** CloudStack cannot take user data away, so a blank line stands in for none. */
-  isUserDataCleared?: boolean;
-  stopProtected?: boolean | undefined;
-  /** Only while CloudStack's own delete protection does not hold it. */
-  terminationProtected?: boolean | undefined;
 }
 
 export interface Surroundings {
@@ -91,21 +47,6 @@ const FIXED_FIELDS = {
 } satisfies Instance;
 
 const DEFAULT_OPTION_FIELDS = toOptionFields({});
-
-/** The id that a launch was given holds until the VM is reinstalled from another template. */
-const standInOf = (vm: VirtualMachine, launch?: LaunchFacts): StandIn | undefined =>
-  launch?.standIn?.templateUuid === vm.templateid ? launch.standIn : undefined;
-
-/** The read-only tags: where an instance came from, and what it has less of than on AWS. */
-export function systemTagsOf(vm: VirtualMachine, { launch, options, types }: InstanceRecord): CloudTag[] {
-  const type = types?.find((each) => hasType(vm, each));
-  return [
-    ...(launch?.tags ?? []),
-    ...(standInOf(vm, launch)?.disclosures ?? []),
-    ...(options ? optionDisclosures(options) : []),
-    ...(type ? typeDifferences(type).map(({ tag }) => tag) : []),
-  ];
-}
 
 const FAILED_ELSEWHERE = { code: 'InternalError', message: 'CloudStack could not create the instance.' };
 
@@ -196,18 +137,4 @@ export function toReservations(views: readonly InstanceView[]): Reservation[] {
   for (const { Instances } of byId.values())
     Instances.sort((a, b) => (a.AmiLaunchIndex ?? 0) - (b.AmiLaunchIndex ?? 0));
   return [...byId.values()];
-}
-
-const MAX_USER_DATA_BYTES = 16_384;
-
-/** Base64 as CloudStack takes it, or nothing if there is none. No message quotes the data. */
-export function toUserData(data: string | Uint8Array = ''): string | undefined {
-  if (typeof data === 'string' && !/^[A-Za-z0-9+/]*={0,2}$/.test(data.replace(/\s/g, ''))) {
-    throw new Ec2Error('InvalidUserData.Malformed', 'Invalid BASE64 encoding of user data.');
-  }
-  const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : Buffer.from(data);
-  if (bytes.length > MAX_USER_DATA_BYTES) {
-    throw new Ec2Error('InvalidParameterValue', `User data is limited to ${MAX_USER_DATA_BYTES} bytes`);
-  }
-  return bytes.toString('base64') || undefined;
 }

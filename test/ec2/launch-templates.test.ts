@@ -177,8 +177,8 @@ describe('fleets', () => {
       { ActivityStatus: 'fulfilled', FulfilledCapacity: 2, Tags: [{ Key: 'pool', Value: 'a' }] },
     ]);
     await ec2.deleteFleets({ FleetIds: [FleetId], TerminateInstances: true });
-    await expectError(ec2.describeFleets({ FleetIds: [FleetId] }), 'InvalidFleetId.NotFound');
     for (const id of ids) await untilState(gateway, id, 'terminated');
+    expect((await ec2.describeFleets({ FleetIds: [FleetId] })).Fleets).toMatchObject([{ FleetState: 'deleted' }]);
   });
 
   test('priorities and weights count, and an override that fails is reported', async () => {

@@ -1,5 +1,5 @@
 export { fillFleet, poolsOf } from './fleets/fill.ts';
-export { fleetDeletion, fleetRecords, fleets, forgetFleet, forgetSpentFleets } from './fleets/kind.ts';
+export { fleetDeletion, fleetRecords, fleets, forgetSpentFleets, markFleetDeleted } from './fleets/kind.ts';
 export { changingPlacement, readUserData, setInstanceType, setUserData } from './instances/attributes.ts';
 export { deployInstances, describeLaunch, recordLaunch, type Deployment } from './instances/deploy.ts';
 export { readEvents } from './instances/history.ts';

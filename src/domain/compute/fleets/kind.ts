@@ -11,6 +11,7 @@ import { instanceRecords } from '../instances/records.ts';
 export interface Fleet extends Resource<FleetData> {
   instanceIds: string[];
   createdAt: Date;
+  deletedAt?: Date;
 }
 
 const SPENT_FLEET_SHOWN_MS = 3_600_000;
@@ -22,7 +23,9 @@ export const fleetRecords: RecordKind<Fleet> = {
     view: storedObject<FleetData>(),
     instanceIds: z.array(z.string()),
     createdAt: z.date(),
+    deletedAt: z.date().optional(),
   }),
+  expiresAt: ({ deletedAt }) => deletedAt && deletedAt.getTime() + SPENT_FLEET_SHOWN_MS,
 };
 
 export const fleets: ResourceKind<Fleet> = {
@@ -32,10 +35,24 @@ export const fleets: ResourceKind<Fleet> = {
   notFound: 'InvalidFleetId.NotFound',
   malformed: 'InvalidFleetId.Malformed',
   filters: fleetFilters,
-  fetch: ({ records }, { ids }) => records.list(fleetRecords, { ids }),
+  async fetch({ records }, { ids }) {
+    const found = await records.list(fleetRecords, { ids });
+    const members = found.flatMap(({ deletedAt, instanceIds }) => (deletedAt ? instanceIds : []));
+    const ending = new Set(await records.ids(instanceRecords, { ids: members }));
+    for (const { view, instanceIds } of found.filter(({ deletedAt }) => deletedAt)) {
+      view.FleetState = instanceIds.some((id) => ending.has(id)) ? 'deleted_terminating' : 'deleted';
+    }
+    return found;
+  },
 };
 
-export function forgetFleet(tx: Transaction, id: string): void {
+/** As in EC2, it is shown for a while longer. */
+export async function markFleetDeleted(tx: Transaction, id: string): Promise<void> {
+  tx.tags.forget(id);
+  await tx.records.update(fleetRecords, id, { deletedAt: new Date() });
+}
+
+function forgetFleet(tx: Transaction, id: string): void {
   tx.tags.forget(id);
   tx.records.remove(fleetRecords, id);
 }
@@ -53,7 +70,9 @@ export const fleetDeletion: Workflow<{ id: string }> = {
 /** Autoscalers make a fleet for each launch and never delete it, so it goes once its instances have. */
 export async function forgetSpentFleets(tx: Transaction): Promise<void> {
   const all = await tx.records.list(fleetRecords);
-  const old = all.filter(({ createdAt }) => Date.now() - createdAt.getTime() > SPENT_FLEET_SHOWN_MS);
+  const old = all.filter(
+    ({ createdAt, deletedAt }) => !deletedAt && Date.now() - createdAt.getTime() > SPENT_FLEET_SHOWN_MS,
+  );
   const alive = new Set(await tx.records.ids(instanceRecords, { ids: old.flatMap(({ instanceIds }) => instanceIds) }));
   for (const { id, instanceIds } of old) if (!instanceIds.some((each) => alive.has(each))) forgetFleet(tx, id);
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { required } from '../../../../mappings/errors/ec2-error.ts';
-import { toUserData } from '../../../../mappings/instances.ts';
 import { hasType, sizingParams } from '../../../../mappings/offerings.ts';
+import { toUserData } from '../../../../mappings/user-data.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import { acceptType, checkArchitecture, loadTypeCatalog, requireType } from '../../catalog/index.ts';

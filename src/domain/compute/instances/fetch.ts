@@ -1,6 +1,7 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
+import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
 import {
   hasComeUp,
   isAcknowledged,
@@ -9,7 +10,6 @@ import {
   toState,
   TRANSITIONS,
 } from '../../../../mappings/instance-states.ts';
-import type { InstanceRecord } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';

@@ -3,13 +3,14 @@ import { computeDifferences } from '../../../../mappings/differences/compute.ts'
 import { invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { givenMembers, launchOptionsOf } from '../../../../mappings/instance-options.ts';
-import { toUserData, type InstanceRecord, type LaunchFacts } from '../../../../mappings/instances.ts';
+import type { InstanceRecord, LaunchFacts } from '../../../../mappings/instance-record.ts';
 import { INSTANCE_PARAMETERS } from '../../../../mappings/launch-parameters.ts';
 import type { LaunchRequest } from '../../../../mappings/launch-request.ts';
 import { sizingParams, type OfferedType } from '../../../../mappings/offerings.ts';
 import type { Honoured } from '../../../../mappings/paths.ts';
 import { partitionIn } from '../../../../mappings/placement-groups.ts';
 import { asLabel } from '../../../../mappings/text.ts';
+import { toUserData } from '../../../../mappings/user-data.ts';
 import type { Zone } from '../../../../mappings/zones.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';

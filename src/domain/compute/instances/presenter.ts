@@ -1,6 +1,7 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
 import { isRootSlot } from '../../../../mappings/block-devices.ts';
-import { systemTagsOf, toInstance, type InstanceRecord } from '../../../../mappings/instances.ts';
+import { systemTagsOf, type InstanceRecord } from '../../../../mappings/instance-record.ts';
+import { toInstance } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { loadTypeCatalog } from '../../catalog/index.ts';

@@ -1,6 +1,7 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
-import type { InstanceRecord, InstanceView } from '../../../../mappings/instances.ts';
+import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
+import type { InstanceView } from '../../../../mappings/instances.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Resource } from '../../../engine/resource.ts';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
 import { isDestroyed, TRANSITIONS } from '../../../../mappings/instance-states.ts';
-import type { InstanceRecord } from '../../../../mappings/instances.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, workflowNamed } from '../../../engine/work.ts';
 import type { Reconciler, Workflow } from '../../../engine/workers.ts';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import { toUserData } from '../../../../mappings/instances.ts';
 import { checkQuota } from '../../../../mappings/quotas.ts';
 import { checkStoredSize } from '../../../../mappings/stored-size.ts';
+import { toUserData } from '../../../../mappings/user-data.ts';
 import { checkTags } from '../../../engine/tags/validate.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';

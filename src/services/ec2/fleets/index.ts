@@ -7,9 +7,9 @@ import {
   fleetDeletion,
   fleetRecords,
   fleets,
-  forgetFleet,
   forgetSpentFleets,
   instances,
+  markFleetDeleted,
   poolsOf,
   recordLaunch,
   TAGGED_AT_LAUNCH,
@@ -85,7 +85,7 @@ const createFleet = defineAction('CreateFleet', {
 const describeFleets = defineAction('DescribeFleets', {
   commands: ['listVirtualMachines'],
   accepts: [...LISTING, 'FleetIds'],
-  limits: 'A fleet is forgotten when it is deleted, or some time after its last instance has ended.',
+  limits: 'A fleet is forgotten an hour after it is deleted, or some time after its last instance has ended.',
   async run(input, ctx) {
     const { views, NextToken } = await describe(ctx, fleets, input, { ids: input.FleetIds, leastPageSize: 1 });
     return { Fleets: views, NextToken };
@@ -105,11 +105,11 @@ const deleteFleets = defineAction('DeleteFleets', {
       );
     }
     const ids = FleetIds.map((id) => canonicalId(fleets, id));
-    const doomed = await load(ctx, fleets, { ids });
+    const doomed = (await load(ctx, fleets, { ids })).filter(({ deletedAt }) => !deletedAt);
     const members = await load(ctx, instances, { ids: doomed.flatMap(({ instanceIds }) => instanceIds) });
     return ctx.commit(async (tx) => {
       await terminateInstances(tx, members);
-      for (const { id } of doomed) forgetFleet(tx, id);
+      for (const { id } of doomed) await markFleetDeleted(tx, id);
       return {
         SuccessfulFleetDeletions: doomed.map(({ id }) => ({
           FleetId: id,

@@ -15,8 +15,9 @@ import { describeInstanceAttribute, resetInstanceAttribute } from './attributes.
 import { creditActions } from './credits.ts';
 import { describeInstances, describeInstanceStatus } from './describe.ts';
 import { getConsoleOutput, getPasswordData } from './guest.ts';
-import { modifyInstanceAttribute, modifyInstancePlacement } from './modify.ts';
+import { modifyInstanceAttribute } from './modify.ts';
 import { instanceOptionActions } from './options.ts';
+import { modifyInstancePlacement } from './placement.ts';
 import { profileAssociationActions } from './profiles.ts';
 import { runInstances } from './run.ts';
 import { stateChangeActions } from './state-changes.ts';
