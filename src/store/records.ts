@@ -35,6 +35,8 @@ export interface DamagedRecord {
   kind: string;
   id: string;
   problem: string;
+  /** It was selected by one of its keys, and not only met in a list of all. */
+  wasAskedFor: boolean;
 }
 
 /** Is told of a record that fails its check. The record is left out, unless this throws. */
@@ -96,9 +98,10 @@ export function recordsOf({ db, read }: Access, owner: string, onDamage: OnDamag
   }
 
   async function list<T extends { id: string }>(kind: RecordKind<T>, selection: Selection = {}): Promise<T[]> {
+    const wasAskedFor = KEY_COLUMNS.some(([key]) => selection[key]);
     return mapInTurns(await select(kind.name, selection, true), ({ id, data = '' }) => {
       const { value, problem } = parseStored(data, kind.schema);
-      if (problem !== undefined) onDamage({ owner, kind: kind.name, id, problem });
+      if (problem !== undefined) onDamage({ owner, kind: kind.name, id, problem, wasAskedFor });
       return value;
     });
   }

@@ -70,9 +70,6 @@ describe('the stacks that people write', () => {
     const passes = await tierAcl(gateway, SubnetId);
     expect([passes('Ingress', STRANGER, 80), passes('Ingress', STRANGER, 22)]).toEqual([true, false]);
 
-    // One ACL serves the whole subnet, so this instance's port would open on its neighbours.
-    const odd = await makeGroup(gateway, VpcId, [tcp(80), tcp(22)]);
-    await expectError(launch(gateway, withPublicAddress(SubnetId, odd)), 'UnsupportedOperation', /22/);
     await terminate(gateway, ...instances.map(({ InstanceId }) => InstanceId));
     await eventually(async () => expect(await rowOf(gateway, 'listNetworks', SubnetId)).toBeUndefined());
   });

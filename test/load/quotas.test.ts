@@ -1,6 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import aws4 from 'aws4';
+import { request } from 'undici';
 import { describe, expect, it } from 'vitest';
 import { QUOTAS } from '../../mappings/quotas.ts';
 import { expectError } from '../support/expect.ts';
@@ -97,10 +99,21 @@ describe('a group with the most rules', () => {
     const GroupId = await makeGroup(own, VpcId, [], keep);
     const spec = { DeviceIndex: 0, SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true };
     await launch(own, { NetworkInterfaces: [spec] }, keep);
-    const IpRanges = Array.from({ length: 499 }, (_, n) => ({ CidrIp: `198.${18 + (n >> 8)}.${n % 256}.7/32` }));
-    const IpPermissions = [{ ...tcp(443), IpRanges }];
-    const longest = await longestTurn(() => own.ec2.authorizeSecurityGroupIngress({ GroupId, IpPermissions }));
-    console.log(longest);
+    const cidrs = Array.from({ length: 499 }, (_, n) => `198.${18 + (n >> 8)}.${n % 256}.7/32`);
+    // The SDK shares this event loop, and takes longer over such a request than the gateway does.
+    const { host } = new URL(own.url);
+    const body = new URLSearchParams({
+      Action: 'AuthorizeSecurityGroupIngress',
+      Version: '2016-11-15',
+      GroupId,
+      'IpPermissions.1.IpProtocol': '-1',
+      ...Object.fromEntries(cidrs.map((cidr, n) => [`IpPermissions.1.IpRanges.${n + 1}.CidrIp`, cidr])),
+    }).toString();
+    const keys = { accessKeyId: own.keys.key, secretAccessKey: own.keys.secret };
+    const { headers } = aws4.sign({ host, method: 'POST', service: 'ec2', region: 'us-east-1', body }, keys);
+    let answer;
+    const longest = await longestTurn(async () => (answer = await request(own.url, { method: 'POST', headers, body })));
+    expect(answer.statusCode, await answer.body.text()).toBe(200);
     expect(longest).toBeLessThan(100);
   });
 });

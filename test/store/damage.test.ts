@@ -36,6 +36,20 @@ test("one bad record does not fail its account's listings, and is counted", asyn
   }
 });
 
+test('a termination waits for the repair of a damaged record, rather than lose a disk that was to stay', async () => {
+  const gateway = await watchedGateway();
+  const { ec2, database } = gateway;
+  const BlockDeviceMappings = [{ DeviceName: '/dev/sda1', Ebs: { DeleteOnTermination: false } }];
+  const [{ InstanceId }] = (await ec2.runInstances(await launchRequest(gateway, { BlockDeviceMappings }))).Instances;
+  const [{ Ebs }] = (await untilState(gateway, InstanceId, 'running')).BlockDeviceMappings;
+  await database.execute(`update records set data = '!' || data where kind = 'volume'`);
+  await ec2.terminateInstances({ InstanceIds: [InstanceId] });
+  await eventually(async () => expect(await gateway.metric('damaged_records_total{kind="volume"}')).toBeGreaterThan(2));
+  await database.execute(`update records set data = substr(data, 2) where data like '!%'`);
+  await untilState(gateway, InstanceId, 'terminated');
+  expect((await ec2.describeVolumes({ VolumeIds: [Ebs.VolumeId] })).Volumes).toMatchObject([{ State: 'available' }]);
+});
+
 const CREATES = {
   createRouteTable: async ({ ec2 }) => {
     const { VpcId } = (await ec2.createVpc({ CidrBlock: '10.0.0.0/16' })).Vpc;

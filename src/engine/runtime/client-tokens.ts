@@ -66,7 +66,8 @@ export class Attempt {
   async earlier(records: Records): Promise<Receipt | undefined> {
     const receipt = await records.get(receipts, this.id);
     if (!receipt || receipt.claim?.by === this.#self) return undefined;
-    if (receipt.claim && (await this.#rows.get(receipt.claim.runId))?.phase !== 'begun') return undefined;
+    const run = receipt.claim && (await this.#rows.get(receipt.claim.runId));
+    if (receipt.claim && (run?.phase !== 'begun' || run.failed_at !== null)) return undefined;
     if (receipt.request === this.#request) return receipt;
     throw new Ec2Error('IdempotentParameterMismatch', 'The ClientToken was already used with other parameters.');
   }

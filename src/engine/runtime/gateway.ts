@@ -7,6 +7,7 @@ import type { Store } from '../../store/store.ts';
 import { createAccountRegistrar } from '../accounts.ts';
 import { isWrite, type Action } from '../action.ts';
 import type { Context } from '../context.ts';
+import { tryAgain } from '../errors.ts';
 import type { Settings } from '../settings.ts';
 import type { Reconciler, Workflow } from '../workers.ts';
 import { accountTimer, createActivityLog } from './activity.ts';
@@ -85,8 +86,14 @@ export function createGateway(options: GatewayOptions): Gateway {
     throw new Error(`the ${record.kind} record ${record.id} is damaged`);
   }
 
+  /** A workflow waits for the repair of a record that it needs. Without it, it could delete a disk that was to stay. */
+  function awaitRepair(record: DamagedRecord): void {
+    reportDamage(record);
+    if (record.wasAskedFor) throw tryAgain(`The ${record.kind} record ${record.id} is damaged.`);
+  }
+
   async function inBackground<T>(caller: Caller, lease: Lease, work: (ctx: Context) => Promise<T>): Promise<T> {
-    const onDamage = lease.table === 'reconciliations' ? failOnDamage : reportDamage;
+    const onDamage = lease.table === 'reconciliations' ? failOnDamage : awaitRepair;
     const unit = new Unit(runtime, { caller, onDamage, lease });
     try {
       const result = await work(contexts.open(unit, { caller, onDamage }));

@@ -166,10 +166,8 @@ function checkTogether(located: Located[], first: Located, { zone, imageZones, t
 /** An instance reads back its subnet's zone, wherever CloudStack has it. A default subnet serves any name of its zone. */
 function zoneOf(zones: Zones, subnet: Subnet, asked: Zone | undefined): Zone {
   if (asked?.cloud.id === subnet.zoneUuid) return asked;
-  const { name } = zones.label(subnet.zone, subnet.zoneUuid);
-  const home = zones.named(subnet.zoneUuid);
-  const named = [...zones.all, ...zones.unlisted].find((zone) => zone.name === name) ?? home;
-  return { ...named, cloud: home.cloud, isAlias: named.isAlias || named.cloud.id !== home.cloud.id };
+  const { cloud } = zones.named(subnet.zoneUuid);
+  return { ...zones.label(subnet.zone, subnet.zoneUuid), storedName: subnet.zone, cloud, isAlias: true };
 }
 
 /** Works out and checks where a launch's interfaces go. It changes nothing. */
