@@ -35,7 +35,10 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
     mac: nic.macaddress,
     addresses: addressesOf(nic, record?.wantsPublicIp),
   };
-  if (record) return Object.assign({}, record, own);
+  if (record)
+    return Object.assign({}, record, own, {
+      attachment: record.attachment && { ...record.attachment, isPlugged: true },
+    });
   const attachment = {
     id: idFromUuid('eni-attach', nic.id),
     deviceIndex: nic.isdefault ? 0 : Math.max(Number(nic.deviceid ?? 1), 1),

@@ -18,10 +18,15 @@ export interface Workflow<State extends object = object> extends WorkflowKind<St
   onStopped?(state: State, tx: Transaction, failure: Failure): unknown;
 }
 
+export interface PassHistory {
+  /** An earlier pass was cut short, so a write of that pass may have landed since. */
+  isInDoubt: boolean;
+}
+
 /** Work that keeps standing state. One pass at a time runs for a key: it reads CloudStack afresh, compares and acts. */
 export interface Reconciler extends ReconcilerKind {
   /** A pass that throws is tried again, ever more slowly. A damaged record fails it, rather than pass for absent. */
-  reconcile(key: string, ctx: Context): Promise<Pass>;
+  reconcile(key: string, ctx: Context, history: PassHistory): Promise<Pass>;
   /** The keys to look at every `operations.reconcileMs`, for as long as the account is active. */
   watchedKeys?(ctx: Context): Promise<string[]>;
   /** A pass has failed, perhaps because the owner's keys no longer work. */

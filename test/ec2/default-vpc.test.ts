@@ -34,7 +34,9 @@ describe('the default VPC', () => {
       expect(instance).toMatchObject({
         SecurityGroups: [{ GroupName: 'default' }],
         PrivateIpAddress: (await rowOf(gateway, 'listVirtualMachines', instance.InstanceId)).nic[0].ipaddress,
-        NetworkInterfaces: [{ SubnetId: subnet.SubnetId, Attachment: { DeviceIndex: 0, DeleteOnTermination: true } }],
+        NetworkInterfaces: [
+          { SubnetId: subnet.SubnetId, Attachment: { DeviceIndex: 0, DeleteOnTermination: true, Status: 'attached' } },
+        ],
       });
       expect(instance.PublicIpAddress !== undefined).toBe(subnet.MapPublicIpOnLaunch);
     },

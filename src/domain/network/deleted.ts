@@ -11,7 +11,7 @@ interface Deleted {
   deletedAt: number;
 }
 
-const deletedRecords: RecordKind<Deleted> = {
+export const deletedRecords: RecordKind<Deleted> = {
   name: 'deleted-resource',
   schema: z.object({ id: z.string(), view: z.looseObject({}), deletedAt: z.number() }),
   parent: ({ id }) => id.split('-')[0],

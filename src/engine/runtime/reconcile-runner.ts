@@ -105,7 +105,9 @@ export class ReconcileRunner {
     try {
       const caller = known?.accessKey === keys.accessKey ? known : await callers.resume(requester, before);
       const { outcome, againInMs } = await this.#options.withContext(caller, lease, (ctx) =>
-        reconciler.reconcile(row.resource, ctx),
+        reconciler.reconcile(row.resource, ctx, {
+          isInDoubt: row.outcome === 'failed' || Boolean(before.inDoubtUntil),
+        }),
       );
       const now = Date.now();
       // A write that an earlier pass got no reply to may yet land, and must not go unseen.

@@ -6,7 +6,7 @@ import type { RecordKind } from '../../../store/records.ts';
 import { publishedAmong, type CloudImage } from './published.ts';
 
 /** Tools wait for a deregistered image to be gone, so the fallback must not answer for its id. */
-const retiredImageIds: RecordKind<{ id: string; until: number }> = {
+export const retiredImageIds: RecordKind<{ id: string; until: number }> = {
   name: 'retired-image',
   schema: z.object({ id: z.string(), until: z.number() }),
   expiresAt: ({ until }) => until,

@@ -1,12 +1,12 @@
-import { isRouted, type Vpc } from '../../../../mappings/network-model.ts';
-import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
+import type { Vpc } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
 import { applyDhcpOptions } from '../dhcp.ts';
 import { interfaceRecords, NETWORKS, ROUTERS, vpcRecords } from '../records.ts';
 import { noteRefusal, tunnelsSubject } from '../refusals.ts';
-import { listNetworkRows, networkNameOf, type NetworkRows } from '../topology.ts';
+import { listNetworkRows, type NetworkRows } from '../topology.ts';
 import { updateVpc } from '../vpc-state.ts';
+import { adopt, hasUnrecordedTier, listAclLists, removeDuplicateLists, type AclListRow } from './adopt.ts';
 import { buildNetwork, buildVpc, STOCK_TIER_LIMIT } from './build.ts';
 import { reclaimTier, removeDuplicateVpcs, removeRetired, removeVpc, reserveKeptAddresses } from './remove.ts';
 
@@ -15,34 +15,15 @@ const AWAITS_RETRY_MS = 2 * 60_000;
 /** A network that cannot go yet is usually held by a destroyed VM until that is expunged. */
 const HELD_NETWORK_RETRY_MS = 5 * 60_000;
 
-/** Records what CloudStack has of ours, whether it was made by a pass that was cut short or deleted by someone. */
-function adopt(vpc: Vpc, { networks, cloudVpcs }: NetworkRows): void {
-  if (vpc.origin === 'created') {
-    const row = cloudVpcs.get(vpc.cloud?.uuid ?? '') ?? [...cloudVpcs.values()].find(({ name }) => name === vpc.id);
-    if (vpc.cloud && !row) {
-      vpc.builtWith = vpc.sourceNatGatewayId = undefined;
-      for (const subnet of vpc.subnets) subnet.aclListUuid = undefined;
-    }
-    vpc.cloud = row && { uuid: row.id, zoneUuid: row.zoneid };
-  }
-  for (const subnet of vpc.subnets.filter(isRouted)) {
-    const isOwn = (row: CloudNetwork): boolean => row.name === networkNameOf(subnet) && row.vpcid === vpc.cloud?.uuid;
-    const row = networks.get(subnet.uuid ?? '') ?? [...networks.values()].find(isOwn);
-    if (subnet.uuid === row?.id) continue;
-    subnet.uuid = row?.id;
-    subnet.isReclaiming = undefined;
-    if (subnet.kind === 'tier') subnet.tierCidr = row?.cidr;
-  }
-}
-
 async function readWanted(
   ctx: Context,
   vpcId: string,
   rows: NetworkRows,
+  lists: readonly AclListRow[],
 ): Promise<{ vpc?: Vpc; occupied: Set<string> }> {
   return ctx.transact(async (tx) => {
     await updateVpc(tx, vpcId, (vpc) => {
-      adopt(vpc, rows);
+      adopt(vpc, rows, lists);
     });
     const [vpc, nics] = await Promise.all([
       tx.records.get(vpcRecords, vpcId),
@@ -100,9 +81,11 @@ async function applyChangedOptions(ctx: Context, vpcId: string): Promise<void> {
 
 export const networksReconciler: Reconciler = {
   ...NETWORKS,
-  async reconcile(vpcId, ctx) {
-    const rows = await listNetworkRows(ctx);
-    const { vpc, occupied } = await readWanted(ctx, vpcId, rows);
+  async reconcile(vpcId, ctx, { isInDoubt }) {
+    const [stored, rows] = await Promise.all([ctx.records.get(vpcRecords, vpcId), listNetworkRows(ctx)]);
+    const needsLists = stored && (isInDoubt || hasUnrecordedTier(stored, [...rows.networks.values()]));
+    const lists = needsLists ? await listAclLists(ctx, stored, rows) : [];
+    const { vpc, occupied } = await readWanted(ctx, vpcId, rows, lists);
     const waits = [Infinity];
     if (vpc) {
       const removal = await removeRetired(ctx, vpc, rows);
@@ -111,6 +94,7 @@ export const networksReconciler: Reconciler = {
         if (!removal.isHeld) await removeVpc(ctx, vpc, rows, removal.watchMs);
       } else {
         await removeDuplicateVpcs(ctx, vpc, rows);
+        await removeDuplicateLists(ctx, vpc, rows, lists);
         waits.push(await reclaimTiers(ctx, vpc, occupied));
         await buildMissing(ctx, vpcId, occupied);
         await applyChangedOptions(ctx, vpcId);
@@ -120,10 +104,11 @@ export const networksReconciler: Reconciler = {
     const againInMs = Math.min(...waits);
     return { outcome: 'done', againInMs: againInMs === Infinity ? undefined : againInMs };
   },
-  async watchedKeys({ records }) {
-    const vpcs = await records.list(vpcRecords);
+  async watchedKeys({ records, cloud }) {
+    const [vpcs, networks] = await Promise.all([records.list(vpcRecords), cloud.catalog('listNetworks')]);
     const hasWork = (vpc: Vpc): boolean =>
       !!vpc.retiredNetworks?.length ||
+      hasUnrecordedTier(vpc, networks) ||
       (vpc.origin === 'created' && (!!vpc.isDeleted || vpc.subnets.some(({ tierCidr }) => tierCidr)));
     return vpcs.filter(hasWork).map(({ id }) => id);
   },
