@@ -1,5 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { fromJson } from '../../src/common/stored-json.ts';
+import { readEntry } from '../../src/engine/runtime/journal.ts';
 import { tagMove } from '../../src/engine/runtime/tag-writer.ts';
 import { catalogue } from '../../src/services/index.ts';
 import { toRow } from '../../src/store/records.ts';
@@ -7,23 +9,38 @@ import { eventually, expectError, filters } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
 import { instancesIn } from '../support/instances.ts';
 import { onEachDatabase, recordsOf } from './each-database.ts';
+import { recordKinds } from './fixtures/kinds.ts';
 
-const RECORD = /^insert into records values \('(.*?)', '(.*?)', '(.*?)', (\S+), (\S+), '.*', (\S+)\);$/gm;
-const modules = import.meta.glob('../../src/{domain,engine,services}/**/*.ts', { eager: true });
+const RECORD = /^insert into records values \('(.*?)', '(.*?)', '(.*?)', (\S+), (\S+), '(.*)', (\S+)\);$/gm;
+const OPERATION = /^insert into operations values \(\d+, '(.*?)'/gm;
+const FOLDER = new URL('fixtures/', import.meta.url);
+const FORMATS = readdirSync(FOLDER).flatMap((name) => /^(\d+)\.sql$/.exec(name)?.[1] ?? []);
 
-const isRecordKind = (value) =>
-  typeof value?.name === 'string' &&
-  typeof value === 'object' &&
-  Object.keys(value).every((key) => ['name', 'parent', 'holder', 'expiresAt', 'schema'].includes(key));
-const recordKinds = Object.values(modules).flatMap(Object.values).filter(isRecordKind);
+const fixtureOf = (format) => readFileSync(new URL(`${format}.sql`, FOLDER), 'utf8');
 
-const fixture = readFileSync(new URL('fixtures/0001.sql', import.meta.url), 'utf8');
-const rows = [...fixture.matchAll(RECORD)].map(([, owner, kind, id, ...keys]) => ({ owner, kind, id, keys }));
-const OWNER = rows.find(({ kind }) => kind === 'vpc').owner;
+const rowsOf = (format) =>
+  [...fixtureOf(format).matchAll(RECORD)].map(([, owner, kind, id, parent, holder, data, expiry]) => ({
+    owner,
+    kind,
+    id,
+    keys: [parent, holder, expiry].map((key) => key.replaceAll("'", '')),
+    record: fromJson(data.replaceAll("''", "'")),
+  }));
+
+/** What a later format makes of a record of 0001. Revisions only ordered changes, and have a table from 0002. */
+function migrated({ kind, record }) {
+  if (kind === 'revision') return undefined;
+  if (kind !== 'vpc' || !record.natGateway) return record;
+  const { natGateway, ...vpc } = record;
+  return { ...vpc, natGateways: [natGateway], sourceNatGatewayId: natGateway.id };
+}
+
+const OWNER = rowsOf('0001').find(({ kind }) => kind === 'vpc').owner;
 
 onEachDatabase((create) => {
-  async function restore() {
+  async function restore(format) {
     const database = await create();
+    const fixture = fixtureOf(format);
     const isPostgres = database.location.startsWith('postgres');
     await database.execute(
       isPostgres ? fixture.replace('integer primary key autoincrement', 'bigserial primary key') : fixture,
@@ -34,22 +51,35 @@ onEachDatabase((create) => {
     return database;
   }
 
-  test('every record and operation of format 0001 is of a known kind, and is found by the same keys', async () => {
-    const store = await (await restore()).open();
-    expect(new Set(rows.map(({ kind }) => kind)).size).toBe(24);
-    for (const { owner, kind: name, id, keys } of rows) {
-      const kind = recordKinds.find((each) => each.name === name);
-      expect(kind, name).toBeDefined();
-      const { parent, holder, expires_at } = toRow(kind, await recordsOf(store, owner).get(kind, id));
-      expect([parent, holder, expires_at].map(String), name).toEqual(keys.map((key) => key.replaceAll("'", '')));
+  test.for(FORMATS)('every record of format %s reads back whole, and is found by the same keys', async (format) => {
+    const store = await (await restore(format)).open();
+    const rows = rowsOf(format);
+    expect(new Set(rows.map(({ kind }) => kind)).size).toBeGreaterThanOrEqual(24);
+    for (const row of rows.filter(migrated)) {
+      const kind = recordKinds.find(({ name }) => name === row.kind);
+      expect(kind?.schema, row.kind).toBeDefined();
+      const record = await recordsOf(store, row.owner).get(kind, row.id);
+      expect(record, row.kind).toEqual(migrated(row));
+      const { parent, holder, expires_at } = toRow(kind, record);
+      expect([parent, holder, expires_at].map(String), row.kind).toEqual(row.keys);
     }
-    const unfinished = (await store.workflows.list(OWNER, {})).map(({ kind }) => kind);
-    expect(unfinished).toContain('launch-instance');
-    expect([tagMove, ...catalogue.workflows].map(({ name }) => name)).toEqual(expect.arrayContaining(unfinished));
+  });
+
+  test.for(FORMATS)('all unfinished work of format %s is of a known kind, and its state is read', async (format) => {
+    const store = await (await restore(format)).open();
+    const runs = await Promise.all([...fixtureOf(format).matchAll(OPERATION)].map(([, id]) => store.workflows.get(id)));
+    expect(runs.map(({ kind }) => kind)).toContain('launch-instance');
+    for (const { kind, data } of runs) {
+      const workflow = [tagMove, ...catalogue.workflows].find(({ name }) => name === kind);
+      expect(workflow, kind).toBeDefined();
+      expect(readEntry(workflow, data), kind).toEqual({ entry: fromJson(data) });
+    }
+    const passes = (await store.backlog.list()).filter(({ type }) => type === 'reconciler').map(({ kind }) => kind);
+    expect(['account-timer', ...catalogue.reconcilers.map(({ name }) => name)]).toEqual(expect.arrayContaining(passes));
   });
 
   test('a gateway serves a store of format 0001, and ends its unfinished launch', async () => {
-    const database = await restore();
+    const database = await restore('0001');
     const gateway = await startGateway({ config: { database: database.location }, sandbox: {} });
     onTestFinished(gateway.close);
     const { ec2, cloud } = gateway;
@@ -81,5 +111,6 @@ onEachDatabase((create) => {
     // This cloud has never heard of the launch's VM, so the launch is undone.
     const store = await database.open();
     await eventually(async () => expect(await store.workflows.list(accountid, {})).toEqual([]));
+    expect((await store.backlog.list()).filter(({ state }) => state === 'failed')).toEqual([]);
   });
 });
