@@ -2,13 +2,14 @@ import { describe, expect, test } from 'vitest';
 import { expectError } from '../support/expect.ts';
 import { audit } from './support/audit.ts';
 import { cloudFaults, jobInterrupted, refusal } from './support/faults.ts';
-import { isWrite } from './support/proxy.ts';
 import { LONG, startRig } from './support/rig.ts';
 import { buildStack } from './support/stack.ts';
 
 const CREATES = ['createVPC', 'createNetworkACLList', 'createNetwork', 'createNetworkACL', 'associateIpAddress'].concat(
   ['deployVirtualMachine', 'createVolume', 'reserveIpAddress', 'createTags'],
 );
+
+const ISOLATED_CREATES = ['authorizeSecurityGroupIngress', 'createNetwork', 'associateIpAddress', 'createFirewallRule', 'createEgressFirewallRule'];
 
 const unsprung = (traps) => traps.filter(({ sprungBy }) => !sprungBy);
 
@@ -18,6 +19,18 @@ describe.concurrent('when CloudStack', LONG, () => {
     const traps = CREATES.map((command) => rig.proxy.on(command, cloudFaults[name]));
     const stack = await buildStack(rig);
     await stack.launch();
+    await audit(rig, stack);
+    expect(unsprung(traps)).toEqual([]);
+  });
+
+  test.for(Object.keys(cloudFaults))('%s on an isolated network, everything is made once', async (name, context) => {
+    const rig = await startRig(context);
+    const traps = ISOLATED_CREATES.map((command) => rig.proxy.on(command, cloudFaults[name]));
+    const stack = await buildStack(rig, { isIsolated: true });
+    await stack.launch();
+    await audit(rig, stack);
+    expect(await stack.openPorts()).toEqual([22]);
+    await stack.close(22);
     await audit(rig, stack);
     expect(unsprung(traps)).toEqual([]);
   });
@@ -38,6 +51,8 @@ describe.concurrent('when CloudStack', LONG, () => {
     const rig = await startRig(context);
     const stack = await buildStack(rig);
     for (const command of ['createVolume', 'attachVolume', 'enableStaticNat', 'startVirtualMachine']) {
+      // A router's refusal counts only if it comes twice.
+      if (command === 'enableStaticNat') rig.proxy.on(command, refusal);
       rig.proxy.on(command, refusal);
       const id = await stack.launch();
       stack.running.clear();
@@ -70,7 +85,7 @@ describe.concurrent('when CloudStack', LONG, () => {
   test('hangs, a request ends at the time-out and others are served meanwhile', async (context) => {
     const rig = await startRig(context, { env: { EC2_GATEWAY_CLOUDSTACK_TIMEOUT_MS: '10000' } });
     const stack = await buildStack(rig);
-    const hanging = new Promise((resolve) => rig.proxy.on(isWrite, (call) => (resolve(), call.abandoned)));
+    const hanging = new Promise((resolve) => rig.proxy.on('deployVirtualMachine', (call) => (resolve(), call.abandoned)));
     const launch = expectError(rig.send('runInstances', stack.launchRequest()), 'Unavailable');
     await hanging;
     expect(await stack.openPorts()).toEqual([22]);

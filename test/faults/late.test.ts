@@ -3,7 +3,7 @@ import { expectError } from '../support/expect.ts';
 import { audit } from './support/audit.ts';
 import { cloudFaults, landsLate } from './support/faults.ts';
 import { LONG, startRig, until } from './support/rig.ts';
-import { buildStack, createSubnet } from './support/stack.ts';
+import { buildStack } from './support/stack.ts';
 
 const env = { EC2_GATEWAY_OPERATIONS_LOST_REPLY_MS: '12000' };
 
@@ -16,7 +16,7 @@ function delay(rig, command, listing, looks = 3) {
   return rig.proxy.on(command, landsLate(moment));
 }
 
-describe.concurrent('a write that lands after its request has failed', LONG, () => {
+describe.concurrent('a write that lands after it was taken for lost', LONG, () => {
   test('leaves no second VM beside that of the retry', async (context) => {
     const rig = await startRig(context, { env });
     const stack = await buildStack(rig);
@@ -57,26 +57,54 @@ describe.concurrent('a write that lands after its request has failed', LONG, () 
     await rig.idle();
     let late;
     rig.proxy.on('createNetworkACL', (call) => void (late = call));
-    const reads = rig.proxy.count('listNetworkACLs');
-    await expectError(rig.send('authorizeSecurityGroupIngress', stack.rule(3306)), 'Unavailable');
-    await until(() => expect(rig.proxy.count('listNetworkACLs')).toBeGreaterThanOrEqual(reads + 2));
+    await stack.open(3306);
+    await stack.close(3306);
     await stack.close(22);
     expect((await late.forward()).status).toBe(200);
     await audit(rig, stack);
     expect(await stack.openPorts()).toEqual([]);
   });
 
-  test('does not make the retry of a CreateSubnet conflict with a network that is about to go', async (context) => {
+  test('leaves no firewall rule, though that comes without its mark', async (context) => {
+    const rig = await startRig(context, { env });
+    const stack = await buildStack(rig, { isIsolated: true });
+    await stack.launch();
+    await rig.idle();
+    let late;
+    rig.proxy.on('createFirewallRule', (call) => void (late = call));
+    await stack.open(3306);
+    await stack.close(3306);
+    expect((await late.forward()).status).toBe(200);
+    await audit(rig, stack);
+    expect(await stack.openPorts()).toEqual([22]);
+  });
+
+  test.for(['createVPC', 'createNetworkACLList'])('leaves no twin of what %s made', async (command, context) => {
     const rig = await startRig(context, { env });
     const stack = await buildStack(rig);
-    const request = { VpcId: stack.VpcId, CidrBlock: '10.0.2.0/24' };
-    // The undo waits for its lost reply, while CloudStack is too unwell to delete anything.
-    delay(rig, 'createNetwork', 'listNetworks');
-    const traps = [1, 1, 1].map(() => rig.proxy.on('deleteNetwork', cloudFaults['drops the request']));
-    await expectError(rig.send('createSubnet', request), 'Unavailable');
-    await until(() => expect(traps[0].sprungBy).toBeDefined());
-    const { Subnet } = await rig.ask('createSubnet', request);
+    let late;
+    rig.proxy.on(command, (call) => void (late = call));
+    await stack.launch();
+    expect((await late.forward()).status).toBe(200);
     await audit(rig, stack);
-    expect(await createSubnet(rig, stack.VpcId, request.CidrBlock)).toBe(Subnet.SubnetId);
   });
 });
+
+test.concurrent(
+  "a new subnet does not conflict with a deleted one's network that is about to go",
+  LONG,
+  async (context) => {
+    const rig = await startRig(context);
+    const stack = await buildStack(rig);
+    const id = await stack.launch();
+    await rig.idle();
+    const traps = [1, 1, 1].map(() => rig.proxy.on('deleteNetwork', cloudFaults['drops the request']));
+    await stack.terminate(id);
+    await stack.reaches(id, 'terminated');
+    await rig.ask('deleteSubnet', { SubnetId: stack.SubnetId });
+    const { SubnetId } = (await rig.send('createSubnet', { VpcId: stack.VpcId, CidrBlock: '10.0.1.0/24' })).Subnet;
+    await stack.launch(0, stack.launchRequest(undefined, { SubnetId }));
+    await audit(rig, stack);
+    expect(traps.at(-1).sprungBy).toBeDefined();
+  },
+);

@@ -64,20 +64,22 @@ describe.concurrent('two replicas', LONG, () => {
     await audit(rig, stack);
   });
 
-  test('lose no change when one of them freezes past its lock', async (context) => {
+  test('lose no change when one of them freezes past its lease', async (context) => {
     const rig = await startRig(context, { replicas: 2 });
     const stack = await buildStack(rig);
     await stack.launch();
     await rig.idle();
     const frozen = freezeAt(rig, 'listNetworkACLs');
-    const overtaken = expectError(rig.send('authorizeSecurityGroupIngress', stack.rule(80)), 'Unavailable');
+    const overtaken = rig.send('authorizeSecurityGroupIngress', stack.rule(80));
     await frozen;
-    await stack.close(22, 1);
+    for (const port of [22, 80]) await stack.close(port, 1);
     await rig.idle();
+    const creates = rig.proxy.count('createNetworkACL');
     rig.replicas[0].signal('SIGCONT');
     await overtaken;
     await audit(rig, stack);
     expect(await stack.openPorts()).toEqual([]);
+    expect(rig.proxy.count('createNetworkACL')).toBe(creates);
   });
 
   test('let no launch that froze go on with an instance that has since been stopped', async (context) => {

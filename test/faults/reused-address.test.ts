@@ -22,6 +22,8 @@ const offerOnly = (rig, ip) =>
 async function launchWithAddress(rig, stack) {
   const id = await stack.launch();
   await rig.idle();
+  // For its first minutes a claim keeps other launches away from the address.
+  await rig.store.expire('address-claim');
   return { id, ip: (await stack.describe(id)).PublicIpAddress };
 }
 
@@ -48,20 +50,24 @@ describe.concurrent('an automatic address that the next launch picks again', LON
     await audit(rig);
   });
 
-  test('stays with that launch when the release is tried again', async (context) => {
+  test('stays with that launch when a restored store tries the release again', async (context) => {
     const rig = await startRig(context);
     const stack = await buildStack(rig);
     const first = await launchWithAddress(rig, stack);
-    let returning;
+    let backup;
     rig.proxy.on('disassociateIpAddress', async (call) => {
-      returning = (await rig.operations()).find(({ kind }) => kind === 'return-address');
+      backup = await rig.store.backUp();
       call.answer(await call.forward());
     });
     await stack.terminate(first.id);
     await rig.idle();
     void offerOnly(rig, first.ip);
-    expect((await launchWithAddress(rig, stack)).ip).toBe(first.ip);
-    await rig.revive(returning);
+    const second = await launchWithAddress(rig, stack);
+    expect(second.ip).toBe(first.ip);
+    await rig.restore(backup);
+    stack.forgotten.add(second.id);
+    await rig.tick();
     await audit(rig, stack);
+    expect((await stack.describe(second.id)).PublicIpAddress).toBe(first.ip);
   });
 });

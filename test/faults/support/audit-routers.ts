@@ -12,15 +12,17 @@ const OUTSIDE = { ip: STRANGER };
 
 export const isBehind = (subnetId, { name }) => [subnetId, `ec2-${subnetId}`].includes(name);
 
-/** A network's rules, each with its UUID and its row. */
+export const meaningOf = ({ id, key, number, ...rule }) => JSON.stringify(rule);
+
+/** A network's rules. An ACL item is copied when its list is replaced, so its `key` is its reason if it has one. */
 export async function readRouter(cloud, subnetId, network, addresses) {
   const read = async (command, params, convert) =>
-    (await cloud.list(command, params)).map((row) => ({ ...convert(row), id: row.id, row }));
+    (await cloud.list(command, params)).map((row) => ({ ...convert(row), id: row.id, key: row.reason ?? row.id }));
   if (network.vpcid) return read('listNetworkACLs', { aclid: network.aclid }, (row) => fromAclItem(row, subnetId));
   const behind = ({ ipaddressid }) => addresses.find(({ id }) => id === ipaddressid)?.vmipaddress;
   const networkid = network.id;
   return [
-    ...(await read('listFirewallRules', { networkid }, (row) => fromFirewallRule(row, subnetId, behind(row)))),
+    ...(await read('listFirewallRules', { networkid }, (row) => fromFirewallRule(row, { subnetId, ip: behind(row) }))),
     ...(await read('listEgressFirewallRules', { networkid }, (row) => fromEgressRule(row, subnetId))),
   ];
 }
@@ -60,7 +62,6 @@ function misjudged(intent, ours, users, nats, unjudged) {
 
 /** Rules that no packet shows: twins, rules of instances that are gone, and ports that no group has. */
 function leftOver(intent, ours) {
-  const meaningOf = ({ id, row, number, ...rule }) => JSON.stringify(rule);
   const ips = intent.interfaces.map(({ addresses }) => addresses[0].ip);
   const asked = intent.groups.flatMap(({ rules }) => rules).filter(({ direction }) => direction === 'ingress');
   const isUnasked = ({ direction, action = 'allow', ports, cidrs }) =>
@@ -93,11 +94,11 @@ export async function auditRouters(rig, described, { networks, addresses }, unju
       const mapped = addresses.filter((row) => row.isstaticnat && row.associatednetworkid === network.id);
       nats.push(...mapped.map(({ vmipaddress: ip }) => ({ kind: 'nat', subnetId, ip })));
     }
-    const users = rules.filter(({ id }) => rig.usersRules.has(id));
+    const users = rules.filter(({ key }) => rig.usersRules.has(key));
     const ours = rules.filter((rule) => !users.includes(rule));
     expect(misjudged(intent, ours, users, nats, unjudged), `packets in ${vpcId}`).toEqual([]);
     expect(leftOver(intent, ours), `needless rules in ${vpcId}`).toEqual([]);
-    found.push(...users.map(({ id, row }) => [id, row]));
+    found.push(...users.map((rule) => [rule.key, meaningOf(rule)]));
   }
-  expect(new Map(found), "the user's own rules").toEqual(rig.usersRules);
+  expect(found.sort(), "the user's own rules").toEqual([...rig.usersRules].sort());
 }

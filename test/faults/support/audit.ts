@@ -81,6 +81,14 @@ async function auditAddresses(rig, { live }, { addresses }, { elasticIps, addres
   expect(addresses.map(({ ipaddress }) => ipaddress)).toEqual(expect.arrayContaining(elasticIps));
 }
 
+async function auditImages(rig, images) {
+  const cloud = rig.cloud();
+  const { Images } = await rig.ask('describeImages', { Owners: ['self'] });
+  expect(sorted(Images, ({ ImageId, State }) => [ImageId, State]), 'images').toEqual(sorted(images, ({ ImageId }) => [ImageId, 'available']));
+  expect(await cloud.list('listTemplates', { templatefilter: 'self' }), 'templates').toHaveLength(images.length);
+  expect(await cloud.list('listSnapshots'), 'snapshots').toHaveLength(images.flatMap(({ snapshotIds }) => snapshotIds).length);
+}
+
 /** Waits for all work to end. CloudStack must then hold what these stacks were told, whole, and nothing else. */
 export async function audit(rig, ...stacks) {
   await rig.idle();
@@ -95,6 +103,7 @@ export async function audit(rig, ...stacks) {
   const described = await describeAll(rig);
   const rows = { networks: await cloud.list('listNetworks'), addresses: await listOwnAddresses({ cloud }) };
   await auditInstances(cloud, described, expected);
+  await auditImages(rig, all('images'));
   await auditNetworks(rig, described, rows);
   await auditAddresses(rig, described, rows, expected);
   await auditRouters(rig, described, rows, expected.forgotten);

@@ -88,7 +88,7 @@ export async function startRig({ onTestFinished }, { replicas: count = 1, env, j
     /** CloudStack itself, past the proxy. */
     cloud: () => direct.as(rig.keys),
     admin: direct.as(sandboxUsers.admin),
-    /** The router rules that the user has made in CloudStack, by UUID. */
+    /** The router rules that the user has made in CloudStack: what each means, by its key. */
     usersRules: new Map(),
     operations: store.operations,
     /** One try. */

@@ -16,6 +16,24 @@ export async function createSubnet(rig, VpcId, CidrBlock, via) {
   return Subnets[0].SubnetId;
 }
 
+const untilNatIs = (rig, id, state, via) =>
+  until(async () => {
+    const [nat] = (await rig.ask('describeNatGateways', { NatGatewayIds: [id] }, { via })).NatGateways;
+    expect(nat.State, nat.FailureMessage).toBe(state);
+  });
+
+export async function createNatGateway(rig, SubnetId, AllocationId, via) {
+  const request = { SubnetId, AllocationId, ClientToken: randomUUID() };
+  const { NatGatewayId } = (await rig.ask('createNatGateway', request, { via })).NatGateway;
+  await untilNatIs(rig, NatGatewayId, 'available', via);
+  return NatGatewayId;
+}
+
+export async function deleteNatGateway(rig, NatGatewayId, via) {
+  await rig.ask('deleteNatGateway', { NatGatewayId }, { via });
+  await untilNatIs(rig, NatGatewayId, 'deleted', via);
+}
+
 async function buildPublicSubnet(rig) {
   const VpcId = await createVpc(rig);
   const SubnetId = await createSubnet(rig, VpcId, '10.0.1.0/24');
@@ -49,8 +67,12 @@ export async function buildStack(rig, { isIsolated = false } = {}) {
     /** The ClientTokens of the instances that should be running, each with its id. */
     running: new Map(),
     elasticIps: [],
+    /** Each has an `ImageId` and `snapshotIds`. */
+    images: [],
     /** The instances that are to have no public address. */
     addressless: new Set(),
+    /** The instances that the store has lost in a restore. */
+    forgotten: new Set(),
     launchRequest: (ClientToken = randomUUID(), placing = {}) => ({
       ImageId,
       InstanceType: 'm1.small',
@@ -69,6 +91,9 @@ export async function buildStack(rig, { isIsolated = false } = {}) {
     },
     async terminate(id, via) {
       await rig.ask('terminateInstances', { InstanceIds: [id] }, { via });
+      stack.forget(id);
+    },
+    forget(id) {
       for (const [token, each] of stack.running) if (each === id) stack.running.delete(token);
     },
     describe: async (id, via) => instancesIn(await rig.ask('describeInstances', { InstanceIds: [id] }, { via }))[0],

@@ -23,12 +23,8 @@ export async function openTables(location) {
         )`.execute(db);
       return rows;
     },
-    /** Has an operation taken up again, from where it stood when `row` was read. */
-    revive: ({ position, ...row }) =>
-      db
-        .insertInto('operations')
-        .values({ ...row, leased_to: 'gone', leased_until: 0 })
-        .execute(),
+    /** As if their time had run out. */
+    expire: (kind) => db.updateTable('records').set({ expires_at: 1 }).where('kind', '=', kind).execute(),
     /** Makes the accounts' timers due now. */
     ringTimer: () =>
       db
