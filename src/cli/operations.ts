@@ -4,7 +4,7 @@ import type { BacklogEntry } from '../store/backlog.ts';
 import { StoreError } from '../store/error.ts';
 import type { Store } from '../store/store.ts';
 import { ConfigError, loadConfig } from './config/index.ts';
-import { openExistingDatabase } from './database.ts';
+import { openExistingDatabase } from './setup/database.ts';
 import { withoutEncodedData } from './log.ts';
 
 export interface OperationsFlags {
@@ -55,7 +55,11 @@ export const listOperations = (flags: OperationsFlags): Promise<void> =>
       error: entry.error && withoutEncodedData(entry.error),
     }));
     if (flags.json) {
-      return JSON.stringify(entries.map((entry) => ({ ...entry, createdAt: new Date(entry.createdAt) })), null, 2);
+      return JSON.stringify(
+        entries.map((entry) => ({ ...entry, createdAt: new Date(entry.createdAt) })),
+        null,
+        2,
+      );
     }
     if (entries.length === 0) return 'No work is unfinished.';
     const rows = entries.map((entry) => {

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import { cloudSettingsIn } from './cloud.ts';
+import { cloudSettingsIn } from './setup/cloud.ts';
 import { loadConfig } from './config/index.ts';
 import { createLog } from './log.ts';
 import { startService } from './service.ts';

@@ -6,13 +6,13 @@ import { createGateway } from '../engine/runtime/gateway.ts';
 import { createApp } from '../http/app.ts';
 import { listen } from '../http/listener.ts';
 import { catalogue, services } from '../services/index.ts';
-import { explainCloudFailure } from './cloud-failure.ts';
-import { connectToCloud } from './cloud.ts';
+import { explainCloudFailure } from './setup/cloud-failure.ts';
+import { connectToCloud } from './setup/cloud.ts';
 import { readServerCertificate } from './config/certificates.ts';
 import { explainListenFailure } from './config/error.ts';
 import type { Config } from './config/index.ts';
-import { openDatabase } from './database.ts';
-import { enforcementNote } from './enforcement.ts';
+import { openDatabase } from './setup/database.ts';
+import { enforcementNote } from './setup/enforcement.ts';
 import { createLog } from './log.ts';
 
 export interface Service {

@@ -9,7 +9,7 @@ const SCOPED = new Set(
    listPublicIpAddresses listResourceLimits listSSHKeyPairs listSecurityGroups listSnapshots listStaticRoutes listTags
    listTemplates listVPCs listVirtualMachines listVolumes listVpnConnections listVpnCustomerGateways listVpnGateways
    registerSSHKeyPair registerTemplate reserveIpAddress resetSSHKeyForVirtualMachine
-   createInstanceGroup listInstanceGroups`.split(/\s+/),
+   createInstanceGroup listInstanceGroups listPortForwardingRules`.split(/\s+/),
 );
 
 /** A call can stay outside the project by passing `projectid: undefined`. */

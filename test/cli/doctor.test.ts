@@ -109,3 +109,10 @@ test.for([
   const cloudstack = { endpoint: mistype(endpoint), ...sandboxUsers.admin };
   expect(render(await diagnose(parseConfig({ database: ':memory:', cloudstack })))).toMatch(hint);
 });
+
+test('it shows the offerings that the settings choose, and names one that does not suit', async () => {
+  const networks = { vpcOffering: 'VPC offering with firewall', tierOffering: 'DefaultL2NetworkOffering' };
+  const report = await examine(sandboxUsers.admin, { networks, sandbox: { version: '4.23.0.0', vpcFirewall: true } });
+  expect(render(report)).toMatch('its vpc offering is "VPC offering with firewall"');
+  expect(advice(report)[0]).toMatch('networks.tierOffering names "DefaultL2NetworkOffering", which is no enabled');
+});

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { cancelOperations, listOperations, retryOperations } from '../../src/cli/operations.ts';
 import { eventually } from '../support/expect.ts';
@@ -105,6 +106,8 @@ test('after a restore, cancelling everything keeps a launch that has since succe
 });
 
 test('a database that does not exist is named, and not made', async () => {
-  const { table } = commandsOn(`${scratchFolder()}/mistyped.db`);
-  for (const _ of ['first', 'second']) await expect(table()).rejects.toThrow('mistyped.db: no such database file');
+  const folder = scratchFolder();
+  const { table } = commandsOn(`${folder}/mistyped.db`);
+  await expect(table()).rejects.toThrow('mistyped.db: no such database file');
+  expect(readdirSync(folder)).toEqual([]);
 });

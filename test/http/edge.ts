@@ -2,7 +2,7 @@ import { XMLParser } from 'fast-xml-parser';
 import supertest from 'supertest';
 import { onTestFinished } from 'vitest';
 import { createAuthenticator } from '../../src/auth/authenticator.ts';
-import { connectToCloud } from '../../src/cli/cloud.ts';
+import { connectToCloud } from '../../src/cli/setup/cloud.ts';
 import { parseConfig } from '../../src/cli/config/index.ts';
 import { createLog } from '../../src/cli/log.ts';
 import { createApp } from '../../src/http/app.ts';

@@ -2,7 +2,7 @@ import { lookUpSecret } from '../../auth/look-up.ts';
 import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
 import { OLDEST_RELEASE } from '../../cloudstack/features.ts';
 import { isSupportedRelease, releaseHas } from '../../cloudstack/releases.ts';
-import type { Connection } from '../cloud.ts';
+import type { Connection } from '../setup/cloud.ts';
 import { broken, ok, type Finding } from './report.ts';
 
 const LEAST_ROLES = {

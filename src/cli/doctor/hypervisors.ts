@@ -15,8 +15,8 @@ async function hypervisorsOf(cloud: Cloud): Promise<Set<string>> {
 }
 
 async function checkKvm(cloud: Cloud): Promise<Finding[]> {
-  const hasVirtioType = (await cloud.catalog('listOsTypes')).some(({ description }) =>
-    description.startsWith('Other PV'),
+  const hasVirtioType = (await cloud.catalog('listOsTypes')).some(
+    ({ description }) => description === 'Other PV (64-bit)',
   );
   return [
     (await cloud.capabilities()).kvmsnapshotenabled
@@ -24,7 +24,9 @@ async function checkKvm(cloud: Cloud): Promise<Finding[]> {
       : change('KVM: make kvm.snapshot.enabled true, or a snapshot or image of a running instance is refused.'),
     hasVirtioType
       ? ok('KVM: registered images get virtio disks and network cards.')
-      : change('KVM: show the "Other PV" OS types to users, or registered images get IDE disks and e1000 cards.'),
+      : change(
+          'KVM: show the OS type "Other PV (64-bit)" to users, or registered images get IDE disks and e1000 cards.',
+        ),
   ];
 }
 

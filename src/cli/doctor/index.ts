@@ -2,12 +2,11 @@ import { nothingOn, ROLE_DENIES } from '../../auth/refusals.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
 import { createZoneDirectory } from '../../engine/zones.ts';
 import type { Store } from '../../store/store.ts';
-import { explainCloudFailure } from '../cloud-failure.ts';
-import { connectToCloud, type Connection } from '../cloud.ts';
+import { explainCloudFailure } from '../setup/cloud-failure.ts';
+import { connectToCloud, type Connection } from '../setup/cloud.ts';
 import { loadConfig, type Config } from '../config/index.ts';
-import { databaseOf, isPresent, openDatabase } from '../database.ts';
-import { enforcementNote } from '../enforcement.ts';
-import type { ServeFlags } from '../serve.ts';
+import { databaseOf, isPresent, openDatabase } from '../setup/database.ts';
+import { enforcementNote } from '../setup/enforcement.ts';
 import { checkAccess } from './access.ts';
 import { checkHypervisors } from './hypervisors.ts';
 import { checkImages } from './images.ts';
@@ -65,7 +64,12 @@ export async function diagnose(config: Config): Promise<Report> {
   }
 }
 
-export async function doctor(flags: ServeFlags): Promise<void> {
+export async function doctor(flags: {
+  config?: string;
+  database?: string;
+  profile?: string;
+  sandbox?: boolean;
+}): Promise<void> {
   const config = loadConfig({ ...flags });
   if (config.profile && !config.sandbox) console.log(`Using the cloud and keys of ${config.profile}\n`);
   const report = await diagnose(config);

@@ -6,7 +6,7 @@ import type { Cloud } from '../../cloudstack/cloud.ts';
 import type { Template } from '../../cloudstack/commands/storage.ts';
 import { CloudStackError } from '../../cloudstack/error.ts';
 import type { Keys } from '../../cloudstack/params.ts';
-import { connectToCloud } from '../cloud.ts';
+import { connectToCloud } from '../setup/cloud.ts';
 import { ConfigError } from '../config/error.ts';
 import { loadConfig } from '../config/index.ts';
 import type { Config } from '../config/schema.ts';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { openStore, type Store } from '../store/store.ts';
-import { messageOf } from './config/error.ts';
-import { ConfigError, type Config } from './config/index.ts';
+import { openStore, type Store } from '../../store/store.ts';
+import { messageOf } from '../config/error.ts';
+import { ConfigError, type Config } from '../config/index.ts';
 
 export const databaseOf = ({ database, sandbox }: Config): string =>
   database ?? (sandbox ? ':memory:' : 'ec2-gateway.db');

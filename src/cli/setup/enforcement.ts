@@ -1,4 +1,4 @@
-import type { Settings } from '../engine/settings.ts';
+import type { Settings } from '../../engine/settings.ts';
 
 const NOTES = {
   perimeter: "where a zone has no security groups, one account's instances inside a subnet can reach each other",

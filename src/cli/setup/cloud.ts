@@ -1,11 +1,11 @@
-import { failedWith, ROLE_DENIES, UNAUTHENTICATED } from '../auth/refusals.ts';
-import { createCloudStack, type CloudStack } from '../cloudstack/client.ts';
-import { mayUseProxy, PROXY_VARIABLES } from '../cloudstack/exchange.ts';
-import type { Keys } from '../cloudstack/params.ts';
-import type { TransportOptions } from '../cloudstack/transport.ts';
-import { readCloudStackCa } from './config/certificates.ts';
-import { readCredentialsFile } from './config/credentials-file.ts';
-import { ConfigError, type Config } from './config/index.ts';
+import { failedWith, ROLE_DENIES, UNAUTHENTICATED } from '../../auth/refusals.ts';
+import { createCloudStack, type CloudStack } from '../../cloudstack/client.ts';
+import { mayUseProxy, PROXY_VARIABLES } from '../../cloudstack/exchange.ts';
+import type { Keys } from '../../cloudstack/params.ts';
+import type { TransportOptions } from '../../cloudstack/transport.ts';
+import { readCloudStackCa } from '../config/certificates.ts';
+import { readCredentialsFile } from '../config/credentials-file.ts';
+import { ConfigError, type Config } from '../config/index.ts';
 
 /** The configured cloud, or the embedded sandbox. */
 export interface Connection {
@@ -25,7 +25,7 @@ interface Destination {
 }
 
 async function embeddedSandbox(): Promise<Destination> {
-  const { sandboxUsers, startSandbox } = await import('../sandbox/index.ts');
+  const { sandboxUsers, startSandbox } = await import('../../sandbox/index.ts');
   const sandbox = await startSandbox();
   return { endpoint: sandbox.endpoint, serviceKeys: sandboxUsers.admin, close: () => sandbox.close() };
 }

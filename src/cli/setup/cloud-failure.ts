@@ -1,5 +1,5 @@
-import type { CloudStackError } from '../cloudstack/error.ts';
-import { mayUseProxy } from '../cloudstack/exchange.ts';
+import type { CloudStackError } from '../../cloudstack/error.ts';
+import { mayUseProxy } from '../../cloudstack/exchange.ts';
 import type { Connection } from './cloud.ts';
 
 const API_PATH = '/client/api';
