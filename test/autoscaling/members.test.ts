@@ -189,13 +189,11 @@ describe('a group', () => {
   it('undoes a launch for which a request has left no room meanwhile', async () => {
     const before = await gateway.cloud.list('listVirtualMachines');
     const marking = gateway.sandbox.jobs.hang('createTags', { times: 1 });
-    const starts = gateway.sandbox.jobs.fail('startVirtualMachine', { code: 530, text: 'It must not be started' });
     const group = await makeScalingGroup(gateway, { DesiredCapacity: 2 });
     await marking.reached;
     await group.call('updateAutoScalingGroup', { MaxSize: 0 });
     marking.release();
     await afterChecks(gateway);
-    starts.release();
     expect(await gateway.cloud.list('listVirtualMachines')).toHaveLength(before.length);
     expect(await group.activities()).toEqual([]);
   });

@@ -26,7 +26,10 @@ export function useScaling({ sandbox = {}, config = {} } = {}) {
 
 export async function makeTemplate(gateway, data = {}) {
   const LaunchTemplateData = { ImageId: await baseImage(gateway), InstanceType: INSTANCE_TYPE, ...data };
-  const { LaunchTemplate } = await gateway.ec2.createLaunchTemplate({ LaunchTemplateName: uniqueName('template'), LaunchTemplateData });
+  const { LaunchTemplate } = await gateway.ec2.createLaunchTemplate({
+    LaunchTemplateName: uniqueName('template'),
+    LaunchTemplateData,
+  });
   return { LaunchTemplateId: LaunchTemplate.LaunchTemplateId };
 }
 
@@ -45,7 +48,8 @@ export const inService = ({ Instances }) =>
 /** The calls on one group. `send` is a function of an action's name in the SDK and its input. */
 export function groupHandle(send, name) {
   const call = (action, input = {}) => send(action, { AutoScalingGroupName: name, ...input });
-  const read = async () => (await send('describeAutoScalingGroups', { AutoScalingGroupNames: [name] })).AutoScalingGroups[0];
+  const read = async () =>
+    (await send('describeAutoScalingGroups', { AutoScalingGroupNames: [name] })).AutoScalingGroups[0];
   const until = (check) =>
     eventually(async () => {
       const group = await read();
@@ -82,7 +86,7 @@ export async function makeScalingGroup(gateway, request = {}) {
   return group;
 }
 
-/** Waits until groups have been checked a few more times, and for longer than a doubt takes to be confirmed. */
+/** Waits until groups have been checked a few more times, and for longer than a stop takes to be confirmed. */
 export async function afterChecks({ sandbox }) {
   await sleep(PACE.confirmMs);
   for (let check = 0; check < 3; check++) await sandbox.calls.slow('listInstanceGroups', 0, { times: 1 }).reached;

@@ -16,6 +16,8 @@ const env = {
 
 const CHANGES = ['deployVirtualMachine', 'stopVirtualMachine', 'destroyVirtualMachine'];
 
+const isTagSearch = (command, params) => params.has('tags[0].key') || command === 'listTags';
+
 /** Has `fault` handle every call that matches, until the function that this gives is called. */
 function always({ proxy }, matches, fault) {
   let isOn = true;
@@ -80,7 +82,7 @@ async function startScaling(context, options) {
       await group.settled(sizes.DesiredCapacity);
       return group;
     },
-    /** Waits for more checks than it takes to confirm a doubt. */
+    /** Waits for more checks than it takes to confirm an absence. */
     async checks() {
       const [count, end] = [rig.proxy.count('listInstanceGroups'), Date.now() + 3 * CONFIRM_MS];
       await until(() => expect(rig.proxy.count('listInstanceGroups') >= count + 6 && Date.now() > end).toBe(true));
@@ -104,12 +106,7 @@ describe('a scaling group', LONG, () => {
     const faults = {
       'no VM is listed': () => losingRows(rig, isVmListing, () => true),
       'one VM is not listed': () => losingRows(rig, isVmListing, ({ id }) => id === lost),
-      'a search by tag finds nothing': () =>
-        losingRows(
-          rig,
-          (command, params) => params.has('tags[0].key') || command === 'listTags',
-          () => true,
-        ),
+      'a search by tag finds nothing': () => losingRows(rig, isTagSearch, () => true),
     };
     for (const [fault, begin] of Object.entries(faults)) {
       const end = begin();
@@ -223,7 +220,11 @@ describe('a scaling group', LONG, () => {
     const due = new Date().toISOString();
     for (const row of backup.records)
       row.data = row.data.replaceAll(new RegExp(`${StartTime.toISOString().slice(0, 19)}[.\\d]*Z`, 'g'), due);
+    const endBlindness = losingRows(rig, isTagSearch, () => true);
     await rig.restore(backup);
+    await until(async () => expect(await suspensionsOf(repaired)).toContain('Launch'));
+    expect(rig.changes()).toEqual(before);
+    endBlindness();
     for (const [index, group] of [grown, shrunk, repaired, reprieved, detached, deleted].entries()) {
       await group.until((each) => {
         expect(inService(each), group.name).toEqual(members[index + 1]);

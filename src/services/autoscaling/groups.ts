@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { scalingDifferences } from '../../../mappings/differences/scaling.ts';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
-import { groupBy } from '../../../mappings/group-by.ts';
 import { checkQuota } from '../../../mappings/quotas.ts';
 import { checkScalingName, validationError } from '../../../mappings/scaling/errors.ts';
 import {
@@ -10,21 +9,18 @@ import {
   forwardRefresh,
   GROUP_RECONCILER,
   GroupDraft,
-  groupMembers,
-  requestChange,
   scalingGroups,
   type GroupPlace,
   type LaunchSource,
   type ScalingGroup,
 } from '../../domain/scaling/index.ts';
-import { compileFilters } from '../../engine/filters.ts';
 import type { Transaction } from '../../engine/transaction.ts';
-import { arnScopeOf, changeGroup, defineScalingAction, SCALING_READ, SCALING_WRITE } from './action.ts';
+import { changeGroup, defineScalingAction, SCALING_WRITE } from './action.ts';
+import { deleteAutoScalingGroup } from './delete-group.ts';
+import { describeAutoScalingGroups } from './describe-groups.ts';
 import { applyGroupSettings, GROUP_RULES, placesAskedFor, sizesAskedFor } from './group-settings.ts';
-import { namesOrAll, SCALING_PAGING, scalingPage } from './pages.ts';
 import { checkSource, sourceAskedFor } from './source.ts';
 import { setGroupTags } from './tags.ts';
-import { toGroupView } from './views.ts';
 
 const { loadBalancers, lifecycleHooks, fromInstance } = scalingDifferences;
 
@@ -128,57 +124,6 @@ const setDesiredCapacity = defineScalingAction('SetDesiredCapacity', {
       draft.resize({ desired }, 'a user request');
       return {};
     }),
-});
-
-function markForDeletion(draft: GroupDraft, isForced: boolean): object {
-  const { group, members } = draft;
-  const protection = group.deletionProtection;
-  if (protection === 'prevent-all-deletion' || (isForced && protection === 'prevent-force-deletion')) {
-    throw validationError(`The group's DeletionProtection is ${protection}.`);
-  }
-  if (!isForced && !group.deletion && members.length > 0) {
-    throw new Ec2Error(
-      'ResourceInUse',
-      'You cannot delete an AutoScalingGroup while there are instances still in the group.',
-    );
-  }
-  draft.resize({ min: 0, max: 0 }, 'a user request to delete the group');
-  Object.assign(group, {
-    deletion: isForced ? 'forced' : (group.deletion ?? 'if-empty'),
-    schedules: [],
-    refreshes: [],
-  });
-  return {};
-}
-
-const deleteAutoScalingGroup = defineScalingAction('DeleteAutoScalingGroup', {
-  commands: ['destroyVirtualMachine', 'deleteInstanceGroup'],
-  accepts: ['AutoScalingGroupName', 'ForceDelete'],
-  run: ({ AutoScalingGroupName: name, ForceDelete = false }, ctx) =>
-    ctx.commit((tx) => requestChange(tx, name, (draft) => markForDeletion(draft, ForceDelete), 'tried')),
-});
-
-const describeAutoScalingGroups = defineScalingAction('DescribeAutoScalingGroups', {
-  commands: SCALING_READ,
-  accepts: [...SCALING_PAGING, 'AutoScalingGroupNames', 'Filters', 'IncludeInstances', 'IncludeManagedResources'],
-  async run(input, ctx) {
-    const matching = compileFilters(ctx, {}, input.Filters ?? [], true);
-    const groups = await ctx.records.list(scalingGroups, { ids: namesOrAll(input.AutoScalingGroupNames) });
-    const found = await matching(groups.map((group) => ({ view: group, tags: group.tags })));
-    const { items, NextToken } = scalingPage(
-      ctx,
-      input,
-      found.map(({ view }) => view),
-      ({ id }) => id,
-    );
-    const parents = input.IncludeInstances === false ? [] : items.map(({ id }) => id);
-    const members = groupBy(await ctx.records.list(groupMembers, { parents }), ({ group }) => group);
-    const zones = await ctx.zones();
-    return {
-      AutoScalingGroups: items.map((group) => toGroupView(group, members.get(group.id) ?? [], zones, arnScopeOf(ctx))),
-      NextToken,
-    };
-  },
 });
 
 export const scalingGroupActions = [

@@ -29,6 +29,8 @@ export function backOff({ group, now }: GroupDraft, choices: readonly string[], 
 function endLaunch(draft: GroupDraft, member: GroupMember, failure: string | undefined, checkMs: number): void {
   if (failure === undefined) {
     draft.enterService(member, 'Successful');
+    // So a restored store learns of it even from a listing that leaves the member out.
+    draft.group.counter.isDue = true;
     if (draft.group.backoff) draft.group.backoff.failures = 0;
     return;
   }
