@@ -8,7 +8,7 @@ export const EMPTY_LISTINGS = [
   CapacityReservationCancellationQuotes CapacityReservationDateChangeQuotes CapacityReservationFleets
   CapacityReservationTopology CapacityReservations CarrierGateways ClassicLinkInstances ClientVpnAuthorizationRules
   ClientVpnConnections ClientVpnEndpoints ClientVpnRoutes ClientVpnTargetNetworks CoipPools ConversionTasks
-  DeclarativePoliciesReports EgressOnlyInternetGateways ElasticGpus ExportImageTasks ExportTasks FastLaunchImages
+  DeclarativePoliciesReports ElasticGpus ExportImageTasks ExportTasks FastLaunchImages
   FastSnapshotRestores FlowLogs FpgaImages HostReservationOfferings HostReservations Hosts ImageUsageReportEntries
   ImageUsageReports ImportImageTasks ImportSnapshotTasks InstanceConnectEndpoints InstanceEventWindows
   InstanceSqlHaHistoryStates InstanceSqlHaStates InstanceTopology IpamByoasn IpamExternalResourceVerificationTokens
@@ -45,8 +45,7 @@ export const EMPTY_LISTINGS = [
 ];
 
 /** Ids that only narrow a listing: those of things that do exist here, and those for which EC2 reports no error. */
-const NARROWING =
-  /^(Allocation|AvailabilityZone|EgressOnlyInternetGateway|FlowLog|Group|Image|Instance|Snapshot|Subnet|Volume|Vpc)Id$/;
+const NARROWING = /^(Allocation|AvailabilityZone|FlowLog|Group|Image|Instance|Snapshot|Subnet|Volume|Vpc)Id$/;
 
 /** Where EC2's code is not `Invalid` + the parameter + `.NotFound`. */
 const IRREGULAR: Record<string, string | undefined> = {

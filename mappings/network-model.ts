@@ -9,6 +9,9 @@ export interface Vpc {
   /** The default VPC has only its subnets' ranges. */
   cidr?: string;
   secondaryCidrs?: string[] | undefined;
+  /** These, and all else about IPv6, only read back. */
+  ipv6Cidrs?: string[] | undefined;
+  egressOnlyGatewayId?: string | undefined;
   /** The range that CloudStack's VPC is made with, if it was made after format 0001. */
   cloudCidr?: string | undefined;
   /** CloudStack's VPC, which is made when it is first needed. */
@@ -78,6 +81,10 @@ export interface Subnet {
   mapPublicIp: boolean;
   hostnameType?: 'ip-name' | 'resource-name' | undefined;
   hasResourceNameRecords?: boolean | undefined;
+  ipv6Cidr?: string | undefined;
+  assignsIpv6?: boolean | undefined;
+  hasDns64?: boolean | undefined;
+  hasIpv6NameRecords?: boolean | undefined;
   /** Absent for a subnet that follows the main route table. */
   routeTable?: Association | undefined;
   acl: Association;

@@ -2,17 +2,28 @@ import type { Route as RouteView, RouteTable as RouteTableView, RouteTableAssoci
 import type { StaticRoute } from '../src/cloudstack/commands/routing.ts';
 import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
+import { isIpv6 } from './ipv6-ranges.ts';
 import type { Interface, Route, RouteTable, Vpc } from './network-model.ts';
-import { propagatedRoutes, viaOf } from './routes.ts';
-import { rangesOf } from './vpc-ranges.ts';
+import { isAttached, propagatedRoutes } from './routes.ts';
+import { localRangesOf } from './vpc-ranges.ts';
 
 export const ASSOCIATED = { State: 'associated' } as const;
 
-const toRouteView = (vpc: Vpc, { destination, target, cidrs }: Route): RouteView => ({
-  ...(cidrs ? { DestinationPrefixListId: destination } : { DestinationCidrBlock: destination }),
-  ...(target.startsWith('nat-') ? { NatGatewayId: target } : { GatewayId: target }),
+function destinationOf({ destination, cidrs }: Omit<Route, 'target'>): RouteView {
+  if (cidrs) return { DestinationPrefixListId: destination };
+  return isIpv6(destination) ? { DestinationIpv6CidrBlock: destination } : { DestinationCidrBlock: destination };
+}
+
+function targetOf({ target }: Route): RouteView {
+  if (target.startsWith('eigw-')) return { EgressOnlyInternetGatewayId: target };
+  return target.startsWith('nat-') ? { NatGatewayId: target } : { GatewayId: target };
+}
+
+const toRouteView = (vpc: Vpc, route: Route): RouteView => ({
+  ...destinationOf(route),
+  ...targetOf(route),
   Origin: 'CreateRoute',
-  State: viaOf(vpc, target) === 'blackhole' ? 'blackhole' : 'active',
+  State: isAttached(vpc, route.target) ? 'active' : 'blackhole',
 });
 
 /** `nic` has the next hop's address. A private gateway has no counterpart in EC2, so its routes name no target. */
@@ -24,8 +35,8 @@ export const toStaticRouteView = ({ cidr, nexthop }: StaticRoute, nic: Interface
   State: nexthop && !nic ? 'blackhole' : 'active',
 });
 
-const localRoute = (cidr: string): RouteView => ({
-  DestinationCidrBlock: cidr,
+const localRoute = (destination: string): RouteView => ({
+  ...destinationOf({ destination }),
   GatewayId: 'local',
   Origin: 'CreateRouteTable',
   State: 'active',
@@ -52,7 +63,7 @@ export const toRouteTableView = (
   Associations: associationsOf(vpc, table),
   PropagatingVgws: table.propagatingGatewayId ? [{ GatewayId: table.propagatingGatewayId }] : [],
   Routes: [
-    ...rangesOf(vpc).map(localRoute),
+    ...localRangesOf(vpc).map(localRoute),
     ...staticRoutes,
     ...table.routes.map((route) => toRouteView(vpc, route)),
     ...propagatedRoutes(vpc, table).map((route): RouteView => ({

@@ -1,4 +1,5 @@
 import { groupBy } from './group-by.ts';
+import { isIpv6 } from './ipv6-ranges.ts';
 import type { RouteIntent } from './network-intent.ts';
 import type { Route, RouteTable, Subnet, Vpc } from './network-model.ts';
 
@@ -14,6 +15,9 @@ export function viaOf(vpc: Vpc, target: string): RouteIntent['via'] {
   return 'blackhole';
 }
 
+export const isAttached = (vpc: Vpc, target: string): boolean =>
+  target === vpc.egressOnlyGatewayId || viaOf(vpc, target) !== 'blackhole';
+
 export const vpnRoutesOf = ({ vpnConnections = [] }: Vpc): string[] => vpnConnections.flatMap(({ routes }) => routes);
 
 /** What a table learns from the VPN gateway. Its own route to the same destination wins. */
@@ -24,11 +28,12 @@ export function propagatedRoutes(vpc: Vpc, { routes, propagatingGatewayId: targe
     .map((destination) => ({ destination, target }));
 }
 
-/** A table's routes with one for each entry of a prefix list. Of two to the same range, the earlier here wins. */
+/** A table's IPv4 routes, with one for each entry of a prefix list. Of two to the same range, the earlier here wins. */
 export function plainRoutes(vpc: Vpc, table: RouteTable): Route[] {
   const listed = table.routes.flatMap(({ cidrs = [], target }) =>
     cidrs.map((destination) => ({ destination, target })),
   );
   const all = [...table.routes.filter(({ cidrs }) => !cidrs), ...listed, ...propagatedRoutes(vpc, table)];
-  return Array.from(groupBy(all, ({ destination }) => destination).values(), ([first]) => first);
+  const ipv4 = all.filter(({ destination }) => !isIpv6(destination));
+  return Array.from(groupBy(ipv4, ({ destination }) => destination).values(), ([first]) => first);
 }

@@ -9,7 +9,7 @@ const sum = (numbers: number[]): number => numbers.reduce((total, each) => total
 
 /** The counts that quotas bound, each under the id of what holds them. */
 function* countsOf({ vpc, groups, interfaces }: VpcState): Generator<[QuotaName, holder: string, count: number]> {
-  yield ['ranges', vpc.id, 1 + (vpc.secondaryCidrs?.length ?? 0)];
+  yield ['ranges', vpc.id, 1 + (vpc.secondaryCidrs?.length ?? 0) + (vpc.ipv6Cidrs?.length ?? 0)];
   yield ['subnets', vpc.id, vpc.subnets.length];
   yield ['routeTables', vpc.id, vpc.routeTables.length];
   yield ['networkAcls', vpc.id, vpc.acls.length];

@@ -1,6 +1,7 @@
 import { blockAround } from './addressing.ts';
 import { contains, overlaps, prefixLength } from './cidr.ts';
 import { Ec2Error, required, unsupported } from './errors/ec2-error.ts';
+import { isIpv6 } from './ipv6-ranges.ts';
 import { EVERYWHERE } from './network-defaults.ts';
 import type { Vpc } from './network-model.ts';
 import { vpnRoutesOf } from './routes.ts';
@@ -17,6 +18,8 @@ export function rangesOf({ cidr, secondaryCidrs = [], subnets }: Vpc): string[] 
   const ranges = subnets.toSorted((a, b) => a.zone.localeCompare(b.zone)).map((subnet) => subnet.cidr);
   return ranges.length > 0 ? [...new Set(ranges)] : [NOMINAL_DEFAULT_RANGE];
 }
+
+export const localRangesOf = (vpc: Vpc): string[] => [...rangesOf(vpc), ...(vpc.ipv6Cidrs ?? [])];
 
 export function parseVpcRange(text: string | undefined): string {
   const cidr = parseCidr(required(text, 'CidrBlock'), 'CidrBlock');
@@ -43,7 +46,9 @@ export function cloudRangeOf(vpc: Vpc): string {
 export function addRange(vpc: Vpc, cidr: string): void {
   if (vpc.cidr === undefined) throw unsupported("The default VPC has only its subnets' ranges. Create a VPC.");
   const ranges = rangesOf(vpc);
-  const routed = vpc.routeTables.flatMap(({ routes }) => routes).filter(({ cidrs }) => !cidrs);
+  const routed = vpc.routeTables
+    .flatMap(({ routes }) => routes)
+    .filter(({ destination, cidrs }) => !cidrs && !isIpv6(destination));
   const conflict =
     ranges.find((range) => overlaps(range, cidr)) ??
     routed.find(({ destination }) => contains(cidr, destination))?.destination;

@@ -3,6 +3,7 @@ import { usableRange } from './addressing.ts';
 import { standardDhcpOptionsId } from './dhcp-options.ts';
 import type { Filters } from './filters.ts';
 import { arnOf, derivedId } from './ids.ts';
+import { toSubnetIpv6View, toVpcIpv6View } from './ipv6-ranges.ts';
 import type { Subnet, Vpc } from './network-model.ts';
 import { rangesOf } from './vpc-ranges.ts';
 import type { ZoneLabel } from './zones.ts';
@@ -13,12 +14,13 @@ export const toRangeView = (vpc: Vpc, cidr: string): VpcCidrBlockAssociation => 
   CidrBlockState: { State: 'associated' },
 });
 
-export const toVpcView = (vpc: Vpc, ownerId: string): VpcView => ({
+export const toVpcView = (vpc: Vpc, ownerId: string, region: string): VpcView => ({
   VpcId: vpc.id,
   OwnerId: ownerId,
   State: 'available',
   CidrBlock: rangesOf(vpc)[0],
   CidrBlockAssociationSet: rangesOf(vpc).map((cidr) => toRangeView(vpc, cidr)),
+  Ipv6CidrBlockAssociationSet: vpc.ipv6Cidrs?.map((cidr) => toVpcIpv6View(vpc, cidr, region)),
   DhcpOptionsId: vpc.dhcpOptionsId ?? standardDhcpOptionsId(ownerId),
   InstanceTenancy: 'default',
   IsDefault: vpc.origin === 'default',
@@ -34,6 +36,7 @@ export const vpcFilters: Filters<VpcView> = {
   'dhcp-options-id': 'DhcpOptionsId',
   'ipv6-cidr-block-association.association-id': 'Ipv6CidrBlockAssociationSet.AssociationId',
   'ipv6-cidr-block-association.ipv6-cidr-block': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlock',
+  'ipv6-cidr-block-association.state': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlockState.State',
   'is-default': 'IsDefault',
   isDefault: 'IsDefault',
   'owner-id': 'OwnerId',
@@ -62,14 +65,14 @@ export const toSubnetView = (vpc: Vpc, subnet: Subnet, facts: SubnetFacts): Subn
   DefaultForAz: subnet.isDefault,
   MapPublicIpOnLaunch: subnet.mapPublicIp,
   MapCustomerOwnedIpOnLaunch: false,
-  AssignIpv6AddressOnCreation: false,
-  Ipv6CidrBlockAssociationSet: [],
+  AssignIpv6AddressOnCreation: subnet.assignsIpv6 ?? false,
+  Ipv6CidrBlockAssociationSet: subnet.ipv6Cidr ? [toSubnetIpv6View(subnet.id, subnet.ipv6Cidr)] : [],
   Ipv6Native: false,
-  EnableDns64: false,
+  EnableDns64: subnet.hasDns64 ?? false,
   PrivateDnsNameOptionsOnLaunch: {
     HostnameType: subnet.hostnameType ?? 'ip-name',
     EnableResourceNameDnsARecord: subnet.hasResourceNameRecords ?? false,
-    EnableResourceNameDnsAAAARecord: false,
+    EnableResourceNameDnsAAAARecord: subnet.hasIpv6NameRecords ?? false,
   },
 });
 
@@ -87,6 +90,7 @@ export const subnetFilters: Filters<SubnetView> = {
   'enable-dns64': 'EnableDns64',
   'ipv6-cidr-block-association.association-id': 'Ipv6CidrBlockAssociationSet.AssociationId',
   'ipv6-cidr-block-association.ipv6-cidr-block': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlock',
+  'ipv6-cidr-block-association.state': 'Ipv6CidrBlockAssociationSet.Ipv6CidrBlockState.State',
   'ipv6-native': 'Ipv6Native',
   'map-customer-owned-ip-on-launch': 'MapCustomerOwnedIpOnLaunch',
   'map-public-ip-on-launch': 'MapPublicIpOnLaunch',

@@ -89,6 +89,17 @@ export const networkDifferences = {
     values: [false],
     tag: 'dns-resolver=on',
   }),
+  ipv6: weaker({
+    what: 'IPv6 in a VPC: a range, a route, an egress-only gateway or a subnet option',
+    effect: 'It reads back, with a range from fd00::/8. Instances get no IPv6 address, and no IPv6 traffic passes.',
+    advice: 'Use IPv4, which a dual-stack VPC has as asked.',
+    tag: 'ipv6=not-routed',
+  }),
+  ipv6Records: recorded({
+    what: "Listing or removing a VPC's IPv6 parts",
+    effect: 'They are records, which carry no traffic.',
+    advice: 'Use IPv4.',
+  }),
   usageMetrics: recorded({
     what: 'Network address usage metrics',
     effect: 'There is no CloudWatch to publish them to.',

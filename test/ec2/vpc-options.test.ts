@@ -2,7 +2,16 @@ import { describe, expect, it } from 'vitest';
 import { expectError, tagsOf } from '../support/expect.ts';
 import { afterTest, useGateway } from '../support/gateway.ts';
 import { describeInstance, launch } from '../support/instances.ts';
-import { attachInternet, makeGroup, makePublicSubnet, makeSubnet, makeVpc, rowOf, tcp, tierAcl } from '../support/networks.ts';
+import {
+  attachInternet,
+  makeGroup,
+  makePublicSubnet,
+  makeSubnet,
+  makeVpc,
+  rowOf,
+  tcp,
+  tierAcl,
+} from '../support/networks.ts';
 import { mainTableOf, needVpcs } from '../support/routing.ts';
 
 const gateway = useGateway();
@@ -29,20 +38,65 @@ describe('a second range', () => {
     await expectError(ec2.disassociateVpcCidrBlock({ AssociationId }), 'InvalidCidrBlock.InUse');
 
     const SecurityGroupIds = [await makeGroup(gateway, VpcId, [tcp(22, '10.0.0.0/8')])];
-    const [near, far] = await Promise.all([first, second].map((SubnetId) => launch(gateway, { SubnetId, SecurityGroupIds })));
+    const [near, far] = await Promise.all(
+      [first, second].map((SubnetId) => launch(gateway, { SubnetId, SecurityGroupIds })),
+    );
     expect((await rowOf(gateway, 'listVPCs', VpcId)).cidr).toBe('10.0.0.0/14');
     const passes = await tierAcl(gateway, second);
     expect(far.PrivateIpAddress).toMatch(/^10\.2\.1\./);
-    expect([passes('Egress', near.PrivateIpAddress, 22), passes('Ingress', near.PrivateIpAddress, 22)]).toEqual([true, true]);
+    expect([passes('Egress', near.PrivateIpAddress, 22), passes('Ingress', near.PrivateIpAddress, 22)]).toEqual([
+      true,
+      true,
+    ]);
     expect(passes('Egress', '10.1.0.9', 22)).toBe(false);
     await expectError(add('10.4.0.0/16'), 'UnsupportedOperation', /before launching/);
+  });
+});
+
+describe('a dual-stack VPC', () => {
+  it('reads back its IPv6, says that it is not routed, and opens nothing for it', async () => {
+    const { ec2 } = gateway;
+    const { Vpc } = await ec2.createVpc({ CidrBlock: '10.0.0.0/16', AmazonProvidedIpv6CidrBlock: true });
+    const [{ VpcId }, { Ipv6CidrBlock: range, AssociationId }] = [Vpc, ...Vpc.Ipv6CidrBlockAssociationSet];
+    afterTest(() => ec2.deleteVpc({ VpcId }));
+    expect(range).toMatch(/^fd.*::\/56$/);
+    const Ipv6CidrBlock = range.replace('/56', '/64');
+    const SubnetId = await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.1.0/24', Ipv6CidrBlock });
+    await expectError(
+      makeSubnet(gateway, { VpcId, CidrBlock: '10.0.2.0/24', Ipv6CidrBlock }),
+      'InvalidSubnet.Conflict',
+    );
+    await expectError(ec2.disassociateVpcCidrBlock({ AssociationId }), 'InvalidCidrBlock.InUse');
+    await ec2.modifySubnetAttribute({ SubnetId, AssignIpv6AddressOnCreation: { Value: true } });
+    const { EgressOnlyInternetGatewayId } = (await ec2.createEgressOnlyInternetGateway({ VpcId }))
+      .EgressOnlyInternetGateway;
+    afterTest(() => ec2.deleteEgressOnlyInternetGateway({ EgressOnlyInternetGatewayId }));
+    const route = { DestinationIpv6CidrBlock: '::/0', EgressOnlyInternetGatewayId };
+    await ec2.createRoute({ RouteTableId: (await mainTableOf(gateway, VpcId)).RouteTableId, ...route });
+
+    const [subnet] = (await ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets;
+    const table = await mainTableOf(gateway, VpcId);
+    expect(subnet).toMatchObject({
+      AssignIpv6AddressOnCreation: true,
+      Ipv6CidrBlockAssociationSet: [{ Ipv6CidrBlock }],
+    });
+    expect(table.Routes.slice(1)).toMatchObject([{ DestinationIpv6CidrBlock: range }, { ...route, State: 'active' }]);
+    for (const { Tags } of [await readVpc(VpcId), subnet, table]) {
+      expect(tagsOf(Tags)).toEqual({ 'aws:cloudstack:ipv6': 'not-routed' });
+    }
+    await expectError(launch(gateway, { SubnetId, Ipv6AddressCount: 1 }), 'UnsupportedOperation', /Ipv6AddressCount/);
+    expect((await launch(gateway, { SubnetId })).NetworkInterfaces[0].Ipv6Addresses).toEqual([]);
+    expect((await tierAcl(gateway, SubnetId))('Egress', '198.51.100.7', 443)).toBe(false);
   });
 });
 
 describe('the local route', () => {
   it('can be neither made again nor removed', async () => {
     const VpcId = await makeVpc(gateway);
-    const route = { RouteTableId: (await mainTableOf(gateway, VpcId)).RouteTableId, DestinationCidrBlock: '10.0.0.0/16' };
+    const route = {
+      RouteTableId: (await mainTableOf(gateway, VpcId)).RouteTableId,
+      DestinationCidrBlock: '10.0.0.0/16',
+    };
     const GatewayId = await attachInternet(gateway, VpcId);
     await expectError(gateway.ec2.createRoute({ ...route, GatewayId }), 'RouteAlreadyExists');
     await expectError(gateway.ec2.deleteRoute(route), 'InvalidParameterValue', /cannot remove local route/);
@@ -78,9 +132,14 @@ describe('DNS', () => {
     await ec2.modifySubnetAttribute({ SubnetId, PrivateDnsHostnameTypeOnLaunch: 'resource-name' });
     await ec2.modifySubnetAttribute({ SubnetId, EnableResourceNameDnsARecordOnLaunch: { Value: true } });
     const [subnet] = (await ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets;
-    expect(subnet.PrivateDnsNameOptionsOnLaunch).toMatchObject({ HostnameType: 'resource-name', EnableResourceNameDnsARecord: true });
+    expect(subnet.PrivateDnsNameOptionsOnLaunch).toMatchObject({
+      HostnameType: 'resource-name',
+      EnableResourceNameDnsARecord: true,
+    });
     expect(tagsOf(subnet.Tags)).toEqual({ 'aws:cloudstack:resource-names': 'unresolved' });
-    expect((await ec2.describeVpcAttribute({ VpcId, Attribute: 'enableDnsSupport' })).EnableDnsSupport.Value).toBe(false);
+    expect((await ec2.describeVpcAttribute({ VpcId, Attribute: 'enableDnsSupport' })).EnableDnsSupport.Value).toBe(
+      false,
+    );
     expect(tagsOf((await readVpc(VpcId)).Tags)).toEqual({ 'aws:cloudstack:dns-resolver': 'on' });
   });
 });
@@ -91,7 +150,10 @@ describe('what EC2 takes', () => {
     const GroupId = await makeGroup(gateway, await makeVpc(gateway), [empty, tcp(22)]);
     const [group] = (await gateway.ec2.describeSecurityGroups({ GroupIds: [GroupId] })).SecurityGroups;
     expect(group.IpPermissions).toMatchObject([tcp(22)]);
-    await expectError(gateway.ec2.authorizeSecurityGroupIngress({ GroupId, IpPermissions: [empty] }), 'MissingParameter');
+    await expectError(
+      gateway.ec2.authorizeSecurityGroupIngress({ GroupId, IpPermissions: [empty] }),
+      'MissingParameter',
+    );
   });
 
   it('includes AllowReassignment on a free address', async () => {
@@ -100,7 +162,11 @@ describe('what EC2 takes', () => {
     const assignToNew = async () => {
       const { NetworkInterfaceId } = (await ec2.createNetworkInterface({ SubnetId })).NetworkInterface;
       afterTest(() => ec2.deleteNetworkInterface({ NetworkInterfaceId }));
-      return ec2.assignPrivateIpAddresses({ NetworkInterfaceId, PrivateIpAddresses: ['10.0.1.90'], AllowReassignment: true });
+      return ec2.assignPrivateIpAddresses({
+        NetworkInterfaceId,
+        PrivateIpAddresses: ['10.0.1.90'],
+        AllowReassignment: true,
+      });
     };
     expect((await assignToNew()).AssignedPrivateIpAddresses).toEqual([{ PrivateIpAddress: '10.0.1.90' }]);
     await expectError(assignToNew(), 'UnsupportedOperation', /Unassign it there first/);
@@ -125,7 +191,9 @@ describe('the parts of a VPN', () => {
     await ec2.deleteCustomerGateway({ CustomerGatewayId });
     const { VpnConnections } = await ec2.describeVpnConnections({ VpnConnectionIds: [VpnConnectionId] });
     const { CustomerGateways } = await ec2.describeCustomerGateways({ CustomerGatewayIds: [CustomerGatewayId] });
-    expect([VpnConnections[0].State, (await readGateway()).State, CustomerGateways[0].State]).toEqual(Array(3).fill('deleted'));
+    expect([VpnConnections[0].State, (await readGateway()).State, CustomerGateways[0].State]).toEqual(
+      Array(3).fill('deleted'),
+    );
     expect(JSON.stringify(VpnConnections)).not.toContain(Options.TunnelOptions[0].PreSharedKey);
     await expectError(ec2.attachVpnGateway({ VpnGatewayId, VpcId }), 'InvalidVpnGatewayID.NotFound');
   });

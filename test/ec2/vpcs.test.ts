@@ -73,7 +73,7 @@ describe('a VPC', () => {
     await ec2.modifyVpcAttribute({ VpcId, EnableDnsHostnames: { Value: true } });
     expect(await hostnames()).toBe(true);
     await expectError(
-      ec2.createVpc({ CidrBlock: '10.0.0.0/16', AmazonProvidedIpv6CidrBlock: true }),
+      ec2.createVpc({ CidrBlock: '10.0.0.0/16', Ipv6Pool: 'ipv6pool-ec2-0123' }),
       'UnsupportedOperation',
       /Ipv6/,
     );

@@ -81,10 +81,23 @@ export async function buildWorld(account, mark) {
   const DhcpConfigurations = [{ Key: 'domain-name', Values: [`${mark}.example`] }];
   world.dhcp = (await ec2.createDhcpOptions({ DhcpConfigurations })).DhcpOptions.DhcpOptionsId;
 
-  const list = { PrefixListName: mark, AddressFamily: 'IPv4', MaxEntries: 1, Entries: [{ Cidr: '192.0.2.0/24', Description: mark }] };
+  const list = {
+    PrefixListName: mark,
+    AddressFamily: 'IPv4',
+    MaxEntries: 1,
+    Entries: [{ Cidr: '192.0.2.0/24', Description: mark }],
+  };
   world.prefixList = (await ec2.createManagedPrefixList(list)).PrefixList.PrefixListId;
-  const range = { VpcId: (await ec2.createVpc({ CidrBlock: '10.8.0.0/16' })).Vpc.VpcId, CidrBlock: '10.9.0.0/16' };
-  world.rangeAssociation = (await ec2.associateVpcCidrBlock(range)).CidrBlockAssociation.AssociationId;
+  const { Vpc } = await ec2.createVpc({ CidrBlock: '10.8.0.0/16', AmazonProvidedIpv6CidrBlock: true });
+  const [dualStack, { AssociationId: rangeAssociation, Ipv6CidrBlock }] = [
+    { VpcId: Vpc.VpcId },
+    ...Vpc.Ipv6CidrBlockAssociationSet,
+  ];
+  const { Subnet } = await ec2.createSubnet({ ...dualStack, CidrBlock: '10.8.0.0/24', Ipv6CidrBlock });
+  world.rangeAssociation = rangeAssociation;
+  world.subnetRangeAssociation = Subnet.Ipv6CidrBlockAssociationSet[0].AssociationId;
+  const { EgressOnlyInternetGateway } = await ec2.createEgressOnlyInternetGateway(dualStack);
+  world.egressOnly = EgressOnlyInternetGateway.EgressOnlyInternetGatewayId;
 
   const Type = 'ipsec.1';
   world.customer = (

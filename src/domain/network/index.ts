@@ -5,6 +5,7 @@ export { defaultVpcId } from './default-vpc.ts';
 export { showAsDeleted, withDeleted } from './deleted.ts';
 export { dhcpOptions } from './dhcp-options.ts';
 export { dhcpOptionsOf, dhcpRecords, ownServersOf } from './dhcp.ts';
+export { egressOnlyGateways, toEgressOnlyGatewayView } from './egress-only-gateways.ts';
 export {
   allocatingAddress,
   releasingAddress,

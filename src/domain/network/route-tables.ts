@@ -1,8 +1,10 @@
 import type { RouteTable as RouteTableView } from '@aws-sdk/client-ec2';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
+import { isIpv6 } from '../../../mappings/ipv6-ranges.ts';
 import type { RouteTable, VpcState } from '../../../mappings/network-model.ts';
 import { isAwsList } from '../../../mappings/prefix-lists.ts';
 import { routeTableFilters, toRouteTableView } from '../../../mappings/route-tables.ts';
+import type { CloudTag } from '../../cloudstack/commands/tags.ts';
 import type { Context } from '../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../engine/resource.ts';
 import type { Transaction } from '../../engine/transaction.ts';
@@ -13,6 +15,13 @@ import { loadTopology } from './topology.ts';
 export interface RouteTableResource extends Resource<RouteTableView> {
   vpcId: string;
 }
+
+const disclosuresOf = ({ routes }: RouteTable): CloudTag[] => [
+  ...(routes.some(({ destination }) => isAwsList(destination)) ? [networkDifferences.awsPrefixList.tag] : []),
+  ...(routes.some(({ destination, cidrs = [] }) => [destination, ...cidrs].some(isIpv6))
+    ? [networkDifferences.ipv6.tag]
+    : []),
+];
 
 export const routeTables: ResourceKind<RouteTableResource> = {
   type: 'route-table',
@@ -30,9 +39,7 @@ export const routeTables: ResourceKind<RouteTableResource> = {
         id: table.id,
         vpcId: vpc.id,
         view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
-        tags: table.routes.some(({ destination }) => isAwsList(destination))
-          ? [networkDifferences.awsPrefixList.tag]
-          : [],
+        tags: disclosuresOf(table),
       })),
     );
   },

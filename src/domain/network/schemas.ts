@@ -23,13 +23,17 @@ const subnetSchema = z.object({
   uuid: text.optional(),
   aclListUuid: text.optional(),
   tierCidr: text.optional(),
+  ipv6Cidr: text.optional(),
   isDefault: z.boolean(),
   mapPublicIp: z.boolean(),
   routeTable: association.optional(),
   acl: association,
 });
 
-const routeTableSchema = z.object({ id: text, routes: z.array(z.object({ destination: text, target: text, cidrs: z.array(text).optional() })) });
+const routeTableSchema = z.object({
+  id: text,
+  routes: z.array(z.object({ destination: text, target: text, cidrs: z.array(text).optional() })),
+});
 
 const aclSchema = z.object({
   id: text,
@@ -42,6 +46,7 @@ export const vpcSchema: z.ZodType<Vpc> = z.object({
   origin: z.enum(['created', 'default', 'existing']),
   cidr: text.optional(),
   secondaryCidrs: z.array(text).optional(),
+  ipv6Cidrs: z.array(text).optional(),
   cloudCidr: text.optional(),
   cloud: z.object({ uuid: text, zoneUuid: text }).optional(),
   dnsHostnames: z.boolean(),

@@ -65,11 +65,13 @@ export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
   const { kind, zone, zoneUuid, cidr, uuid, tierCidr = cidr } = subnet;
   const isElsewhere = zones.label(zone, zoneUuid).name !== zones.nameOf(zoneUuid);
   const isPartial = uuid === undefined ? prefixLength(cidr) < STOCK_PREFIX_LIMIT : tierCidr !== cidr;
+  const asksForIpv6 = [subnet.ipv6Cidr, subnet.assignsIpv6, subnet.hasDns64, subnet.hasIpv6NameRecords].some(Boolean);
   const asksForResourceNames = subnet.hostnameType === 'resource-name' || subnet.hasResourceNameRecords;
   return [
     ...(kind === 'tier' && isElsewhere ? [networkDifferences.subnetZone] : []),
     ...(kind === 'tier' && isPartial ? [networkDifferences.largeSubnet] : []),
     ...(kind === 'native' && subnet.mapPublicIp && !hasPublicRange(subnet) ? [networkDifferences.sharedAddress] : []),
+    ...(asksForIpv6 ? [networkDifferences.ipv6] : []),
     ...(asksForResourceNames ? [networkDifferences.resourceNames] : []),
   ];
 }

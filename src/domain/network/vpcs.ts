@@ -23,8 +23,19 @@ export const vpcs: ResourceKind<VpcResource> = {
     const topology = await loadTopology(ctx);
     return topology.vpcs.map((vpc) => {
       const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
-      const tags = [...(row?.tags ?? []), ...(vpc.dnsSupport === false ? [networkDifferences.dnsSupportOff.tag] : [])];
-      return { id: vpc.id, uuid: row?.id, vpc, topology, view: toVpcView(vpc, ctx.caller.accountId), tags };
+      const tags = [
+        ...(row?.tags ?? []),
+        ...(vpc.dnsSupport === false ? [networkDifferences.dnsSupportOff.tag] : []),
+        ...(vpc.ipv6Cidrs?.length ? [networkDifferences.ipv6.tag] : []),
+      ];
+      return {
+        id: vpc.id,
+        uuid: row?.id,
+        vpc,
+        topology,
+        view: toVpcView(vpc, ctx.caller.accountId, ctx.settings.region),
+        tags,
+      };
     });
   },
 };

@@ -1,5 +1,6 @@
 import { combine } from '../../engine/action.ts';
 import { dhcpOptionsActions } from './dhcp-options/index.ts';
+import { egressOnlyGatewayActions } from './internet-gateways/egress-only.ts';
 import { internetGatewayActions } from './internet-gateways/index.ts';
 import { natGatewayActions } from './nat-gateways/index.ts';
 import { networkAclActions } from './network-acls/index.ts';
@@ -8,6 +9,7 @@ import { vpnActions } from './vpn/index.ts';
 
 export const routing = combine(
   internetGatewayActions,
+  egressOnlyGatewayActions,
   routeTableActions,
   natGatewayActions,
   networkAclActions,

@@ -29,6 +29,8 @@ export function networkRequests(theirs, mine) {
     },
     DescribeSubnets: { SubnetIds: [theirs.subnet] },
     ModifySubnetAttribute: { SubnetId: theirs.subnet, MapPublicIpOnLaunch: { Value: true } },
+    AssociateSubnetCidrBlock: { SubnetId: theirs.subnet, Ipv6CidrBlock: 'fd00::/64' },
+    DisassociateSubnetCidrBlock: { AssociationId: theirs.subnetRangeAssociation },
     DeleteSubnet: { SubnetId: theirs.backSubnet },
 
     CreateSecurityGroup: { VpcId: theirs.vpc, GroupName: 'taken', Description: 'taken' },
@@ -92,6 +94,9 @@ export function networkRequests(theirs, mine) {
     AttachInternetGateway: pairs(['InternetGatewayId', 'internet'], ['VpcId', 'vpc']),
     DetachInternetGateway: { InternetGatewayId: theirs.internet, VpcId: theirs.vpc },
     DeleteInternetGateway: { InternetGatewayId: theirs.internet },
+    CreateEgressOnlyInternetGateway: { VpcId: theirs.vpc },
+    DescribeEgressOnlyInternetGateways: answered({ EgressOnlyInternetGatewayIds: [theirs.egressOnly] }),
+    DeleteEgressOnlyInternetGateway: { EgressOnlyInternetGatewayId: theirs.egressOnly },
     CreateRouteTable: { VpcId: theirs.vpc },
     DescribeRouteTables: { RouteTableIds: [theirs.routeTable] },
     DeleteRouteTable: { RouteTableId: theirs.routeTable },

@@ -1,47 +1,41 @@
 import type { CreateRouteRequest, DeleteRouteRequest, ReplaceRouteRequest } from '@aws-sdk/client-ec2';
 import { contains } from '../../../../mappings/cidr.ts';
-import {
-  Ec2Error,
-  invalidCombination,
-  invalidValue,
-  required,
-  unsupported,
-} from '../../../../mappings/errors/ec2-error.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
+import { Ec2Error, invalidCombination, invalidValue, required } from '../../../../mappings/errors/ec2-error.ts';
+import { containsIpv6, isIpv6 } from '../../../../mappings/ipv6-ranges.ts';
 import type { Route, RouteTable, Vpc, VpcState } from '../../../../mappings/network-model.ts';
 import { cidrsOf } from '../../../../mappings/prefix-lists.ts';
-import { viaOf } from '../../../../mappings/routes.ts';
-import { parseCidr } from '../../../../mappings/traffic.ts';
-import { rangesOf } from '../../../../mappings/vpc-ranges.ts';
+import { isAttached } from '../../../../mappings/routes.ts';
+import { parseCidr, parseIpv6Cidr } from '../../../../mappings/traffic.ts';
+import { localRangesOf, rangesOf } from '../../../../mappings/vpc-ranges.ts';
 import { changeTable, prefixLists, usePrefixList } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
+import { acceptWeaker } from '../../../engine/honoured.ts';
 import { canonicalId } from '../../../engine/resource.ts';
-import type { Transaction } from '../../../engine/transaction.ts';
 import { differentNetworks } from './associations.ts';
 import { findTarget, TARGETS } from './targets.ts';
 
-const DESTINATIONS = ['DestinationCidrBlock', 'DestinationPrefixListId'] as const;
+const DESTINATIONS = ['DestinationCidrBlock', 'DestinationIpv6CidrBlock', 'DestinationPrefixListId'] as const;
 
 /** A range, or the id of a prefix list. */
-function parseDestination({ DestinationCidrBlock, DestinationPrefixListId }: DeleteRouteRequest): string {
-  if (DestinationCidrBlock && DestinationPrefixListId)
-    throw invalidCombination(`Give one of ${DESTINATIONS.join(' and ')}.`);
-  if (DestinationPrefixListId) return canonicalId(prefixLists, DestinationPrefixListId);
-  return parseCidr(required(DestinationCidrBlock, 'DestinationCidrBlock'), 'DestinationCidrBlock');
+function parseDestination(request: DeleteRouteRequest): string {
+  const [name = DESTINATIONS[0], ...others] = DESTINATIONS.filter((each) => request[each]);
+  if (others.length > 0) throw invalidCombination(`Give only one of ${DESTINATIONS.join(', ')}.`);
+  const text = required(request[name], name);
+  if (name === 'DestinationPrefixListId') return canonicalId(prefixLists, text);
+  return name === 'DestinationCidrBlock' ? parseCidr(text, name) : parseIpv6Cidr(text, name);
 }
 
 const routeExists = (destination: string): Ec2Error =>
   new Ec2Error('RouteAlreadyExists', `The route identified by ${destination} already exists.`);
 
 function refuseLocal(vpc: Vpc, destination: string): void {
-  if (!rangesOf(vpc).some((range) => contains(range, destination))) return;
+  const isLocal = isIpv6(destination)
+    ? vpc.ipv6Cidrs?.some((range) => containsIpv6(range, destination))
+    : rangesOf(vpc).some((range) => contains(range, destination));
+  if (!isLocal) return;
   throw invalidValue('DestinationCidrBlock', destination, `Traffic inside ${vpc.id} always takes the local route.`);
-}
-
-async function rangesOfList(ctx: Context, tx: Transaction, id: string): Promise<string[]> {
-  const list = await usePrefixList(ctx, tx, id);
-  if (list.family === 'IPv4') return cidrsOf(list);
-  throw unsupported('DestinationPrefixListId must be an IPv4 list, since a VPC has no IPv6 here.');
 }
 
 const routeTo = (table: RouteTable, destination: string): Route | undefined =>
@@ -56,10 +50,14 @@ async function putRoute(
   const destination = parseDestination(input);
   const target = await findTarget(ctx, input);
   await changeTable(ctx, required(input.RouteTableId, 'RouteTableId'), async (table, { vpc }, tx) => {
-    const cidrs = input.DestinationPrefixListId ? await rangesOfList(ctx, tx, destination) : undefined;
+    const list = input.DestinationPrefixListId ? await usePrefixList(ctx, tx, destination) : undefined;
+    const cidrs = list && cidrsOf(list);
+    if (list ? list.family === 'IPv6' : isIpv6(destination)) acceptWeaker(ctx, networkDifferences.ipv6);
+    else if (input.EgressOnlyInternetGatewayId)
+      throw invalidCombination('An egress-only gateway takes only IPv6 destinations.');
     place(table, { destination, target, cidrs }, vpc);
     if (!cidrs) refuseLocal(vpc, destination);
-    if (viaOf(vpc, target) === 'blackhole') throw differentNetworks(table.id, target);
+    if (!isAttached(vpc, target)) throw differentNetworks(table.id, target);
     return { Return: true };
   });
 }
@@ -67,12 +65,13 @@ async function putRoute(
 export const createRoute = defineAction('CreateRoute', {
   commands: ['createNetworkACL'],
   accepts: ['RouteTableId', ...DESTINATIONS, ...TARGETS],
-  limits: 'To an internet, NAT or VPN gateway, and for IPv4 destinations outside the VPC.',
+  limits: 'To an internet, NAT or VPN gateway, and for destinations outside the VPC. An IPv6 route only reads back.',
   async run(input, ctx) {
     await putRoute(ctx, input, (table, route, vpc) => {
       const { destination, target } = route;
       const present = routeTo(table, destination);
-      if (present ? present.target !== target : rangesOf(vpc).includes(destination)) throw routeExists(destination);
+      if (present ? present.target !== target : localRangesOf(vpc).includes(destination))
+        throw routeExists(destination);
       if (!present) table.routes.push(route);
     });
     return { Return: true };
@@ -105,7 +104,7 @@ export const deleteRoute = defineAction('DeleteRoute', {
   async run(input, ctx) {
     const destination = parseDestination(input);
     const remove = (table: RouteTable, { vpc }: VpcState): object => {
-      if (rangesOf(vpc).includes(destination)) {
+      if (localRangesOf(vpc).includes(destination)) {
         throw new Ec2Error(
           'InvalidParameterValue',
           `cannot remove local route ${destination} in route table ${table.id}`,

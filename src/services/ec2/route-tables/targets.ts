@@ -1,10 +1,16 @@
 import type { CreateRouteRequest } from '@aws-sdk/client-ec2';
 import { invalidCombination, missingParameter, unsupported } from '../../../../mappings/errors/ec2-error.ts';
-import { internetGateways, natGateways, vpnGateways } from '../../../domain/network/index.ts';
+import { egressOnlyGateways, internetGateways, natGateways, vpnGateways } from '../../../domain/network/index.ts';
 import type { Context } from '../../../engine/context.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 
-export const TARGETS = ['GatewayId', 'NatGatewayId', 'InstanceId', 'NetworkInterfaceId'] as const;
+export const TARGETS = [
+  'GatewayId',
+  'NatGatewayId',
+  'EgressOnlyInternetGatewayId',
+  'InstanceId',
+  'NetworkInterfaceId',
+] as const;
 
 type TargetRequest = Pick<CreateRouteRequest, (typeof TARGETS)[number]>;
 
@@ -24,6 +30,7 @@ export async function findTarget(ctx: Context, request: TargetRequest): Promise<
     );
   }
   const id = request[name] ?? '';
+  if (name === 'EgressOnlyInternetGatewayId') return (await find(ctx, egressOnlyGateways, id)).id;
   const kind = name === 'NatGatewayId' ? nat : [nat, vpn].find(({ prefix }) => id.startsWith(`${prefix}-`));
   return (await find(ctx, kind ?? internet, id)).id;
 }

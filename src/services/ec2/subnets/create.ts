@@ -1,7 +1,9 @@
 import type { CreateSubnetRequest } from '@aws-sdk/client-ec2';
 import { contains, overlaps, prefixLength } from '../../../../mappings/cidr.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { parseSubnetIpv6Range } from '../../../../mappings/ipv6-ranges.ts';
 import { defaultAclAssociation } from '../../../../mappings/network-defaults.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import { parseCidr } from '../../../../mappings/traffic.ts';
@@ -67,6 +69,7 @@ function homeZoneOf(
 export const createSubnet = defineAction('CreateSubnet', {
   commands: ['createNetwork', 'createVPC', 'createNetworkACLList'],
   accepts: ['VpcId', 'CidrBlock', 'AvailabilityZone', 'AvailabilityZoneId'],
+  weaker: { Ipv6CidrBlock: networkDifferences.ipv6 },
   tags: ['subnet'],
   limits:
     'Its tier is made for its first instance. On a stock cloud, three subnets of a VPC can have instances at a time.',
@@ -98,6 +101,7 @@ export const createSubnet = defineAction('CreateSubnet', {
         mapPublicIp: false,
         acl,
       };
+      if (input.Ipv6CidrBlock) subnet.ipv6Cidr = parseSubnetIpv6Range(vpc, input.Ipv6CidrBlock);
       vpc.subnets.push(subnet);
       for (const each of vpc.subnets) each.zoneUuid = zoneUuid;
       for (const difference of differencesOf(zones, subnet)) acceptWeaker(ctx, difference);

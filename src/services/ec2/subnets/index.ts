@@ -25,6 +25,7 @@ import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { createSubnet } from './create.ts';
+import { associateSubnetRange, disassociateSubnetRange } from './ipv6.ts';
 
 const describeSubnets = defineAction('DescribeSubnets', {
   commands: ['listNetworks', 'listVPCs', 'listVirtualMachines'],
@@ -41,6 +42,9 @@ const withAttributes = (subnet: Subnet, request: Partial<ModifySubnetAttributeRe
   mapPublicIp: request.MapPublicIpOnLaunch?.Value ?? subnet.mapPublicIp,
   hostnameType: request.PrivateDnsHostnameTypeOnLaunch ?? subnet.hostnameType ?? 'ip-name',
   hasResourceNameRecords: request.EnableResourceNameDnsARecordOnLaunch?.Value ?? subnet.hasResourceNameRecords ?? false,
+  assignsIpv6: request.AssignIpv6AddressOnCreation?.Value ?? subnet.assignsIpv6 ?? false,
+  hasDns64: request.EnableDns64?.Value ?? subnet.hasDns64 ?? false,
+  hasIpv6NameRecords: request.EnableResourceNameDnsAAAARecordOnLaunch?.Value ?? subnet.hasIpv6NameRecords ?? false,
 });
 
 const modifySubnetAttribute = defineAction('ModifySubnetAttribute', {
@@ -50,6 +54,9 @@ const modifySubnetAttribute = defineAction('ModifySubnetAttribute', {
   weaker: {
     PrivateDnsHostnameTypeOnLaunch: networkDifferences.resourceNames,
     'EnableResourceNameDnsARecordOnLaunch.Value': networkDifferences.resourceNames,
+    AssignIpv6AddressOnCreation: networkDifferences.ipv6,
+    EnableDns64: networkDifferences.ipv6,
+    EnableResourceNameDnsAAAARecordOnLaunch: networkDifferences.ipv6,
   },
   async run(input, ctx) {
     const { id, vpc, subnet } = await find(ctx, subnets, input.SubnetId);
@@ -132,6 +139,14 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
 });
 
 export const subnetActions = combine({
-  actions: [createSubnet, createDefaultSubnet, describeSubnets, modifySubnetAttribute, deleteSubnet],
+  actions: [
+    createSubnet,
+    createDefaultSubnet,
+    describeSubnets,
+    modifySubnetAttribute,
+    deleteSubnet,
+    associateSubnetRange,
+    disassociateSubnetRange,
+  ],
   kinds: [anyKind(subnets)],
 });

@@ -9,6 +9,7 @@ const dependentsOf = ({ vpc, groups }: VpcState): (string | undefined)[] => [
   ...vpc.routeTables.filter(({ mainAssociationId }) => !mainAssociationId).map(({ id }) => id),
   ...vpc.acls.filter(({ isDefault }) => !isDefault).map(({ id }) => id),
   vpc.internetGatewayId,
+  vpc.egressOnlyGatewayId,
   vpc.vpnGatewayId,
 ];
 

@@ -1,6 +1,7 @@
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { newIpv6Range } from '../../../../mappings/ipv6-ranges.ts';
 import { defaultGroupOf, defaultVpcIdOf, newVpc } from '../../../../mappings/network-defaults.ts';
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
 import { checkQuota } from '../../../../mappings/quotas.ts';
@@ -19,11 +20,12 @@ import { combine, defineAction } from '../../../engine/action.ts';
 import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import { deleteVpc } from './delete.ts';
-import { associateRange, disassociateRange } from './ranges.ts';
+import { asksForIpv6, associateRange, disassociateRange } from './ranges.ts';
 
 const createVpc = defineAction('CreateVpc', {
   commands: ['createVPC'],
-  accepts: ['CidrBlock'],
+  accepts: ['CidrBlock', 'Ipv6CidrBlockNetworkBorderGroup'],
+  weaker: { AmazonProvidedIpv6CidrBlock: networkDifferences.ipv6 },
   only: { InstanceTenancy: ['default'] },
   tags: ['vpc'],
   limits: 'A private IPv4 range. CloudStack gets the VPC with its first instance.',
@@ -35,6 +37,7 @@ const createVpc = defineAction('CreateVpc', {
       );
     }
     const vpc = newVpc(randomId('vpc'), 'created', cidr);
+    if (asksForIpv6(ctx, input)) vpc.ipv6Cidrs = [newIpv6Range()];
     return ctx.commit(async (tx) => {
       const present = (await tx.records.list(vpcRecords)).filter(
         ({ origin, isDeleted }) => origin === 'created' && !isDeleted,
@@ -42,7 +45,9 @@ const createVpc = defineAction('CreateVpc', {
       checkQuota(tx.settings.quotas, 'vpcs', present.length);
       tx.records.put(vpcRecords, vpc);
       tx.records.put(groupRecords, defaultGroupOf(vpc));
-      return { Vpc: { ...toVpcView(vpc, ctx.caller.accountId), Tags: await tx.tags.onCreate(vpcs, vpc) } };
+      return {
+        Vpc: { ...toVpcView(vpc, ctx.caller.accountId, ctx.settings.region), Tags: await tx.tags.onCreate(vpcs, vpc) },
+      };
     });
   },
 });
@@ -59,7 +64,13 @@ const createDefaultVpc = defineAction('CreateDefaultVpc', {
       }
       const vpc = { ...newVpc(id, 'default'), retiredNetworks: deleted.retiredNetworks };
       records.put(vpcRecords, vpc);
-      return { Vpc: toVpcView(vpcIn(arrangeTopology(ctx.caller.owner, [vpc], rows), id), ctx.caller.accountId) };
+      return {
+        Vpc: toVpcView(
+          vpcIn(arrangeTopology(ctx.caller.owner, [vpc], rows), id),
+          ctx.caller.accountId,
+          ctx.settings.region,
+        ),
+      };
     });
   },
 });
