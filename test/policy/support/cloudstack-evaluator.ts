@@ -1,7 +1,7 @@
 /** Walks one packet through a CloudStack virtual router, quirks included. Shares no code with the compiler. */
 import type { Intent } from '../../../mappings/network-intent.ts';
 import type { CloudRule } from '../../../mappings/router-model.ts';
-import { inCidr, publicIpOf, subnetAt, type Packet } from './packet.ts';
+import { inCidr, publicIpOf, routeTo, subnetAt, type Packet } from './packet.ts';
 
 const PROTOCOLS = { icmp: 1, tcp: 6, udp: 17 };
 
@@ -15,7 +15,10 @@ export function cloudStackAdmits(layout: Intent, rules: CloudRule[], packet: Pac
   if (from.subnetId === to.subnetId && !isTranslated) return true;
   const [fromKind, toKind] = [from, to].map((end) => subnetAt(layout, end)?.kind);
   if (isTranslated && !reachesThroughPublicAddress(layout, rules, packet)) return false;
-  if (toKind === 'isolated') return isTranslated && (!from.subnetId || from.subnetId === to.subnetId);
+  if (toKind === 'isolated' && isTranslated) return !from.subnetId || from.subnetId === to.subnetId;
+  // The firewall sits on the public address, and the router forwards anything to a private one that has a static NAT.
+  if (toKind === 'isolated')
+    return isOnPublicSegment(layout, packet) && rulesAt(rules, to).some(({ kind }) => kind === 'nat');
 
   // Egress is judged before the destination is translated, and ingress before the source is.
   const destination = isTranslated ? publicIpOf(layout, to) : to.ip;
@@ -33,9 +36,16 @@ export function cloudStackAdmits(layout: Intent, rules: CloudRule[], packet: Pac
   return (!fromKind || passes(from, 'egress', destination)) && (!toKind || passes(to, 'ingress', from.ip));
 }
 
+const rulesAt = (rules, end) => rules.filter((rule) => rule.subnetId === end.subnetId && rule.ip === end.ip);
+
+/** An outside sender reaches a private address either through a VPN or an instance, or from the public segment. */
+function isOnPublicSegment(layout, { from, to }) {
+  return !from.subnetId && !['vpn', 'instance'].includes(routeTo(subnetAt(layout, to), from.ip));
+}
+
 function reachesThroughPublicAddress(layout, rules, packet) {
   const { from, to } = packet;
-  const own = rules.filter((rule) => rule.subnetId === to.subnetId && rule.ip === to.ip);
+  const own = rulesAt(rules, to);
   const allows = (kind) => own.some((rule) => rule.kind === kind && matches(rule, packet, from.ip));
   if (!own.some(({ kind }) => kind === 'nat')) return allows('forwarding');
   const { kind, addressFilter } = subnetAt(layout, to);

@@ -1,6 +1,6 @@
 /** The packets on which CloudStack may differ from EC2. docs/network-rules.md lists the same names. */
-import { ec2Admits, ec2Delivers, routeTo } from './ec2-evaluator.ts';
-import { interfaceAt, isDetour, isPublic, subnetAt } from './packet.ts';
+import { ec2Admits, ec2Delivers } from './ec2-evaluator.ts';
+import { interfaceAt, isDetour, isPublic, routeTo, subnetAt } from './packet.ts';
 
 const CLIENT_PORT = 50000;
 
@@ -35,7 +35,8 @@ export const MORE_OPEN = {
 
   'public-segment': (intent, packet) => {
     const { from, to, path } = packet;
-    if (from.subnetId || path !== 'private' || kindAt(intent, to) !== 'tier') return false;
+    if (from.subnetId || path !== 'private') return false;
+    if (kindAt(intent, to) === 'isolated') return isPublic(intent, to);
     const tiers = intent.subnets.filter(({ kind }) => kind === 'tier');
     if (tiers.some((tier) => ['vpn', 'instance'].includes(routeTo(tier, from.ip)))) return false;
     const neighbours = intent.interfaces.filter((nic) => nic.subnetId === to.subnetId).flatMap((nic) => nic.addresses);

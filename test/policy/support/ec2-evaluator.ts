@@ -1,6 +1,6 @@
 /** Walks one packet through EC2's groups, network ACLs and routes. Shares no code with the compiler. */
 import type { Intent } from '../../../mappings/network-intent.ts';
-import { inCidr, interfaceAt, isDetour, isPublic, publicIpOf, subnetAt, type Packet } from './packet.ts';
+import { inCidr, interfaceAt, isDetour, isPublic, publicIpOf, routeTo, subnetAt, type Packet } from './packet.ts';
 
 /** The packet arrives, and its reply gets back. */
 export function ec2Admits(intent: Intent, packet: Packet) {
@@ -28,12 +28,6 @@ export function legsOf(intent: Intent, packet: Packet) {
     { ...packet, to: { ip: destination } },
     { ...packet, from: { ip: source } },
   ];
-}
-
-export function routeTo(subnet, ip: string) {
-  const length = (route) => Number(route.destination.split('/')[1]);
-  const matching = subnet.routes.filter((route) => inCidr(ip, route.destination));
-  return matching.sort((a, b) => length(b) - length(a))[0]?.via;
 }
 
 function routed(intent, { from, to, path, protocol }) {

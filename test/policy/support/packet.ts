@@ -45,3 +45,9 @@ export const publicIpOf = (intent: Intent, end: End) =>
 
 /** From one instance to the public address of another, or to its own. */
 export const isDetour = ({ from, to, path }: Packet) => Boolean(from.subnetId && to.subnetId) && path === 'public';
+
+export function routeTo(subnet, ip: string) {
+  const length = (route) => Number(route.destination.split('/')[1]);
+  const matching = subnet.routes.filter((route) => inCidr(ip, route.destination));
+  return matching.sort((a, b) => length(b) - length(a))[0]?.via;
+}
