@@ -140,14 +140,16 @@ describe('an address with port forwarding', () => {
     const bastion = await launchPublic(gateway, place, [tcp(22)]);
     const elastic = { ...place, PublicIpAddress: PublicIp };
     const holder = async () => (await ec2.describeAddresses({ AllocationIds: [AllocationId] })).Addresses[0].InstanceId;
+    const expectHeld = (InstanceId, ports) =>
+      eventually(async () => expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([InstanceId, ports]));
 
     await ec2.associateAddress({ AllocationId, InstanceId: web.InstanceId });
-    expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([web.InstanceId, [80]]);
-    expect(await addressRow(gateway, web.PublicIpAddress)).toBeUndefined();
+    await expectHeld(web.InstanceId, [80]);
+    await eventually(async () => expect(await addressRow(gateway, web.PublicIpAddress)).toBeUndefined());
     await expectError(ec2.releaseAddress({ AllocationId }), 'InvalidIPAddress.InUse');
 
     const { AssociationId } = await ec2.associateAddress({ AllocationId, InstanceId: bastion.InstanceId });
-    expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([bastion.InstanceId, [22]]);
+    await expectHeld(bastion.InstanceId, [22]);
     await ec2.disassociateAddress({ AssociationId });
     expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([undefined, []]);
   });

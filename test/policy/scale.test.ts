@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { compile, refusal } from '../../src/policy/compile.ts';
+import { compile, compileInParts, refusal } from '../../src/policy/compile.ts';
 import { planSteps } from '../../src/policy/steps.ts';
 import { ALL, egress, group, ingress, nic, subnet, tcp, vpc } from './support/builders.ts';
 
@@ -28,4 +28,15 @@ test.each([
   const steps = planSteps(current, compile(after).rules);
   expect(steps.length).toBeGreaterThan(0);
   expect(steps.length).toBeLessThan(5);
+});
+
+test('500 sources on one port are one item, and other work runs while they are compiled', async () => {
+  const sources = Array.from({ length: 500 }, (_, i) => `198.51.${i >> 6}.${4 * (i % 64)}/32`);
+  const groups = [group('g', ...sources.map((cidr) => ingress(tcp(22), cidr)))];
+  const intent = vpc([subnet('front', '10.0.1.0/24', 'internet')], groups, [nic('front', '10.0.1.4', 'g', true)]);
+  let hasRun = false;
+  setImmediate(() => (hasRun = true));
+  const { rules } = await compileInParts(intent);
+  expect(hasRun).toBe(true);
+  expect(rules.filter(({ action }) => action === 'allow')).toMatchObject([{ ports: [22, 22], cidrs: sources }]);
 });

@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { compile } from '../../src/policy/compile.ts';
+import { inRuns } from '../../src/policy/plan/runs.ts';
 import { planSteps } from '../../src/policy/steps.ts';
-import { ALL, egress, group, ingress, nic, show, subnet, tcp, vpc } from './support/builders.ts';
+import { ALL, egress, group, icmp, ingress, nic, show, subnet, tcp, udp, vpc } from './support/builders.ts';
 import { cloudStackAdmits } from './support/cloudstack-evaluator.ts';
 import { applyStep, converge, rulesOf } from './support/rule-table.ts';
 
@@ -94,4 +96,42 @@ test("a user's items keep their numbers, and their firewall rules are not repeat
     'create net ingress 10.1.1.4 tcp 81:90 0.0.0.0/0',
     'create net nat 10.1.1.4',
   ]);
+});
+
+describe('an empty list, which a swap sends first,', () => {
+  const survives = (via, rules, foreign = []) => {
+    const intent = vpc(
+      [subnet('front', '10.0.1.0/24', via)],
+      [group('g', ...rules)],
+      [nic('front', '10.0.1.4', 'g', true)],
+    );
+    const { rules: wanted, sendingAnyProtocol } = compile(intent);
+    const [run] = inRuns(planSteps([], wanted), {
+      current: converge([], wanted).filter(({ action }) => action === 'deny'),
+      foreign,
+      sendingAnyProtocol,
+    });
+    return run.survivesEmptyList;
+  };
+
+  test('is harmless where the groups allow everything out', () => {
+    expect([survives('internet', [egress(ALL)]), survives('nat', [egress(ALL)])]).toEqual([true, true]);
+  });
+
+  test("is not where groups, routes or a user's own item hold something back", () => {
+    const named = [tcp(0, 65535), udp(0, 65535), icmp(-1)].map((traffic) => egress(traffic));
+    const deny = {
+      kind: 'acl',
+      subnetId: 'front',
+      number: 1,
+      direction: 'egress',
+      action: 'deny',
+      protocol: '47',
+      cidrs: ['0.0.0.0/0'],
+    };
+    expect(survives('internet', [egress(tcp(443))])).toBe(false);
+    expect(survives('nat', named)).toBe(false);
+    expect(survives(undefined, [egress(ALL)])).toBe(false);
+    expect(survives('nat', [egress(ALL)], [deny])).toBe(false);
+  });
 });

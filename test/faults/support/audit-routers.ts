@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import { fromAclItem, fromEgressRule, fromFirewallRule } from '../../../mappings/router-rules.ts';
 import { cloudStackAdmits } from '../../policy/support/cloudstack-evaluator.ts';
-import { ec2Admits, routeTo } from '../../policy/support/ec2-evaluator.ts';
-import { isPublic, subnetAt } from '../../policy/support/packet.ts';
+import { ec2Admits } from '../../policy/support/ec2-evaluator.ts';
+import { isPublic, routeTo, subnetAt } from '../../policy/support/packet.ts';
 import { STRANGER } from '../../support/routing.ts';
 import { intentOf } from './described.ts';
 

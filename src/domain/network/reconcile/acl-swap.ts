@@ -81,6 +81,7 @@ export async function settleLists(pass: RouterPass, ledger: OpenLedger): Promise
     const own = lists.filter(({ id, name }) => id === tier.aclListUuid || name === networkNameOf(tier));
     const attached = own.find(({ id }) => id === attachedTo(tier));
     if (attached && attached.id !== tier.aclListUuid) await useList(pass, tier, attached.id);
+    if (!own.some(({ id }) => id === tier.aclListUuid)) continue;
     for (const { id } of own) if (id !== tier.aclListUuid) await deleteList(ctx.cloud, id);
   }
   // Until then a call that got no reply may still land.

@@ -55,8 +55,6 @@ export const identityOf = (rule: WrittenRule): string =>
     'cidr' in rule.peer && isCidr(rule.peer.cidr) ? { ...rule, peer: { cidr: canonicalCidr(rule.peer.cidr) } } : rule,
   );
 
-export const isSameRule = (a: WrittenRule, b: WrittenRule): boolean => identityOf(a) === identityOf(b);
-
 function permissionsOf(request: PermissionRequest): IpPermission[] {
   const { IpPermissions = [], CidrIp, IpProtocol, FromPort, ToPort, SourceSecurityGroupName: GroupName } = request;
   if (FLAT_PARAMETERS.every((name) => request[name] === undefined || request[name] === '')) return IpPermissions;

@@ -24,7 +24,6 @@ import type { Input, Output } from '../../../protocol/shapes.ts';
 import {
   FLAT_PARAMETERS,
   identityOf,
-  isSameRule,
   parseDescription,
   parsePermissions,
   peerGroup,
@@ -44,13 +43,15 @@ function ruleWithId(group: Group, id = '', direction?: Direction): Rule {
   return rule;
 }
 
-function ruleLike(group: Group, wanted: WrittenRule): Rule {
-  const rule = group.rules.find((each) => isSameRule(each, wanted));
-  if (rule) return rule;
-  throw new Ec2Error(
-    'InvalidPermission.NotFound',
-    `The specified rule (${ruleKey(wanted)}) does not exist in this security group.`,
-  );
+/** Finds a group's rules by what they say. A request may name hundreds, so they are indexed once. */
+function finderIn(group: Group): (wanted: WrittenRule) => Rule {
+  const alike = groupBy(group.rules, identityOf);
+  return (wanted) => {
+    const [rule] = alike.get(identityOf(wanted)) ?? [];
+    if (rule) return rule;
+    const message = `The specified rule (${ruleKey(wanted)}) does not exist in this security group.`;
+    throw new Ec2Error('InvalidPermission.NotFound', message);
+  };
 }
 
 /** Completes and checks rules that have just been put into a group. */
@@ -97,9 +98,10 @@ const revoke =
   (direction: Direction) =>
   (input: Input<'RevokeSecurityGroupIngress'>, ctx: Context): Promise<Output<'RevokeSecurityGroupIngress'>> =>
     changeGroup(ctx, input, (group, draft, tx) => {
+      const ruleLike = finderIn(group);
       const lookUps = [
         ...(input.SecurityGroupRuleIds ?? []).map((id) => () => ruleWithId(group, id, direction)),
-        ...parsePermissions(input, direction, around(ctx, draft)).map((rule) => () => ruleLike(group, rule)),
+        ...parsePermissions(input, direction, around(ctx, draft)).map((rule) => () => ruleLike(rule)),
       ];
       if (lookUps.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleId');
       const doomed = new Set(ctx.isRetry ? stillPresent(lookUps) : lookUps.map((lookUp) => lookUp()));
@@ -127,7 +129,8 @@ const describeAnew =
       const { SecurityGroupRuleDescriptions: byId = [] } = input;
       const byContent = parsePermissions(input, direction, around(ctx, draft));
       if (byId.length + byContent.length === 0) throw missingParameter('IpPermissions or SecurityGroupRuleDescription');
-      for (const rule of byContent) ruleLike(group, rule).description = rule.description;
+      const ruleLike = finderIn(group);
+      for (const rule of byContent) ruleLike(rule).description = rule.description;
       for (const { SecurityGroupRuleId, Description } of byId) {
         ruleWithId(group, SecurityGroupRuleId, direction).description = parseDescription(Description);
       }
