@@ -16,6 +16,8 @@ export interface Cloud {
   listByIds<C extends ListCommand>(command: C, ids: readonly string[], params?: Params): Promise<Listings[C][]>;
   /** The first few rows of a listing that may be too long to read whole. */
   listFirst<C extends ListCommand>(command: C, count: number, params?: Params): Promise<Listings[C][]>;
+  /** How many rows a listing has. CloudStack spends most of its time on rendering rows, and this renders one. */
+  count(command: ListCommand, params?: Params): Promise<number>;
   /** A listing that seldom changes, up to a minute old. That of security groups may be an hour old. */
   catalog<C extends ListCommand>(command: C, params?: Params): Promise<readonly Listings[C][]>;
   capabilities(): Promise<Capabilities>;

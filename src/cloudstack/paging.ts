@@ -5,7 +5,7 @@ import { rowsOf, type Reply } from './reply.ts';
 
 type Send = (params: Params) => Promise<Reply>;
 
-const PAGE_SIZE = 250;
+export const PAGE_SIZE = 250;
 const PAGES_AT_ONCE = 4;
 const MAX_WALKS = 3;
 
@@ -29,6 +29,18 @@ async function walk(send: Send, first: Reply, limit = Infinity): Promise<unknown
 /** Most listings have no stable order, so offsets would skip rows. One unlimited page is the only whole answer. */
 const listAtOnce = async (send: Send): Promise<unknown[]> => rowsOf(await send({ pagesize: -1 }));
 
+/** Asks for the pages that are expected at once, so that they need not wait for the first to tell the count. */
+function readingAhead(send: Send, expectedRows: number): Send {
+  const ahead = new Map<unknown, Promise<Reply>>();
+  for (let page = 1; page <= Math.min(Math.ceil(expectedRows / PAGE_SIZE), PAGES_AT_ONCE); page++) {
+    const reply = send({ page, pagesize: PAGE_SIZE });
+    // It may turn out not to be needed.
+    reply.catch(() => undefined);
+    ahead.set(page, reply);
+  }
+  return (params) => (params.pagesize === PAGE_SIZE ? ahead.get(params.page) : undefined) ?? send(params);
+}
+
 /** For a listing in a stable order, which CloudStack renders much faster as several large pages side by side. */
 async function listInLargePages(send: Send): Promise<unknown[]> {
   const first = await firstPage(send, PAGE_SIZE);
@@ -46,8 +58,8 @@ async function listInAllowedPages(command: string, send: Send): Promise<unknown[
 }
 
 /** Every row, whatever the cloud's `default.page.size`. */
-export function listAll(command: string, send: Send): Promise<unknown[]> {
-  if (command === 'listVirtualMachines') return listInLargePages(send);
+export function listAll(command: string, send: Send, expectedRows = 0): Promise<unknown[]> {
+  if (command === 'listVirtualMachines') return listInLargePages(readingAhead(send, expectedRows));
   return command.startsWith('listVpn') ? listInAllowedPages(command, send) : listAtOnce(send);
 }
 

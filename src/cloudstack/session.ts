@@ -6,7 +6,7 @@ import type { ListCommand, Listings, Result } from './commands/index.ts';
 import type { Params } from './commands/params.ts';
 import { CloudStackError, isUnknownId } from './error.ts';
 import { createJobWatcher } from './jobs.ts';
-import { listAll, listFirstRows } from './paging.ts';
+import { listAll, listFirstRows, PAGE_SIZE } from './paging.ts';
 import type { Keys } from './params.ts';
 import { inProject } from './projects.ts';
 import { withReleaseChecks } from './release-checks.ts';
@@ -29,6 +29,8 @@ const TAKES_IDS = new Set<string>(['listVirtualMachines', 'listVolumes', 'listSn
 export function openSession(transport: Transport, keys: Keys, projectId: string | undefined): Cloud {
   const share = createSharedReads();
   const cached = new LRUCache<string, Promise<unknown>>({ ttl: CATALOG_TTL_MS, max: 100 });
+  /** Of the listings that last took several pages. */
+  const lengths = new LRUCache<string, number>({ max: 20 });
   const keyOf = (command: string, params: Params): string => command + JSON.stringify(params);
   const post = (command: string, params: Params = {}): Promise<Reply> =>
     transport.send(command, inProject(command, params, projectId), keys);
@@ -39,8 +41,12 @@ export function openSession(transport: Transport, keys: Keys, projectId: string 
   const writes = new UncertainWrites();
 
   function list<C extends ListCommand>(command: C, params: Params = {}): Promise<Listings[C][]> {
-    const read = (): Promise<unknown[]> => listAll(command, (paging) => send(command, { ...params, ...paging }));
     const [key, ttl] = [keyOf(command, params), RENEWED_FOR_MS[command]];
+    const read = async (): Promise<unknown[]> => {
+      const rows = await listAll(command, (paging) => send(command, { ...params, ...paging }), lengths.get(key));
+      lengths.set(key, rows.length > PAGE_SIZE ? rows.length : undefined);
+      return rows;
+    };
     const readAndRenew = async (): Promise<unknown[]> => {
       const rows = await read();
       cached.set(key, Promise.resolve(rows), { ttl });
@@ -74,6 +80,9 @@ export function openSession(transport: Transport, keys: Keys, projectId: string 
 
   const listFirst = async <C extends ListCommand>(command: C, count: number, params: Params = {}) =>
     (await listFirstRows((paging) => send(command, { ...params, ...paging }), count)) as Listings[C][];
+
+  const count = async (command: ListCommand, params: Params = {}): Promise<number> =>
+    Number((await send(command, { ...params, page: 1, pagesize: 1 })).count ?? 0);
 
   function briefly<T>(key: string, read: () => Promise<T>): Promise<T> {
     const known = cached.get(key) as Promise<T> | undefined;
@@ -119,6 +128,7 @@ export function openSession(transport: Transport, keys: Keys, projectId: string 
       list,
       listByIds,
       listFirst,
+      count,
       call,
       catalog: (command, params = {}) => briefly(keyOf(command, params), () => list(command, params)),
       capabilities,

@@ -67,7 +67,10 @@ export async function describe<R extends Resource>(
   }
   const all = async (): Promise<R[]> => matching(await select(ctx, kind, filters, selection));
   const some = async (ids: readonly string[]): Promise<R[]> => matching(await load(ctx, kind, { ids, filters }));
-  return readPage(ctx, { name: kind.prefix, leastPageSize, weight: RESOURCE_WEIGHT, all, some }, request);
+  const isWholeList = filters.length === 0 && !selection.ids?.length && !selection.names?.length;
+  const sample =
+    isWholeList && kind.honoursLimit ? async (limit: number) => matching(await load(ctx, kind, { limit })) : undefined;
+  return readPage(ctx, { name: kind.prefix, leastPageSize, weight: RESOURCE_WEIGHT, all, some, sample }, request);
 }
 
 interface ItemList<View extends object> {

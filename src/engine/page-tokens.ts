@@ -10,6 +10,8 @@ export interface PageRequest {
 export interface Cursor {
   walk: string;
   after: string;
+  /** The ids beyond `after` that the first page has shown out of turn. */
+  shown?: readonly string[];
 }
 
 export function pageSize({ MaxResults }: PageRequest, least = 5): number {
@@ -24,15 +26,15 @@ export const newWalk = (): string => randomBytes(9).toString('base64url');
 const seal = (scope: string, body: string): string =>
   createHash('sha256').update(`${scope}\n${body}`).digest('base64url').slice(0, 16);
 
-export function toToken(scope: string, { walk, after }: Cursor): string {
-  const body = `${walk}.${Buffer.from(after).toString('base64url')}`;
+export function toToken(scope: string, { walk, after, shown = [] }: Cursor): string {
+  const body = [walk, Buffer.from(after).toString('base64url'), ...shown].join('.');
   return `${body}.${seal(scope, body)}`;
 }
 
 export function fromToken(scope: string, token: string | undefined): Cursor | undefined {
   if (!token) return undefined;
-  const [walk = '', after = ''] = token.split('.');
-  const cursor = { walk, after: Buffer.from(after, 'base64url').toString() };
+  const [walk = '', after = '', ...rest] = token.split('.');
+  const cursor = { walk, after: Buffer.from(after, 'base64url').toString(), shown: rest.slice(0, -1) };
   if (toToken(scope, cursor) !== token) {
     throw new Ec2Error('InvalidPaginationToken', 'The NextToken is not one that this account was given for this list.');
   }

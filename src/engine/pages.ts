@@ -15,7 +15,12 @@ export interface PagedList<View extends object> {
   all: () => Promise<readonly Item<View>[]>;
   /** Those of these that still belong to the list, if they can be had for less than `all`. */
   some?: (ids: readonly string[]) => Promise<readonly Item<View>[]>;
+  /** Any few of the list, about this many, if they can be had for less than `all`. Their ids are resource ids. */
+  sample?: ((count: number) => Promise<readonly Item<View>[]>) | undefined;
 }
+
+/** A sample adds to the cost of a walk that goes on, and its ids travel in the token. */
+const LARGEST_SAMPLED_PAGE = 10;
 
 const inOrder = <View extends object>(items: readonly Item<View>[]): Item<View>[] =>
   items.map(({ id, view }) => ({ id, view })).sort((a, b) => (a.id < b.id ? -1 : 1));
@@ -36,6 +41,7 @@ function positionAfter<T>(sorted: readonly T[], idOf: (entry: T) => string, afte
 /**
  * One page of a walk in id order. A later page is cut from the first one's snapshot while the account has made no
  * write, and else fetches its own items. A replica that does not know the walk lists everything, and carries on.
+ * Many walks end after a small first page, so that one is a sample, which the later pages leave out.
  */
 export async function readPage<View extends object>(
   ctx: Context,
@@ -48,13 +54,25 @@ export async function readPage<View extends object>(
   const cursor = fromToken(scope, request.NextToken);
   if (!cursor && size === Infinity) return { views: viewsOf(await list.all()), NextToken: undefined };
 
-  const { walk, after } = cursor ?? { walk: newWalk(), after: '' };
+  const { walk, after, shown = [] } = cursor ?? { walk: newWalk(), after: '' };
+  if (!cursor && list.sample && size <= LARGEST_SAMPLED_PAGE) {
+    const sample = await list.sample(size + 1);
+    if (sample.length > size) {
+      const page = inOrder(sample.slice(0, size));
+      return { views: viewsOf(page), NextToken: toToken(scope, { walk, after, shown: page.map(({ id }) => id) }) };
+    }
+  }
+
   function cut<T>(sorted: readonly T[], idOf: (entry: T) => string): { entries: T[]; NextToken: string | undefined } {
     const start = positionAfter(sorted, idOf, after);
     const entries = sorted.slice(start, start + size);
     const last = start + size < sorted.length ? entries.at(-1) : undefined;
-    if (last === undefined) walks.forget(walk);
-    return { entries, NextToken: last === undefined ? undefined : toToken(scope, { walk, after: idOf(last) }) };
+    if (last === undefined) {
+      walks.forget(walk);
+      return { entries, NextToken: undefined };
+    }
+    const next = { walk, after: idOf(last), shown: shown.filter((id) => id > idOf(last)) };
+    return { entries, NextToken: toToken(scope, next) };
   }
 
   // Before the listing, so that a write made meanwhile outdates it.
@@ -66,7 +84,8 @@ export async function readPage<View extends object>(
       const { entries, NextToken } = cut(ids, (id) => id);
       return { views: viewsOf(inOrder(await list.some(entries))), NextToken };
     }
-    const items = await list.all();
+    const skipped = new Set(shown);
+    const items = (await list.all()).filter(({ id }) => !skipped.has(id));
     if (!cursor && items.length <= size) return { views: viewsOf(items), NextToken: undefined };
     snapshot = { revision, items: inOrder(items) };
     if (items.length > size) walks.keep(walk, snapshot, list.weight);

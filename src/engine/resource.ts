@@ -24,6 +24,18 @@ export interface Query {
   ids?: readonly string[] | undefined;
   /** For passing on to CloudStack those that it can apply safely. The engine applies all of them again. */
   filters: readonly Filter[];
+  /** Any this many will do. Only for a kind that `honoursLimit`. */
+  limit?: number | undefined;
+}
+
+export type Tagged = Pick<Resource, 'id' | 'tags'>;
+
+/** What is known of one kind's tags before any of its resources is read. */
+export interface TagLeads {
+  /** The resources that have tags in the store. */
+  storedIds: readonly string[];
+  /** By UUID. CloudStack also lists the tags of what is destroyed, until it expunges that. */
+  cloudTags: ReadonlyMap<string, readonly CloudTag[]>;
 }
 
 export interface ResourceKind<R extends Resource = Resource> {
@@ -49,6 +61,9 @@ export interface ResourceKind<R extends Resource = Resource> {
   named?: { nameOf(resource: R): string | undefined; notFound(name: string): Ec2Error };
   /** May return more than was asked for. The engine completes the resources in place, so each call makes new ones. */
   fetch(ctx: Context, query: Query): Promise<R[]>;
+  honoursLimit?: boolean;
+  /** For a kind that is slow to fetch whole: at least those that have tags, with the tags that `fetch` would give. */
+  fetchTagged?(ctx: Context, leads: TagLeads): Promise<readonly Tagged[]>;
 }
 
 /** Checks a kind against its own view, and lets it stand in a list with the others. */
@@ -74,14 +89,14 @@ export function canonicalId(kind: Identity, id: string): string {
 export async function load<R extends Resource>(
   ctx: Context,
   kind: ResourceKind<R>,
-  { ids, filters = [] }: Partial<Query> = {},
+  { ids, filters = [], limit }: Partial<Query> = {},
 ): Promise<R[]> {
   if (ids?.length === 0) return [];
   // The store goes first: a tag that leaves it meanwhile has by then reached CloudStack.
   const stored = await ctx.records.list(storedTags, ids ? { ids } : { parents: [kind.prefix] });
   const storedById = new Map(stored.map((record) => [record.id, record]));
   const wanted = ids && new Set(ids);
-  const resources = await kind.fetch(ctx, { ids: wanted && [...wanted], filters });
+  const resources = await kind.fetch(ctx, { ids: wanted && [...wanted], filters, limit });
   return mapInTurns(resources, (resource) => {
     if (wanted && !wanted.has(resource.id)) return undefined;
     if (resource.uuid !== undefined) ctx.uuids.remember(resource.id, resource.uuid);

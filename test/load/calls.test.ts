@@ -78,7 +78,8 @@ describe('the calls behind a Describe', () => {
       never,
     );
     const calls = await watched.callsOf(() => watched.ec2.describeSubnets({ SubnetIds: [SubnetId] }));
-    expect(rowsIn(calls.filter(({ command }) => command === 'listVirtualMachines'))).toBe(0);
+    // One row comes with the count of the account's VMs.
+    expect(rowsIn(calls.filter(({ command }) => command === 'listVirtualMachines'))).toBe(1);
   });
 
   it("ask for addresses one state at a time, as both at once can bring another account's", async () => {

@@ -66,18 +66,19 @@ describe('a walk of 24 pages', () => {
 
 describe('the next page', () => {
   it.each(['this', 'another'])('shows a write through %s replica, and fetches only its own rows', async (which) => {
-    // Below a thousand instances, all disks are read in one listing.
-    const watched = await withReplicas(1000);
+    const watched = await withReplicas(100);
     const writer = which === 'this' ? watched.ec2 : await watched.startReplica();
-    const sixth = (await instanceIds(watched)).sort()[5];
-    const { NextToken } = await watched.ec2.describeInstances({ MaxResults: 5 });
-    await writer.createTags({ Resources: [sixth], Tags: [{ Key: 'role', Value: 'web' }] });
+    const first = await watched.ec2.describeInstances({ MaxResults: 5 });
+    const { NextToken, ...second } = await watched.ec2.describeInstances({ MaxResults: 5, NextToken: first.NextToken });
+    const shown = [first, second].flatMap(instancesIn).map(({ InstanceId }) => InstanceId);
+    const next = (await instanceIds(watched)).sort().find((id) => !shown.includes(id));
+    await writer.createTags({ Resources: [next], Tags: [{ Key: 'role', Value: 'web' }] });
     await untilQuiet(watched);
     let page;
     const calls = await watched.callsOf(
       async () => (page = await watched.ec2.describeInstances({ MaxResults: 5, NextToken })),
     );
-    expect(tagsOf(instancesIn(page).find(({ InstanceId }) => InstanceId === sixth).Tags)).toEqual({ role: 'web' });
+    expect(tagsOf(instancesIn(page).find(({ InstanceId }) => InstanceId === next).Tags)).toEqual({ role: 'web' });
     expect(rowsIn(calls)).toBeLessThanOrEqual(10);
   });
 

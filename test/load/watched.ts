@@ -6,6 +6,7 @@ import { EC2 } from '@aws-sdk/client-ec2';
 import { expect } from 'vitest';
 import { parseConfig } from '../../src/cli/config/index.ts';
 import { startService } from '../../src/cli/service.ts';
+import { createCloudStack } from '../../src/cloudstack/client.ts';
 import { sandboxUsers, startSandbox } from '../../src/sandbox/index.ts';
 import { eventually } from '../support/expect.ts';
 import { afterTest, clientOptions } from '../support/gateway.ts';
@@ -40,7 +41,9 @@ export async function startWatched(sandboxOptions, database = ':memory:') {
 
   const cloudstack = { endpoint: `http://127.0.0.1:${proxy.address().port}/client/api`, ...sandboxUsers.tenant1 };
   const config = { port: 0, database, logLevel: 'silent', auth: { cacheMs: 60_000 }, cloudstack };
+  const direct = createCloudStack({ endpoint: sandbox.endpoint, timeoutMs: 60_000, maxInFlight: 8 });
   afterTest(async () => {
+    await direct.close();
     proxy.closeAllConnections();
     proxy.close();
     await sandbox.close();
@@ -60,5 +63,11 @@ export async function startWatched(sandboxOptions, database = ':memory:') {
     return watched.calls.slice(earlier);
   }
 
-  return Object.assign(watched, { callsOf, startReplica, ec2: await startReplica() });
+  return Object.assign(watched, {
+    sandbox,
+    cloud: direct.as(sandboxUsers.tenant1),
+    callsOf,
+    startReplica,
+    ec2: await startReplica(),
+  });
 }

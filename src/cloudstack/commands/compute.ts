@@ -7,6 +7,8 @@ export interface VirtualMachine {
   name: string;
   state: string;
   created: string;
+  /** When its state or host last changed. */
+  lastupdated?: string;
   zoneid: string;
   hypervisor?: string;
   arch?: string;

@@ -16,7 +16,7 @@ export {
 export { changeGroup, findGroup } from './group-change.ts';
 export { chooseGroups, groupIn, groupNamed } from './group-choice.ts';
 export { loadGroups } from './groups.ts';
-export { loadInstanceNetworks, loadInterfaces } from './instance-interfaces.ts';
+export { loadInstanceNetworks, loadInterfaces, loadRecordedDisclosures } from './instance-interfaces.ts';
 export { attaching, detaching } from './instances/attachment.ts';
 export { connectInstance, disconnectInstance, releaseNetwork } from './instances/connect.ts';
 export { bindInterfaces, reserveInterfaces } from './instances/launch-interfaces.ts';

@@ -108,3 +108,16 @@ export async function loadInstanceNetworks(
     return { view: toInstanceNetwork(nics, naming), tags: disclosuresOf(nics) };
   };
 }
+
+/** By VM, the read-only tags that its interfaces bring, if any. `undefined` means that it takes its NICs to tell. */
+export async function loadRecordedDisclosures({ records }: Context): Promise<Map<string, CloudTag[] | undefined>> {
+  const byVm = groupBy(await records.list(interfaceRecords), ({ attachment }) => attachment?.vmUuid ?? '');
+  byVm.delete('');
+  const found = new Map<string, CloudTag[] | undefined>();
+  for (const [uuid, nics] of byVm) {
+    const needsNics = nics.some((nic) => (nic.isRouted ? !nic.attachment?.isPlugged : nic.wantsPublicIp));
+    const tags = needsNics ? undefined : disclosuresOf(nics);
+    if (tags?.length !== 0) found.set(uuid, tags);
+  }
+  return found;
+}

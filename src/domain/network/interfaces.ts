@@ -7,6 +7,7 @@ import type { VirtualMachine } from '../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../common/turns.ts';
 import type { Context } from '../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../engine/tags/tagged.ts';
 import { loadInterfaces } from './instance-interfaces.ts';
 import { interfaceRecords, vpcRecords } from './records.ts';
 
@@ -71,6 +72,7 @@ export const interfaces: ResourceKind<InterfaceResource> = {
   tagsMember: 'TagSet',
   idFilter: 'network-interface-id',
   filters: interfaceFilters,
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(interfaces, ctx, leads),
   async fetch(ctx, { ids }) {
     const [found, vpcs, zones] = await Promise.all([
       listInterfaces(ctx, { ids }),

@@ -13,8 +13,10 @@ import {
   toRuleView,
 } from '../../../mappings/security-groups.ts';
 import type { Context } from '../../engine/context.ts';
-import type { Resource, ResourceKind } from '../../engine/resource.ts';
+import type { Resource, ResourceKind, Tagged, TagLeads } from '../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../engine/tags/tagged.ts';
 import { loadGroups } from './groups.ts';
+import { groupRecords } from './records.ts';
 import { loadTopology, type NetworkRows } from './topology.ts';
 
 export interface GroupResource extends Resource<SecurityGroup> {
@@ -27,12 +29,12 @@ export interface GroupResource extends Resource<SecurityGroup> {
 export const groupNotFound = (name: string): Ec2Error =>
   new Ec2Error('InvalidGroup.NotFound', `The security group '${name}' does not exist in the VPC`);
 
-async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
+async function fetchGroups(ctx: Context, from: 'list' | 'catalog' = 'list'): Promise<GroupResource[]> {
   const topology = await loadTopology(ctx);
   const { vpcs } = topology;
   const hasNativeSubnets = vpcs.some(({ subnets }) => subnets.some(({ kind }) => kind === 'native'));
   const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
-  return (await loadGroups(ctx, vpcs)).map(({ group, row }) => ({
+  return (await loadGroups(ctx, vpcs, from)).map(({ group, row }) => ({
     id: group.id,
     uuid: group.uuid,
     group,
@@ -47,6 +49,21 @@ async function fetchGroups(ctx: Context): Promise<GroupResource[]> {
   }));
 }
 
+/**
+ * CloudStack looks up every member of a group that it lists. It deletes a group's tags with the group, so an earlier
+ * listing will do while all that its groups have are the tags in CloudStack.
+ */
+async function fetchTaggedGroups(ctx: Context, { storedIds, cloudTags }: TagLeads): Promise<Tagged[]> {
+  const [earlier, records] = await Promise.all([fetchGroups(ctx, 'catalog'), ctx.records.list(groupRecords)]);
+  const native = [...earlier.map(({ group }) => group), ...records].filter(({ uuid }) => uuid !== undefined);
+  const isEnough =
+    [...cloudTags.keys()].every((uuid) => earlier.some((each) => each.uuid === uuid)) &&
+    storedIds.every((id) => earlier.some((each) => each.id === id && each.uuid === undefined)) &&
+    !native.some((group) => restrictsEgress(group) || prefixListIdsOf(group).some(isAwsList));
+  if (!isEnough) return fetchGroups(ctx);
+  return earlier.map(({ id, uuid, tags }) => ({ id, tags: uuid === undefined ? tags : cloudTags.get(uuid) }));
+}
+
 export const securityGroups: ResourceKind<GroupResource> = {
   type: 'security-group',
   prefix: 'sg',
@@ -57,7 +74,8 @@ export const securityGroups: ResourceKind<GroupResource> = {
   idFilter: 'group-id',
   filters: groupFilters,
   named: { nameOf: ({ group, isInDefaultVpc }) => (isInDefaultVpc ? group.name : undefined), notFound: groupNotFound },
-  fetch: fetchGroups,
+  fetch: (ctx) => fetchGroups(ctx),
+  fetchTagged: fetchTaggedGroups,
 };
 
 export const securityGroupRules: ResourceKind<Resource<SecurityGroupRule>> = {
@@ -68,6 +86,7 @@ export const securityGroupRules: ResourceKind<Resource<SecurityGroupRule>> = {
   malformed: 'InvalidSecurityGroupRuleId.Malformed',
   idFilter: 'security-group-rule-id',
   filters: ruleFilters,
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(securityGroupRules, ctx, leads),
   fetch: async (ctx) =>
     (await fetchGroups(ctx)).flatMap(({ group }) =>
       group.rules.map((rule) => ({

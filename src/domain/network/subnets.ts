@@ -4,15 +4,14 @@ import { prefixLength } from '../../../mappings/cidr.ts';
 import type { Weaker } from '../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../mappings/differences/network.ts';
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
-import { groupBy } from '../../../mappings/group-by.ts';
 import { isRouted, type Subnet, type Vpc } from '../../../mappings/network-model.ts';
 import { subnetFilters, toSubnetView } from '../../../mappings/vpcs.ts';
 import type { Zones } from '../../../mappings/zones.ts';
 import type { Context } from '../../engine/context.ts';
 import { acceptWeaker } from '../../engine/honoured.ts';
 import type { Resource, ResourceKind } from '../../engine/resource.ts';
-import { listInterfaces } from './interfaces.ts';
 import { loadTopology, type Topology } from './topology.ts';
+import { countUsedAddresses, countVms } from './used-addresses.ts';
 
 export interface SubnetResource extends Resource<SubnetView> {
   vpc: Vpc;
@@ -35,23 +34,17 @@ export const subnets: ResourceKind<SubnetResource> = {
   idFilter: 'subnet-id',
   filters: subnetFilters,
   async fetch(ctx, { ids }) {
-    const topology = await loadTopology(ctx);
+    const [topology, vmCount] = await Promise.all([loadTopology(ctx), countVms(ctx)]);
     const { vpcs, networks, zones } = topology;
     const wanted = vpcs
       .flatMap((vpc) => vpc.subnets.map((subnet) => ({ vpc, subnet })))
       .filter(({ subnet }) => ids?.includes(subnet.id) ?? true);
-    const [first, second] = wanted;
-    if (!first) return [];
-    const nics = await listInterfaces(
-      ctx,
-      second ? {} : { on: { id: first.subnet.id, uuid: networks.get(first.subnet.uuid ?? '')?.id } },
-    );
-    const bySubnet = groupBy(nics, ({ nic }) => nic.subnetId);
+    const places = wanted.map(({ subnet }) => ({ ...subnet, uuid: networks.get(subnet.uuid ?? '')?.id }));
+    const used = await countUsedAddresses(ctx, places, vmCount);
     return wanted.map(({ vpc, subnet }) => {
       const network = subnet.isReclaiming ? undefined : networks.get(subnet.uuid ?? '');
       const borrowed = network?.type === 'Shared';
-      const used = bySubnet.get(subnet.id)?.reduce((sum, { nic }) => sum + nic.addresses.length, 0);
-      const view = subnetView(ctx, zones, vpc, subnet, used);
+      const view = subnetView(ctx, zones, vpc, subnet, used.get(subnet.id));
       const tags = [...(borrowed ? [] : (network?.tags ?? [])), ...differencesOf(zones, subnet).map(({ tag }) => tag)];
       return { id: subnet.id, uuid: network?.id, vpc, subnet, topology, view, borrowed, tags };
     });

@@ -59,8 +59,25 @@ function statesAskedFor(call: Call): string[] {
   return call.flag('allocatedonly') === false ? ['free', 'reserved', 'allocating', 'allocated'] : ['allocated'];
 }
 
+/** The addresses that the caller's NICs hold on a shared network. Their rows are given in part. */
+function listSharedAddresses(call: Call): Fields {
+  const network = call.row(call.cloud.networks, 'networkid');
+  if (network.offering.guestType !== 'Shared') throw invalid('Please specify a valid network id');
+  const shows = scope(call);
+  const held = [...network.nics].filter(({ owner }) => shows(owner)).flatMap((nic) => [nic, ...nic.secondaries]);
+  return listed(call, 'publicipaddress', held, ({ id, address }) => ({
+    id,
+    ipaddress: address,
+    state: 'Allocated',
+    forvirtualnetwork: false,
+    networkid: network.id,
+    ...zoneFields(network.zone),
+  }));
+}
+
 export const addressCommands: Commands = {
   listPublicIpAddresses(call) {
+    if (call.flag('forvirtualnetwork') === false && call.has('networkid')) return listSharedAddresses(call);
     const shows = scope(call);
     const states = statesAskedFor(call);
     const visible = byId(call, call.cloud.publicAddresses).filter(

@@ -1,6 +1,6 @@
 import type { InstanceStateName } from '@aws-sdk/client-ec2';
 import { groupBy } from '../../../../mappings/group-by.ts';
-import { idFromUuid } from '../../../../mappings/ids.ts';
+import { idFromUuid, isWellFormed } from '../../../../mappings/ids.ts';
 import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
 import {
   hasComeUp,
@@ -49,6 +49,12 @@ const stateOf = (
   changes: InFlight<object>[],
 ): InstanceStateName => (hasComeUp(vm, changes) && !record?.terminationProtected ? 'running' : stateUnder(vm, changes));
 
+async function readRecords(ctx: Context, ids: readonly string[] | undefined): Promise<Map<string, InstanceRecord>> {
+  const records = await ctx.records.list(instanceRecords, { ids });
+  for (const { id, uuid } of records) ctx.uuids.remember(id, uuid);
+  return new Map(records.map((record) => [record.id, record]));
+}
+
 /**
  * CloudStack's rows under the workflows in flight. A VM is hidden until its launch has been answered.
  * The order of the reads matters. A workflow that ends after the first has reached the rows. An instance is recorded
@@ -56,18 +62,28 @@ const stateOf = (
  */
 export async function fetchInstances(ctx: Context, query: Query): Promise<InstanceResource[]> {
   const inFlight = await transitionsOf(ctx, ...Object.values(TRANSITIONS));
-  const records = new Map((await ctx.records.list(instanceRecords, { ids: query.ids })).map((each) => [each.id, each]));
-  for (const { id, uuid } of records.values()) ctx.uuids.remember(id, uuid);
+  const changes = groupBy(inFlight.filter(isAcknowledged), ({ resource }) => resource);
+  const changing = [...changes.keys()].filter((id) => isWellFormed('i', id));
+  // A record knows its VM's UUID, which saves a search.
+  const named = await readRecords(ctx, query.ids ?? changing);
 
-  const listing = await listVms(ctx, query);
-  const [rows, disksOf] = await Promise.all([listing.rows, loadInstanceDisks(ctx, listing.uuids)]);
+  const listing = await listVms(ctx, query, changing);
+  const [rows, disksOf, records] = await Promise.all([
+    listing.rows,
+    loadInstanceDisks(ctx, listing.uuids ?? listing.rows),
+    query.ids
+      ? named
+      : readRecords(
+          ctx,
+          listing.uuids?.map((uuid) => idFromUuid('i', uuid)),
+        ),
+  ]);
   const [present, ended, launches] = await Promise.all([
     rows.length === 0 ? undefined : loadPresenter(ctx, rows, disksOf),
     ctx.records.list(endedInstances, { ids: query.ids }),
     transitionsOf(ctx, TRANSITIONS.launch),
   ]);
 
-  const changes = groupBy(inFlight.filter(isAcknowledged), ({ resource }) => resource);
   const isHidden = launchedBy(
     [...inFlight, ...launches].filter(({ kind, resource }) => kind === TRANSITIONS.launch && !changes.has(resource)),
   );

@@ -2,6 +2,7 @@ import { instanceFilters } from '../../../../mappings/instance-filters.ts';
 import type { ResourceKind } from '../../../engine/resource.ts';
 import { fetchInstances } from './fetch.ts';
 import type { InstanceResource } from './resource.ts';
+import { fetchTaggedInstances } from './tagged.ts';
 
 export const instances: ResourceKind<InstanceResource> = {
   type: 'instance',
@@ -13,4 +14,6 @@ export const instances: ResourceKind<InstanceResource> = {
   idFilter: 'instance-id',
   filters: instanceFilters,
   fetch: fetchInstances,
+  honoursLimit: true,
+  fetchTagged: fetchTaggedInstances,
 };

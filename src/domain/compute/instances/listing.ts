@@ -1,4 +1,5 @@
 import type { Filter } from '@aws-sdk/client-ec2';
+import { stateNamesOf, vmStatesOf } from '../../../../mappings/instance-states.ts';
 import { VM_DETAILS } from '../../../../mappings/instances.ts';
 import { isReservedKey } from '../../../../mappings/tags.ts';
 import { cloudStackCanHold } from '../../../../mappings/text.ts';
@@ -20,6 +21,10 @@ const resolve = ({ uuids, cloud }: Context, ids: readonly string[]): Promise<str
 
 const byUuids = ({ cloud }: Context, uuids: readonly string[]): Promise<VirtualMachine[]> =>
   cloud.listByIds('listVirtualMachines', uuids, { details: VM_DETAILS });
+
+const latestOfEach = (listings: (readonly VirtualMachine[])[]): VirtualMachine[] => [
+  ...new Map(listings.flat().map((vm) => [vm.id, vm])).values(),
+];
 
 function soleValue(filters: readonly Filter[], name: string): string | undefined {
   const values = literalValues(filters, name);
@@ -45,19 +50,46 @@ async function byTag(ctx: Context, { key, value }: CloudTag): Promise<VirtualMac
       inStore.map(({ id }) => id),
     ).then((uuids) => byUuids(ctx, uuids)),
   ]);
-  return [...new Map(found.flat().map((vm) => [vm.id, vm])).values()];
+  return latestOfEach(found);
 }
 
-/** Begins the narrowest listing that is sure to hold every VM that matches. */
-export async function listVms(ctx: Context, { ids, filters }: Query): Promise<VmListing> {
-  if (ids) {
-    const uuids = await resolve(ctx, ids);
+function statesToMatch(filters: readonly Filter[]): string[] | undefined {
+  const codes = literalValues(filters, 'instance-state-code');
+  const names = literalValues(filters, 'instance-state-name') ?? (codes && stateNamesOf(codes));
+  return names && vmStatesOf(names);
+}
+
+/**
+ * CloudStack takes one state a call, so a VM that moves between two of them could slip through. All but `Stopped` are
+ * rare, and are asked for both before it and after. An instance in flight shows a state that its row may not have.
+ */
+async function byStates(ctx: Context, states: string[], inFlight: readonly string[]): Promise<VirtualMachine[]> {
+  const inState = (state: string) => ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS, state });
+  const rare = states.filter((state) => state !== 'Stopped');
+  const before = await Promise.all(rare.map(inState));
+  const stopped = rare.length < states.length ? await inState('Stopped') : [];
+  const after = await Promise.all([
+    ...(states.length > 1 ? rare.map(inState) : []),
+    resolve(ctx, inFlight).then((uuids) => byUuids(ctx, uuids)),
+  ]);
+  return latestOfEach([...before, stopped, ...after]);
+}
+
+function listSome(ctx: Context, { filters, limit }: Query, inFlight: readonly string[]) {
+  if (limit !== undefined) return ctx.cloud.listFirst('listVirtualMachines', limit, { details: VM_DETAILS });
+  const tag = tagToMatch(filters);
+  if (tag) return byTag(ctx, tag);
+  const states = statesToMatch(filters);
+  return states && byStates(ctx, states, inFlight);
+}
+
+/** Begins the narrowest listing that is sure to hold every VM that matches. `inFlight` names instances that are changing. */
+export async function listVms(ctx: Context, query: Query, inFlight: readonly string[]): Promise<VmListing> {
+  if (query.ids) {
+    const uuids = await resolve(ctx, query.ids);
     return { rows: byUuids(ctx, uuids), uuids };
   }
-  const tag = tagToMatch(filters);
-  if (tag) {
-    const rows = await byTag(ctx, tag);
-    return { rows: Promise.resolve(rows), uuids: rows.map(({ id }) => id) };
-  }
+  const rows = await listSome(ctx, query, inFlight);
+  if (rows) return { rows: Promise.resolve(rows), uuids: rows.map(({ id }) => id) };
   return { rows: ctx.cloud.list('listVirtualMachines', { details: VM_DETAILS }) };
 }

@@ -3,12 +3,13 @@ import { isSameDevice, slotOf } from '../../../../mappings/block-devices.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { isShown, toInstanceMapping } from '../../../../mappings/volumes.ts';
+import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import { canonicalId } from '../../../engine/resource.ts';
 import type { Change, Transaction } from '../../../engine/transaction.ts';
 import { volumes } from '../volumes/kind.ts';
-import { listDisks } from '../volumes/listing.ts';
+import { listAllDisks, listDisksOf } from '../volumes/listing.ts';
 import { currentAttachment, loadPendingChanges, volumeRuns, type StoreReader } from '../volumes/pending.ts';
 import { findVolumeId, updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
 
@@ -16,13 +17,17 @@ export type DisksOf = (vmUuid: string) => InstanceBlockDeviceMapping[];
 
 type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: string };
 
+/** Some by UUID, or the listing of all. */
+type Vms = readonly string[] | Promise<readonly VirtualMachine[]>;
+
 /** By VM, the root disk first. */
-async function loadAttached(ctx: Context, vmUuids?: readonly string[]): Promise<Map<string, Attached[]>> {
+async function loadAttached(ctx: Context, vms: Vms): Promise<Map<string, Attached[]>> {
+  const vmUuids = vms instanceof Promise ? undefined : vms;
   if (vmUuids?.length === 0) return new Map();
   const pending = await loadPendingChanges(ctx);
   const [records, listed] = await Promise.all([
     ctx.records.list(volumeRecords, { holders: vmUuids }),
-    listDisks(ctx, vmUuids),
+    vms instanceof Promise ? listAllDisks(ctx, vms) : listDisksOf(ctx, vms),
   ]);
   const recordOf = new Map(records.map((record) => [record.uuid, record]));
   const rows = new Map(listed.filter(isShown).map((row) => [row.id, row]));
@@ -38,8 +43,8 @@ async function loadAttached(ctx: Context, vmUuids?: readonly string[]): Promise<
   return groupBy(attached, ({ attachment }) => attachment.vmUuid);
 }
 
-export async function loadInstanceDisks(ctx: Context, vmUuids?: readonly string[]): Promise<DisksOf> {
-  const byVm = await loadAttached(ctx, vmUuids);
+export async function loadInstanceDisks(ctx: Context, vms: Vms): Promise<DisksOf> {
+  const byVm = await loadAttached(ctx, vms);
   return (vmUuid) =>
     (byVm.get(vmUuid) ?? []).map(({ uuid, view }) => {
       ctx.uuids.remember(volumeIdOf(uuid), uuid);

@@ -1,37 +1,112 @@
+import { LRUCache } from 'lru-cache';
 import type { Cloud } from '../../../cloudstack/cloud.ts';
+import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
 import { listVolumesOf } from '../cloud/volumes.ts';
 
+/** Up to this many VMs are asked about one by one, as CloudStack can narrow a listing of volumes to one VM only. */
+const FEW_VMS = 12;
 /** Below this many VMs, one listing of every volume is the cheapest. */
-const LARGE_ACCOUNT = 1000;
+const LARGE_ACCOUNT = 200;
+/** Above this share of an account's root disks, listing all is cheaper than naming them. */
+const LARGEST_NAMED_SHARE = 0.25;
 
-/** For each session of a large account, the root disk that each VM had when all volumes were last listed. */
-const rootHints = new WeakMap<Cloud, Map<string, string>>();
-
-const rootsIn = (rows: readonly CloudVolume[]): Map<string, string> =>
-  new Map(rows.flatMap(({ type, virtualmachineid: vm, id }) => (type === 'ROOT' && vm ? [[vm, id] as const] : [])));
-
-/** The hints are checked against CloudStack and every data disk is listed, so a stale hint only costs time. */
-async function listByHints(ctx: Context, vmUuids: readonly string[]): Promise<CloudVolume[] | undefined> {
-  const hints = rootHints.get(ctx.caller.cloud);
-  if (!hints || vmUuids.length * 2 > hints.size || !vmUuids.every((vm) => hints.has(vm))) return undefined;
-  const hinted = vmUuids.flatMap((vm) => hints.get(vm) ?? []);
-  const [roots, data] = await Promise.all([
-    ctx.cloud.listByIds('listVolumes', hinted),
-    ctx.cloud.list('listVolumes', { type: 'DATADISK' }),
-  ]);
-  const confirmed = rootsIn(roots);
-  return vmUuids.every((vm) => confirmed.get(vm) === hints.get(vm)) ? [...roots, ...data] : undefined;
+interface KnownRoot {
+  row: CloudVolume;
+  /** If its VM was running, since when. */
+  runningSince: string | undefined;
+  /** The row was read after its VM had been seen running since then. */
+  isSettled: boolean;
 }
 
-/** The volumes of these VMs, or of all, and perhaps others. CloudStack can narrow the listing to one VM only. */
-export async function listDisks(ctx: Context, vmUuids?: readonly string[]): Promise<readonly CloudVolume[]> {
-  const [first, second] = vmUuids ?? [];
-  if (first !== undefined && second === undefined) return listVolumesOf(ctx, first);
-  const hinted = vmUuids && (await listByHints(ctx, vmUuids));
-  if (hinted) return hinted;
-  const rows = await ctx.cloud.list('listVolumes');
-  if (rows.length >= LARGE_ACCOUNT) rootHints.set(ctx.caller.cloud, rootsIn(rows));
+/** By VM. */
+type KnownRoots = ReadonlyMap<string, KnownRoot>;
+
+/** For each large account, the root disks of its last whole list. */
+const knownRoots = new LRUCache<string, KnownRoots>({
+  maxSize: 25_000,
+  sizeCalculation: (roots) => roots.size,
+  ttl: 10 * 60_000,
+  ttlAutopurge: true,
+});
+
+const runningSince = (vm: VirtualMachine): string | undefined => (vm.state === 'Running' ? vm.lastupdated : undefined);
+
+const rootsIn = (rows: readonly CloudVolume[]): Map<string, CloudVolume> =>
+  new Map(
+    rows.flatMap((row) => (row.type === 'ROOT' && row.virtualmachineid ? [[row.virtualmachineid, row] as const] : [])),
+  );
+
+const listOneByOne = async (ctx: Context, vmUuids: readonly string[]): Promise<CloudVolume[]> =>
+  (await Promise.all(vmUuids.map((uuid) => listVolumesOf(ctx, uuid)))).flat();
+
+/** At least these VMs' root disks. What is known only says where to look, so it costs no more than time if it is stale. */
+async function listRoots(ctx: Context, vmUuids: readonly string[], known: KnownRoots): Promise<readonly CloudVolume[]> {
+  const hints = vmUuids.flatMap((uuid) => known.get(uuid)?.row.id ?? []);
+  if (hints.length <= known.size * LARGEST_NAMED_SHARE && vmUuids.length - hints.length <= FEW_VMS) {
+    const confirmed = rootsIn(await ctx.cloud.listByIds('listVolumes', hints));
+    const rest = vmUuids.filter((uuid) => !confirmed.has(uuid));
+    if (rest.length <= FEW_VMS) return [...confirmed.values(), ...(await listOneByOne(ctx, rest))];
+  }
+  return ctx.cloud.list('listVolumes', { type: 'ROOT' });
+}
+
+const listDataDisks = ({ cloud }: Context): Promise<readonly CloudVolume[]> =>
+  cloud.list('listVolumes', { type: 'DATADISK' });
+
+/** The volumes of these VMs, and perhaps others. */
+export async function listDisksOf(ctx: Context, vmUuids: readonly string[]): Promise<readonly CloudVolume[]> {
+  if (vmUuids.length <= FEW_VMS) return listOneByOne(ctx, vmUuids);
+  const known = knownRoots.get(ctx.caller.owner);
+  if (!known) return ctx.cloud.list('listVolumes');
+  return (await Promise.all([listRoots(ctx, vmUuids, known), listDataDisks(ctx)])).flat();
+}
+
+function remember(
+  ctx: Context,
+  vms: readonly VirtualMachine[],
+  rows: readonly CloudVolume[],
+  isSettled: (vm: VirtualMachine) => boolean,
+): void {
+  if (vms.length < LARGE_ACCOUNT) {
+    knownRoots.delete(ctx.caller.owner);
+    return;
+  }
+  const roots = rootsIn(rows);
+  const known = new Map<string, KnownRoot>();
+  for (const vm of vms) {
+    const [row, since] = [roots.get(vm.id), runningSince(vm)];
+    if (row) known.set(vm.id, { row, runningSince: since, isSettled: since !== undefined && isSettled(vm) });
+  }
+  knownRoots.set(ctx.caller.owner, known.size > 0 ? known : undefined);
+}
+
+/**
+ * The volumes of all VMs, beside a listing of those that is on its way. A VM has to stop for its root disk to be
+ * replaced or detached, so one that has been running ever since its root disk was read still has it.
+ */
+export async function listAllDisks(
+  ctx: Context,
+  listing: Promise<readonly VirtualMachine[]>,
+): Promise<readonly CloudVolume[]> {
+  const known: KnownRoots = knownRoots.get(ctx.caller.owner) ?? new Map();
+  const isUnchanged = (vm: VirtualMachine): boolean => known.get(vm.id)?.runningSince === runningSince(vm);
+  const unsettled = [...known.values()].filter(({ isSettled }) => !isSettled);
+  if (known.size === 0 || unsettled.length > known.size * LARGEST_NAMED_SHARE) {
+    const [vms, rows] = await Promise.all([listing, ctx.cloud.list('listVolumes')]);
+    remember(ctx, vms, rows, isUnchanged);
+    return rows;
+  }
+  const [vms, dataDisks] = await Promise.all([listing, listDataDisks(ctx)]);
+  const kept: CloudVolume[] = [];
+  const doubtful: string[] = [];
+  for (const vm of vms) {
+    const root = known.get(vm.id);
+    if (root?.isSettled && isUnchanged(vm)) kept.push(root.row);
+    else doubtful.push(vm.id);
+  }
+  const rows = [...kept, ...dataDisks, ...(await listRoots(ctx, doubtful, known))];
+  remember(ctx, vms, rows, () => true);
   return rows;
 }

@@ -8,32 +8,38 @@ import { describeItems, LISTING } from '../../../engine/describe.ts';
 import { literalValues } from '../../../engine/filters.ts';
 import { findAll, load, type Resource, type ResourceKind } from '../../../engine/resource.ts';
 import { fromEc2Tags, overlay, storedTags } from '../../../engine/tags/stored.ts';
+import { loadTagged, type KindWithTags } from '../../../engine/tags/tagged.ts';
 import { checkTagCount, checkTags } from '../../../engine/tags/validate.ts';
 
-interface Tagged {
+interface Target {
   kind: ResourceKind;
   resource: Resource;
 }
 
 const withKind = (kind: ResourceKind) => (resources: Resource[]) => resources.map((resource) => ({ kind, resource }));
 
-/** A UUID does not say what it names, so each kind that CloudStack holds is asked in turn. */
-async function findByUuid(ctx: Context, kinds: readonly ResourceKind[], uuid: string): Promise<Tagged[]> {
+/** A UUID does not say what it names, so the kinds are loaded in turn until all are found. */
+async function findByUuids(ctx: Context, kinds: readonly ResourceKind[], uuids: string[]): Promise<Target[]> {
+  const missing = new Map(uuids.map((uuid) => [uuid.toLowerCase(), uuid]));
+  const found: Target[] = [];
   for (const kind of kinds) {
-    const resource = (await load(ctx, kind)).find((each) => each.uuid === uuid.toLowerCase());
-    if (resource) return [{ kind, resource }];
+    if (missing.size === 0) break;
+    for (const resource of await load(ctx, kind))
+      if (missing.delete(resource.uuid ?? '')) found.push({ kind, resource });
   }
-  throw new Ec2Error('InvalidID', `The ID '${uuid}' is not valid`);
+  const [unknown] = missing.values();
+  if (unknown !== undefined) throw new Ec2Error('InvalidID', `The ID '${unknown}' is not valid`);
+  return found;
 }
 
-async function findTargets(ctx: Context, kinds: readonly ResourceKind[], ids: string[]): Promise<Tagged[]> {
+async function findTargets(ctx: Context, kinds: readonly ResourceKind[], ids: string[]): Promise<Target[]> {
   if (ids.length === 0) throw missingParameter('ResourceId');
   const invalid = ids.find((id) => !isUuid(id) && !kinds.some(({ prefix }) => isWellFormed(prefix, id)));
   if (invalid !== undefined) throw new Ec2Error('InvalidID', `The ID '${invalid}' is not valid`);
   const idsOf = ({ prefix }: ResourceKind): string[] => ids.filter((id) => isWellFormed(prefix, id));
   const found = await Promise.all([
     ...kinds.map((kind) => findAll(ctx, kind, idsOf(kind)).then(withKind(kind))),
-    ...ids.filter(isUuid).map((uuid) => findByUuid(ctx, kinds, uuid)),
+    findByUuids(ctx, kinds, ids.filter(isUuid)),
   ]);
   return found.flat();
 }
@@ -87,14 +93,19 @@ async function listTags(
 ): Promise<Resource<TagDescription>[]> {
   const ids = literalValues(filters, 'resource-id');
   const types = literalValues(filters, 'resource-type');
-  const loading = kinds
-    .filter(({ type }) => types?.includes(type) ?? true)
-    .map((kind) => load(ctx, kind, { ids: ids?.filter((id) => isWellFormed(kind.prefix, id)) }).then(withKind(kind)));
-  return (await Promise.all(loading)).flat().flatMap(({ kind, resource: { id, tags = [] } }) =>
-    tags.map((tag): Resource<TagDescription> => {
-      const view = { ResourceId: id, ResourceType: kind.type, Key: tag.key, Value: tag.value };
-      return { id: `${id}/${tag.key}`, view, tags: [tag] };
-    }),
+  const wanted = kinds.filter(({ type }) => types?.includes(type) ?? true);
+  const loadNamed = async (kind: ResourceKind): Promise<KindWithTags> => ({
+    kind,
+    resources: await load(ctx, kind, { ids: ids?.filter((id) => isWellFormed(kind.prefix, id)) }),
+  });
+  const found = await (ids ? Promise.all(wanted.map(loadNamed)) : loadTagged(ctx, wanted));
+  return found.flatMap(({ kind, resources }) =>
+    resources.flatMap(({ id, tags = [] }) =>
+      tags.map((tag): Resource<TagDescription> => {
+        const view = { ResourceId: id, ResourceType: kind.type, Key: tag.key, Value: tag.value };
+        return { id: `${id}/${tag.key}`, view, tags: [tag] };
+      }),
+    ),
   );
 }
 

@@ -1,0 +1,65 @@
+import pLimit from 'p-limit';
+import { idFromUuid } from '../../../../mappings/ids.ts';
+import { systemTagsByRecord } from '../../../../mappings/instances.ts';
+import { isUnknownId } from '../../../cloudstack/error.ts';
+import type { Context } from '../../../engine/context.ts';
+import type { Tagged, TagLeads } from '../../../engine/resource.ts';
+import { loadRecordedDisclosures } from '../../network/index.ts';
+import { fetchInstances } from './fetch.ts';
+import { endedInstances, instanceRecords } from './records.ts';
+
+const IDS_PER_COUNT = 250;
+const COUNTS_AT_ONCE = 4;
+
+/** Those of these VMs that are not destroyed. Their rows are read only where a count cannot tell. */
+async function livingAmong({ cloud }: Context, uuids: readonly string[]): Promise<string[]> {
+  const params = { details: 'min', state: 'Present' };
+  async function check(start: number): Promise<string[]> {
+    const ids = uuids.slice(start, start + IDS_PER_COUNT);
+    const count = await cloud.count('listVirtualMachines', { ...params, ids }).catch((error: unknown) => {
+      if (!isUnknownId(error)) throw error;
+    });
+    if (count === ids.length) return ids;
+    return count === 0 ? [] : (await cloud.listByIds('listVirtualMachines', ids, params)).map(({ id }) => id);
+  }
+  const starts = Array.from({ length: Math.ceil(uuids.length / IDS_PER_COUNT) }, (_, index) => index * IDS_PER_COUNT);
+  return (await pLimit(COUNTS_AT_ONCE).map(starts, check)).flat();
+}
+
+/** The instances that have tags. Most are told from their records, since CloudStack is slow to render a VM. */
+export async function fetchTaggedInstances(ctx: Context, { storedIds, cloudTags }: TagLeads): Promise<Tagged[]> {
+  const [all, disclosures] = await Promise.all([ctx.records.list(instanceRecords), loadRecordedDisclosures(ctx)]);
+  const records = new Map(all.map((record) => [record.uuid, record]));
+  const stored = new Set(storedIds);
+  const told = new Map<string, Tagged>();
+  const untold = new Set(stored);
+  for (const uuid of new Set([...records.keys(), ...cloudTags.keys(), ...disclosures.keys()])) {
+    const [id, record] = [idFromUuid('i', uuid), records.get(uuid)];
+    const system = record ? systemTagsByRecord(record) : [];
+    // A launch that has not been answered has interfaces, but no record, and is not shown.
+    const network = disclosures.has(uuid) ? record && disclosures.get(uuid) : [];
+    if (system && network) {
+      const tags = [...(cloudTags.get(uuid) ?? []), ...system, ...network];
+      if (tags.length > 0 || stored.has(id)) told.set(uuid, { id, tags });
+      untold.delete(id);
+    } else {
+      ctx.uuids.remember(id, uuid);
+      untold.add(id);
+    }
+  }
+  for (const id of await ctx.records.ids(endedInstances)) untold.delete(id);
+  // Those with a record are nearly all alive, so they are counted apart.
+  const [recorded, others] = [
+    [...told.keys()].filter((uuid) => records.has(uuid)),
+    [...told.keys()].filter((uuid) => !records.has(uuid)),
+  ];
+  const [fetched, ...living] = await Promise.all([
+    untold.size > 0 ? fetchInstances(ctx, { ids: [...untold], filters: [] }) : [],
+    livingAmong(ctx, recorded),
+    livingAmong(ctx, others),
+  ]);
+  // An instance is recorded as ended before its VM is touched, so this read comes last.
+  const ended = await ctx.records.list(endedInstances);
+  const found: Tagged[] = [...living.flat().flatMap((uuid) => told.get(uuid) ?? []), ...fetched, ...ended];
+  return [...new Map(found.map((each) => [each.id, each])).values()];
+}
