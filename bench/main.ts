@@ -1,11 +1,15 @@
-import { cpus, totalmem } from 'node:os';
+import { cpus, loadavg, totalmem } from 'node:os';
 import type { Figure } from './measure.ts';
-import { onCloud } from './on-cloud.ts';
+import { growth } from './growth.ts';
+import { launches } from './launches.ts';
+import { lists } from './lists.ts';
 import { againstMoto, idle, scale, throughput } from './on-sandbox.ts';
 import { stopAll } from './processes.ts';
 
 const benchmarks: Record<string, () => Promise<Figure[]>> = {
-  cloud: onCloud,
+  lists,
+  launches,
+  growth,
   throughput,
   moto: againstMoto,
   scale,
@@ -25,6 +29,7 @@ for (const name of chosen) {
     for (const { work, measured, target, isMet } of await benchmark()) {
       console.log(`| ${work} | ${measured} | ${target} | ${isMet ? 'yes' : '**no**'} |`);
     }
+    console.error(`The load average after ${name} was ${(loadavg()[0] ?? 0).toFixed(1)}.`);
   } finally {
     await stopAll();
   }

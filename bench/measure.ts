@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export interface Figure {
   work: string;
   measured: string;
@@ -14,16 +16,28 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - started;
 }
 
-/** Medians of two measurements, taken in turns so that a drifting machine affects both alike. */
-export async function inTurns(
+type Measurements = readonly (() => Promise<number>)[];
+
+/** The medians of several measurements, taken in turns so that a drifting machine affects all alike. */
+export async function inTurns<const M extends Measurements>(
   { warmUp, rounds }: { warmUp: number; rounds: number },
-  first: () => Promise<number>,
-  second: () => Promise<number>,
-): Promise<[number, number]> {
-  const pairs: [number, number][] = [];
-  for (let round = 0; round < warmUp + rounds; round++) pairs.push([await first(), await second()]);
-  const kept = pairs.slice(warmUp);
-  return [median(kept.map(([value]) => value)), median(kept.map(([, value]) => value))];
+  ...measurements: M
+): Promise<{ -readonly [K in keyof M]: number }> {
+  const series = measurements.map((measure) => ({ measure, values: [] as number[] }));
+  for (let round = 0; round < warmUp + rounds; round++) {
+    for (const { measure, values } of series) values.push(await measure());
+  }
+  return series.map(({ values }) => median(values.slice(warmUp))) as { -readonly [K in keyof M]: number };
+}
+
+const MAX_WAIT_MS = 300_000;
+
+export async function poll(everyMs: number, isDone: () => Promise<boolean>): Promise<void> {
+  for (const deadline = Date.now() + MAX_WAIT_MS; Date.now() < deadline;) {
+    await sleep(everyMs);
+    if (await isDone()) return;
+  }
+  throw new Error('a launch or its clean-up did not end');
 }
 
 export const ms = (value: number): string => `${value.toFixed(value < 100 ? 1 : 0)} ms`;

@@ -4,7 +4,7 @@ import { rowsOf } from '../src/cloudstack/reply.ts';
 import { sandboxUsers } from '../src/sandbox/index.ts';
 import { inTurns, median, ms, timed, timeRatio, times, under, type Figure } from './measure.ts';
 import { readMetric, startGateway, startSandbox, startServer } from './processes.ts';
-import { cloudStackCall, ec2Request, expectInstances } from './requests.ts';
+import { cloudStackCall, ec2Request, expectInstances, fieldIn } from './requests.ts';
 
 const keys = sandboxUsers.tenant1;
 const CLIENTS = 16;
@@ -62,7 +62,7 @@ export async function againstMoto(): Promise<Figure[]> {
     console.error('Skipped the comparison with moto: moto_server is not on the PATH.');
     return [];
   }
-  const image = /<imageId>([^<]+)/.exec(await ec2Request(moto.url, keys, { Action: 'DescribeImages' })())?.[1] ?? '';
+  const image = fieldIn(await ec2Request(moto.url, keys, { Action: 'DescribeImages' })(), 'imageId');
   await ec2Request(moto.url, keys, { Action: 'RunInstances', ImageId: image, MinCount: '1000', MaxCount: '1000' })();
   const gateway = await startGateway(await startSandbox(1000), keys);
   const [ours, theirs] = [describeAll(gateway.url), describeAll(moto.url)];
@@ -77,8 +77,8 @@ export async function againstMoto(): Promise<Figure[]> {
     {
       work: '1,000 instances on the sandbox, against moto',
       measured,
-      target: 'at least 10x',
-      isMet: slow / fast >= 10,
+      target: 'at least 15x',
+      isMet: slow / fast >= 15,
     },
   ];
 }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -13,12 +13,14 @@ export interface Server {
   startUpMs: number;
   /** From Linux's process table: `VmRSS` now, or `VmHWM` at its peak. */
   megabytes(field: 'VmRSS' | 'VmHWM'): number;
+  /** The processor time of all its threads so far. */
+  cpuMs(): number;
 }
 
 const COMMAND = 'dist/main.js';
 const START_PATIENCE_MS = 60_000;
 
-const stops: (() => Promise<unknown>)[] = [];
+export const stops: (() => Promise<unknown>)[] = [];
 
 export async function stopAll(): Promise<void> {
   for (const stop of stops.splice(0).reverse()) await stop();
@@ -46,11 +48,15 @@ export async function startServer(program: string, args: string[], env = {}, pro
       throw new Error(`${program} did not start`);
     await sleep(10);
   }
-  const status = (): string => readFileSync(`/proc/${String(child.pid)}/status`, 'utf8');
+  const folder = `/proc/${String(child.pid)}`;
+  const status = (): string => readFileSync(`${folder}/status`, 'utf8');
+  const nanosecondsOf = (thread: string): number =>
+    parseInt(readFileSync(`${folder}/task/${thread}/schedstat`, 'utf8'));
   return {
     url,
     startUpMs: performance.now() - started,
     megabytes: (field) => Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status())?.[1]) / 1024,
+    cpuMs: () => readdirSync(`${folder}/task`).reduce((sum, thread) => sum + nanosecondsOf(thread) / 1e6, 0),
   };
 }
 
@@ -64,14 +70,16 @@ export async function startSandbox(instances: number): Promise<string> {
 export async function startGateway(
   endpoint: string,
   { key, secret }: Keys,
-  { metrics = true } = {},
+  { metrics = true, database = '' } = {},
 ): Promise<Server & { metricsUrl: string }> {
   const folder = await mkdtemp(join(tmpdir(), 'ec2-gateway-bench-'));
   stops.push(() => rm(folder, { recursive: true }));
   const metricsPort = await freePort();
   const env = {
-    ...{ CLOUDSTACK_ENDPOINT: endpoint, CLOUDSTACK_KEY: key, CLOUDSTACK_SECRET: secret },
-    EC2_GATEWAY_DATABASE: join(folder, 'store.db'),
+    CLOUDSTACK_ENDPOINT: endpoint,
+    CLOUDSTACK_KEY: key,
+    CLOUDSTACK_SECRET: secret,
+    EC2_GATEWAY_DATABASE: database || join(folder, 'store.db'),
     EC2_GATEWAY_LIMITS_REQUESTS_PER_SECOND: '0',
     EC2_GATEWAY_METRICS_PORT: metrics ? metricsPort : '',
   };

@@ -29,6 +29,8 @@ export async function cloudStackCall(
   return parseReply(command, response.statusCode, Buffer.from(await response.body.arrayBuffer()));
 }
 
+export const fieldIn = (xml: string, name: string): string => new RegExp(`<${name}>([^<]+)`).exec(xml)?.[1] ?? '';
+
 export const instanceIdsIn = (xml: string): string[] => [...new Set(xml.match(/(?<=<instanceId>)[^<]+/g))];
 
 /** A figure means nothing unless the answer is whole. */

@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache';
-import type { Cloud } from '../../../cloudstack/cloud.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
