@@ -1,6 +1,9 @@
 import pLimit from 'p-limit';
 import { idFromUuid } from '../../../../mappings/ids.ts';
-import { systemTagsByRecord } from '../../../../mappings/instances.ts';
+import { optionDisclosures } from '../../../../mappings/instance-options.ts';
+import type { InstanceRecord } from '../../../../mappings/instances.ts';
+import { typeDifferences } from '../../../../mappings/offerings.ts';
+import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Tagged, TagLeads } from '../../../engine/resource.ts';
@@ -10,6 +13,12 @@ import { endedInstances, instanceRecords } from './records.ts';
 
 const IDS_PER_COUNT = 250;
 const COUNTS_AT_ONCE = 4;
+
+/** What `systemTagsOf` gives, unless it takes the VM's row to tell. */
+function systemTagsByRecord({ launch, options, types = [] }: InstanceRecord): CloudTag[] | undefined {
+  if (launch?.standIn?.disclosures.length || types.some((type) => typeDifferences(type).length > 0)) return undefined;
+  return [...(launch?.tags ?? []), ...(options ? optionDisclosures(options) : [])];
+}
 
 /** Those of these VMs that are not destroyed. Their rows are read only where a count cannot tell. */
 async function livingAmong({ cloud }: Context, uuids: readonly string[]): Promise<string[]> {

@@ -9,7 +9,7 @@ import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import { literalValues } from '../../../engine/filters.ts';
-import type { Query, Resource, ResourceKind } from '../../../engine/resource.ts';
+import type { Query, Resource, ResourceKind, TagLeads } from '../../../engine/resource.ts';
 import { listVolumesOf } from '../cloud/volumes.ts';
 import { currentAttachment, loadPendingChanges, type PendingChanges } from './pending.ts';
 import { volumeIdOf, volumeRecords, type VolumeRecord } from './records.ts';
@@ -84,6 +84,21 @@ async function listRows(
   return vmUuid === undefined ? listAll() : listVolumesOf(ctx, vmUuid);
 }
 
+/** For more volumes than this, listing all is cheaper than naming them. */
+const MOST_NAMED = 250;
+
+async function fetchTagged(ctx: Context, { storedIds, cloudTags }: TagLeads): Promise<VolumeResource[]> {
+  const [pending, records] = await Promise.all([loadPendingChanges(ctx), ctx.records.list(volumeRecords)]);
+  const recordedIds = new Map(records.map(({ uuid, id }) => [uuid, id]));
+  const disclosed = records.flatMap(({ uuid, shortfalls }) => (shortfalls?.length ? uuid : []));
+  const ids = new Set(storedIds);
+  for (const uuid of [...cloudTags.keys(), ...disclosed, ...pending.keys()]) {
+    ctx.uuids.remember(volumeIdOf(uuid), uuid);
+    ids.add(recordedIds.get(uuid) ?? volumeIdOf(uuid));
+  }
+  return ids.size === 0 ? [] : volumes.fetch(ctx, { ids: ids.size > MOST_NAMED ? undefined : [...ids], filters: [] });
+}
+
 export const volumes: ResourceKind<VolumeResource> = {
   type: 'volume',
   prefix: 'vol',
@@ -93,6 +108,7 @@ export const volumes: ResourceKind<VolumeResource> = {
   cloudTagType: 'Volume',
   idFilter: 'volume-id',
   filters: volumeFilters,
+  fetchTagged,
   async fetch(ctx, query) {
     const pending = await loadPendingChanges(ctx);
     const records = await ctx.records.list(volumeRecords, { ids: query.ids });
