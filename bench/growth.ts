@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Keys } from '../src/cloudstack/params.ts';
 import { sandboxUsers, startSandbox } from '../src/sandbox/index.ts';
 import { accountAt, countVms, ingressOn, launchRequest, makePublicSubnet, POLL_MS, untilState } from './account.ts';
@@ -21,13 +22,8 @@ export async function growth(): Promise<Figure[]> {
   async function cpuOf(work: () => Promise<unknown>): Promise<number> {
     const before = gateway.cpuMs();
     await work();
-    let seen = -Infinity;
-    await poll(QUIET_MS, () => {
-      const earlier = seen;
-      seen = gateway.cpuMs();
-      return Promise.resolve(seen - earlier < 2);
-    });
-    return seen - before;
+    await poll(0, async () => (await sandbox.commandsDuring(() => sleep(QUIET_MS))).length === 0);
+    return gateway.cpuMs() - before;
   }
 
   async function fillVpc(keys: Keys, size: number) {

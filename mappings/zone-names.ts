@@ -1,5 +1,6 @@
 import type { CloudZone } from '../src/cloudstack/commands/catalog.ts';
 import { invalidValue } from './errors/ec2-error.ts';
+import { memoized } from './memoized.ts';
 import { hasRouters } from './network-kinds.ts';
 import { formerZoneIdOf, splitZoneName, zoneIdOf } from './regions.ts';
 import type { Zone, ZoneLabel, Zones } from './zones.ts';
@@ -85,8 +86,9 @@ export function arrangeZones(listed: readonly CloudZone[], naming: ZoneNaming): 
     return undefined;
   }
 
+  const labelFor = memoized((storedName: string) => labelOf(storedName, naming));
   const label: Zones['label'] = (storedName, zoneUuid = '') =>
-    labelOf(storedName ?? ownRegion + (letters.get(zoneUuid) ?? ''), naming);
+    labelFor(storedName ?? ownRegion + (letters.get(zoneUuid) ?? ''));
 
   return {
     all,

@@ -1,3 +1,4 @@
+import { memoized } from '../../mappings/memoized.ts';
 import { isWrittenWhenEmpty } from './empty-lists.ts';
 import type { Member, Operation, Shapes } from './model.ts';
 import { escapeXml } from './text.ts';
@@ -10,26 +11,53 @@ const ELEMENTS_PER_SLICE = 4000;
 /** Holds the place of a long list. Escaped text never contains it. */
 const GAP = '\0';
 
+/** A member as one kind of answer writes it. All have the same properties, which keeps long lists quick. */
+interface Field {
+  name: string;
+  wire: string;
+  item: string;
+  /** Absent for a scalar. */
+  shape: string | undefined;
+  absent: never[] | undefined;
+}
+
+type FieldsOf = (shape: string) => Field[];
+
+/** `ec2Version` is absent for the other services, whose shapes are written just as they are given. */
+function fieldsIn(shapes: Shapes, ec2Version: string | undefined): FieldsOf {
+  const isOld = (ec2Version ?? CURRENT_VERSION) !== CURRENT_VERSION;
+  const toField = (shape: string, member: Member): Field => ({
+    name: member.name,
+    wire: member.wire,
+    item: member.item ?? 'item',
+    shape: typeof member.type === 'string' ? undefined : member.type.shape,
+    absent: ec2Version !== undefined && isWrittenWhenEmpty(shape, member) ? [] : undefined,
+  });
+  return memoized((shape) =>
+    (shapes[shape] ?? [])
+      .filter((member) => !isOld || knownToOldVersions(shape, member))
+      .map((member) => toField(shape, member)),
+  );
+}
+
+const currentFields = memoized((shapes: Shapes) => fieldsIn(shapes, CURRENT_VERSION));
+
 /** A part of the answer that is small enough to build without holding up other requests. */
 class Slice {
   elements = 0;
-  private readonly gaps: { member: Member; items: unknown[] }[] = [];
-  private readonly shapes: Shapes;
-  /** Absent for the other services, whose shapes are written just as they are given. */
-  private readonly ec2Version: string | undefined;
+  private readonly gaps: { field: Field; items: unknown[] }[] = [];
+  private readonly fieldsOf: FieldsOf;
 
-  constructor(shapes: Shapes, ec2Version: string | undefined) {
-    this.shapes = shapes;
-    this.ec2Version = ec2Version;
+  constructor(fieldsOf: FieldsOf) {
+    this.fieldsOf = fieldsOf;
   }
 
-  structure(shape: string, fields: object): XmlTree {
+  structure(shape: string, members: object): XmlTree {
     const tree: XmlTree = {};
-    for (const member of this.shapes[shape] ?? []) {
-      const value = (fields as Record<string, unknown>)[member.name] ?? this.absent(shape, member);
-      if (value === undefined) continue;
-      if ((this.ec2Version ?? CURRENT_VERSION) !== CURRENT_VERSION && !knownToOldVersions(shape, member)) continue;
-      tree[member.wire] = Array.isArray(value) ? this.list(member, value) : this.value(member, value);
+    for (const field of this.fieldsOf(shape)) {
+      const value = (members as Record<string, unknown>)[field.name] ?? field.absent;
+      if (value !== undefined)
+        tree[field.wire] = Array.isArray(value) ? this.list(field, value) : this.value(field, value);
     }
     return tree;
   }
@@ -39,35 +67,32 @@ class Slice {
     for (const [index, piece] of pieces.entries()) {
       yield piece;
       const gap = this.gaps[index];
-      if (gap) yield* this.renderLongList(gap.member, gap.items);
+      if (gap) yield* this.renderLongList(gap.field, gap.items);
     }
   }
 
-  private *renderLongList(member: Member, items: unknown[]): Generator<string> {
+  private *renderLongList(field: Field, items: unknown[]): Generator<string> {
     for (let next = 0; next < items.length;) {
-      const slice = new Slice(this.shapes, this.ec2Version);
+      const slice = new Slice(this.fieldsOf);
       const contents: XmlContent[] = [];
       while (next < items.length && slice.elements < ELEMENTS_PER_SLICE) {
-        contents.push(slice.value(member, items[next++]));
+        contents.push(slice.value(field, items[next++]));
       }
-      yield* slice.render({ [member.item ?? 'item']: contents });
+      yield* slice.render({ [field.item]: contents });
     }
   }
 
-  private absent(shape: string, member: Member): never[] | undefined {
-    return this.ec2Version !== undefined && isWrittenWhenEmpty(shape, member) ? [] : undefined;
-  }
-
-  private list(member: Member, items: unknown[]): XmlContent {
-    if (items.length <= LONG_LIST) return { [member.item ?? 'item']: items.map((item) => this.value(member, item)) };
-    this.gaps.push({ member, items });
+  private list(field: Field, items: unknown[]): XmlContent {
+    if (items.length <= LONG_LIST) return { [field.item]: items.map((item) => this.value(field, item)) };
+    this.gaps.push({ field, items });
     return GAP;
   }
 
-  private value({ type }: Member, value: unknown): XmlContent {
+  private value({ shape }: Field, value: unknown): XmlContent {
     this.elements++;
-    if (typeof type !== 'string') return this.structure(type.shape, value as object);
+    if (shape !== undefined) return this.structure(shape, value as object);
     if (typeof value === 'string') return escapeXml(value);
+    if (typeof value === 'boolean' || typeof value === 'number') return String(value);
     if (value instanceof Date) return value.toISOString();
     if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
     return escapeXml(String(value));
@@ -76,6 +101,7 @@ class Slice {
 
 /** The members of an SDK output shape as XML, in the model's order. Each piece takes a bounded time to make. */
 export function encodeOutput(operation: Operation, output: object, ec2Version?: string): Generator<string> {
-  const slice = new Slice(operation.model.outputs, ec2Version);
+  const { outputs } = operation.model;
+  const slice = new Slice(ec2Version === CURRENT_VERSION ? currentFields(outputs) : fieldsIn(outputs, ec2Version));
   return slice.render(slice.structure(operation.output, output));
 }
