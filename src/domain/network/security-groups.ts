@@ -29,12 +29,25 @@ export interface GroupResource extends Resource<SecurityGroup> {
 export const groupNotFound = (name: string): Ec2Error =>
   new Ec2Error('InvalidGroup.NotFound', `The security group '${name}' does not exist in the VPC`);
 
-async function fetchGroups(ctx: Context, from: 'list' | 'catalog' = 'list'): Promise<GroupResource[]> {
+/** Such groups are only in the store, so CloudStack's own need not be listed for them. */
+async function areAllRouted({ caller, records }: Context, ids: readonly string[]): Promise<boolean> {
+  const found = await records.list(groupRecords, { ids });
+  return found.filter(({ vpcId }) => vpcId !== defaultVpcIdOf(caller.owner)).length === ids.length;
+}
+
+/** From the `store` come only the groups outside the default VPC. */
+async function fetchGroups(ctx: Context, from: 'list' | 'catalog' | 'store' = 'list'): Promise<GroupResource[]> {
   const topology = await loadTopology(ctx);
   const { vpcs } = topology;
   const hasNativeSubnets = vpcs.some(({ subnets }) => subnets.some(({ kind }) => kind === 'native'));
   const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
-  return (await loadGroups(ctx, vpcs, from)).map(({ group, row }) => ({
+  const groups = await (from === 'store'
+    ? loadGroups(
+        ctx,
+        vpcs.filter(({ id }) => id !== defaultVpcId),
+      )
+    : loadGroups(ctx, vpcs, from));
+  return groups.map(({ group, row }) => ({
     id: group.id,
     uuid: group.uuid,
     group,
@@ -74,7 +87,7 @@ export const securityGroups: ResourceKind<GroupResource> = {
   idFilter: 'group-id',
   filters: groupFilters,
   named: { nameOf: ({ group, isInDefaultVpc }) => (isInDefaultVpc ? group.name : undefined), notFound: groupNotFound },
-  fetch: (ctx) => fetchGroups(ctx),
+  fetch: async (ctx, { ids }) => fetchGroups(ctx, ids && (await areAllRouted(ctx, ids)) ? 'store' : 'list'),
   fetchTagged: fetchTaggedGroups,
 };
 

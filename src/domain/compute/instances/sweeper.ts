@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
-import { isDestroyed, TRANSITIONS } from '../../../../mappings/instance-states.ts';
+import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, workflowNamed } from '../../../engine/work.ts';
 import type { Reconciler, Workflow } from '../../../engine/workers.ts';
+import { livingAmong } from './living.ts';
 import { forgetInstance, instanceRecords } from './records.ts';
 
 const CHECKED_PER_PASS = 250;
@@ -17,18 +18,18 @@ async function batchDue({ records, settings }: Context): Promise<InstanceRecord[
   return records.list(instanceRecords, { ids: ids.slice(start, start + CHECKED_PER_PASS) });
 }
 
-/** Forgets the instances whose VMs were destroyed in CloudStack itself. A pass costs one light listing. */
+/** Forgets the instances whose VMs were destroyed in CloudStack itself. A pass mostly costs one count. */
 export const instanceSweeper: Reconciler = {
   name: 'sweep-instances',
   watchedKeys: async ({ records }) => ((await records.ids(instanceRecords)).length > 0 ? [ALL] : []),
   async reconcile(_key, ctx) {
     const batch = await batchDue(ctx);
-    const vms = await ctx.cloud.listByIds(
-      'listVirtualMachines',
-      batch.map(({ uuid }) => uuid),
-      { details: 'min' },
+    const present = new Set(
+      await livingAmong(
+        ctx,
+        batch.map(({ uuid }) => uuid),
+      ),
     );
-    const present = new Set(vms.filter((vm) => !isDestroyed(vm)).map(({ id }) => id));
     const vanished = batch.filter(({ uuid }) => !present.has(uuid));
     if (vanished.length === 0) return DONE;
     await ctx.transact(async (tx) => {

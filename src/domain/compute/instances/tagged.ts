@@ -1,38 +1,19 @@
-import pLimit from 'p-limit';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { optionDisclosures } from '../../../../mappings/instance-options.ts';
-import type { InstanceRecord } from '../../../../mappings/instances.ts';
+import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
 import { typeDifferences } from '../../../../mappings/offerings.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
-import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Tagged, TagLeads } from '../../../engine/resource.ts';
 import { loadRecordedDisclosures } from '../../network/index.ts';
 import { fetchInstances } from './fetch.ts';
+import { livingAmong } from './living.ts';
 import { endedInstances, instanceRecords } from './records.ts';
-
-const IDS_PER_COUNT = 250;
-const COUNTS_AT_ONCE = 4;
 
 /** What `systemTagsOf` gives, unless it takes the VM's row to tell. */
 function systemTagsByRecord({ launch, options, types = [] }: InstanceRecord): CloudTag[] | undefined {
   if (launch?.standIn?.disclosures.length || types.some((type) => typeDifferences(type).length > 0)) return undefined;
   return [...(launch?.tags ?? []), ...(options ? optionDisclosures(options) : [])];
-}
-
-/** Those of these VMs that are not destroyed. Their rows are read only where a count cannot tell. */
-async function livingAmong({ cloud }: Context, uuids: readonly string[]): Promise<string[]> {
-  const params = { details: 'min', state: 'Present' };
-  async function check(start: number): Promise<string[]> {
-    const ids = uuids.slice(start, start + IDS_PER_COUNT);
-    const count = await cloud.count('listVirtualMachines', { ...params, ids }).catch((error: unknown) => {
-      if (!isUnknownId(error)) throw error;
-    });
-    if (count === ids.length) return ids;
-    return count === 0 ? [] : (await cloud.listByIds('listVirtualMachines', ids, params)).map(({ id }) => id);
-  }
-  const starts = Array.from({ length: Math.ceil(uuids.length / IDS_PER_COUNT) }, (_, index) => index * IDS_PER_COUNT);
-  return (await pLimit(COUNTS_AT_ONCE).map(starts, check)).flat();
 }
 
 /** The instances that have tags. Most are told from their records, since CloudStack is slow to render a VM. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../../../mappings/group-by.ts';
 import type { Interface, PrivateAddress } from '../../../../mappings/network-model.ts';
-import { toJson } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import { addressClaims, forgetAddress, isOpen, keptAddresses, settleClaim } from '../address-pool.ts';
 import { editInterfaces, withoutInstance } from '../change.ts';
@@ -100,15 +100,18 @@ function actualMappings(nic: Interface, natRows: NatRows): Interface {
 export async function followAddresses(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
   const { ctx, state, addresses: rows } = pass;
   const kept = await ctx.records.list(keptAddresses);
-  const natRows = { rows: [...rows, ...kept.map(({ row }) => row)], leaving };
+  const all = [...rows, ...kept.map(({ row }) => row)];
+  const [byId, byVm] = [groupBy(all, ({ id }) => id), groupBy(all, (row) => row.virtualmachineid ?? '')];
   for (const nic of state.interfaces) {
-    const seen = toJson(nic.addresses);
-    const { addresses } = actualMappings(nic, natRows);
-    if (toJson(addresses) === seen) continue;
+    const recorded = nic.addresses.flatMap((address) => byId.get(address.public?.uuid ?? '') ?? []);
+    const mapped = nic.attachment?.vmUuid === undefined ? [] : (byVm.get(nic.attachment.vmUuid) ?? []);
+    const { addresses } = actualMappings(nic, { rows: [...mapped, ...recorded], leaving });
+    const seen = JSON.stringify(nic.addresses);
+    if (JSON.stringify(addresses) === seen) continue;
     ctx.reportDrift('address', nic.id, "the interface's public addresses were changed in CloudStack");
     // A request that has changed them since knows better.
     await ctx.transact((tx) =>
-      updateInterface(tx, nic.id, (now) => toJson(now.addresses) === seen && (now.addresses = addresses)),
+      updateInterface(tx, nic.id, (now) => JSON.stringify(now.addresses) === seen && (now.addresses = addresses)),
     );
     nic.addresses = addresses;
   }

@@ -8,7 +8,7 @@ import type { Reconciler } from '../../../engine/workers.ts';
 import { compileInParts } from '../../../policy/compile.ts';
 import { intentOf } from '../intent.ts';
 import { listOwnAddresses } from '../public-addresses.ts';
-import { interfaceRecords, ROUTERS, unmappings, vpcRecords } from '../records.ts';
+import { ROUTERS, unmappings, vpcRecords } from '../records.ts';
 import { listNetworkRows, type NetworkRows } from '../topology.ts';
 import { readVpcState, withVpcRows, type VpcRows } from '../vpc-state.ts';
 import { recogniseForwarded } from './forwarding.ts';
@@ -59,11 +59,10 @@ async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
   const stored = await ctx.records.get(vpcRecords, vpcId);
   if (isDefault) await sendUnsentRules(ctx, vpcId);
   if (stored?.isDeleted || (!stored && !isDefault)) return DONE;
-  const [networkRows] = await Promise.all([
-    listNetworkRows(ctx),
-    dropVanished(ctx, await ctx.records.list(interfaceRecords, { parents: [vpcId] })),
-  ]);
-  const { state, rows, leaving } = await readWanted(ctx, vpcId, networkRows);
+  const networkRows = await listNetworkRows(ctx);
+  const wanted = await readWanted(ctx, vpcId, networkRows);
+  const hasDropped = await dropVanished(ctx, wanted.state.interfaces);
+  const { state, rows, leaving } = hasDropped ? await readWanted(ctx, vpcId, networkRows) : wanted;
   const { subnets, outcome } = readiness(state, rows);
   if (subnets.length === 0 && outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
   if (!rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '')) state.vpc.cloud = undefined;
