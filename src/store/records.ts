@@ -43,7 +43,7 @@ export interface DamagedRecord {
 export type OnDamage = (record: DamagedRecord) => void;
 
 export type RecordRow = Omit<Tables['records'], 'owner'>;
-type Keys = Omit<RecordRow, 'kind' | 'data'>;
+type Found = Pick<RecordRow, 'id' | 'expires_at'> & Partial<RecordRow>;
 
 /** What a transaction has yet to write, by kind and id. `undefined` removes a record. */
 export type StagedRows = Map<string, Map<string, RecordRow | undefined>>;
@@ -66,35 +66,40 @@ export const toRow = <T extends { id: string }>(kind: RecordKind<T>, record: NoI
   expires_at: kind.expiresAt?.(record) ?? null,
 });
 
+function meeting(conditions: { column: 'id' | 'parent' | 'holder'; wanted: readonly string[] }[], rows: Found[]): Found[] {
+  if (conditions.length === 0 || rows.length === 0) return rows;
+  const tests = conditions.map(({ column, wanted }) => ({ column, keys: new Set<unknown>(wanted) }));
+  return rows.filter((row) => tests.every(({ column, keys }) => keys.has(row[column])));
+}
+
 export function recordsOf({ db, read }: Access, owner: string, onDamage: OnDamage, staged?: StagedRows): Records {
-  async function select(kind: string, selection: Selection, withData: boolean): Promise<(Keys & { data?: string })[]> {
+  async function select(kind: string, selection: Selection, withData: boolean): Promise<Found[]> {
     const conditions = KEY_COLUMNS.flatMap(([key, column]) => {
       const wanted = selection[key];
       return wanted ? [{ column, wanted }] : [];
     });
     if (conditions.some(({ wanted }) => wanted.length === 0)) return [];
     const inQuery = conditions.filter(({ wanted }) => wanted.length <= MAX_KEYS_IN_QUERY);
-    const shape = `records ${String(withData)} ${inQuery.map(({ column, wanted }) => `${column} ${wanted.length}`).join()}`;
-    const stored = await read(shape, [owner, kind, ...inQuery.flatMap(({ wanted }) => wanted)], () =>
+    // The driver's time goes by the number of values, so a key is read only if it has to be tested here.
+    const keys = inQuery.length < conditions.length ? KEYS : (['id', 'expires_at'] as const);
+    const shape = `records ${String(withData)} ${keys.length} ${inQuery.map(({ column, wanted }) => `${column} ${wanted.length}`).join()}`;
+    const stored: Found[] = await read(shape, [owner, kind, ...inQuery.flatMap(({ wanted }) => wanted)], () =>
       inQuery.reduce(
         (query, { column, wanted }) => query.where(column, 'in', wanted),
         db
           .selectFrom('records')
-          .select(withData ? [...KEYS, 'data'] : KEYS)
+          .select(withData ? [...keys, 'data'] : keys)
           .where('owner', '=', owner)
           .where('kind', '=', kind),
       ),
     );
     const changed = staged?.get(kind);
-    const rows = changed
-      ? [...stored.filter(({ id }) => !changed.has(id)), ...[...changed.values()].filter((row) => row !== undefined)]
-      : stored;
-    if (rows.length === 0) return [];
+    const rows = [
+      ...meeting(conditions.filter((each) => !inQuery.includes(each)), changed ? stored.filter(({ id }) => !changed.has(id)) : stored),
+      ...meeting(conditions, [...(changed?.values() ?? [])].filter((row) => row !== undefined)),
+    ];
     const now = Date.now();
-    const tests = conditions.map(({ column, wanted }) => ({ column, keys: new Set<string | null>(wanted) }));
-    return rows
-      .filter((row) => (row.expires_at ?? Infinity) > now && tests.every(({ column, keys }) => keys.has(row[column])))
-      .sort((a, b) => (a.id < b.id ? -1 : 1));
+    return rows.filter((row) => (row.expires_at ?? Infinity) > now).sort((a, b) => (a.id < b.id ? -1 : 1));
   }
 
   async function list<T extends { id: string }>(kind: RecordKind<T>, selection: Selection = {}): Promise<T[]> {

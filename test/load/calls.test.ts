@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { EC2 } from '@aws-sdk/client-ec2';
 import { describe, expect, it } from 'vitest';
 import { catalogue } from '../../src/services/index.ts';
 import { eventually, filters, tagsOf } from '../support/expect.ts';
@@ -11,7 +12,7 @@ const never = () => {};
 describe('the calls behind a Describe', () => {
   it('do not grow with the number of resources', { timeout: 180_000 }, async () => {
     const lists = catalogue.actions.filter(
-      ({ name, accepts }) => name.startsWith('Describe') && accepts?.includes('Filters'),
+      ({ name, accepts }) => name.startsWith('Describe') && accepts?.includes('Filters') && `d${name.slice(1)}` in EC2.prototype,
     );
     async function countWith(each) {
       const watched = await startWatched({ instances: each * 20, jobMs: 1 });

@@ -2,20 +2,33 @@ import pLimit from 'p-limit';
 import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 
-const IDS_PER_COUNT = 250;
+const PRESENT = { details: 'min', state: 'Present' };
+/** VMs are counted in large batches, then in small ones where some are missing, and only then listed. */
+const BATCH_SIZES = [250, 25];
 const COUNTS_AT_ONCE = 4;
 
-/** Those of these VMs that are not destroyed. Their rows are read only where a count cannot tell. */
-export async function livingAmong({ cloud }: Context, uuids: readonly string[]): Promise<string[]> {
-  const params = { details: 'min', state: 'Present' };
-  async function check(start: number): Promise<string[]> {
-    const ids = uuids.slice(start, start + IDS_PER_COUNT);
-    const count = await cloud.count('listVirtualMachines', { ...params, ids }).catch((error: unknown) => {
+/** Those of these VMs that are not destroyed. CloudStack counts VMs much faster than it renders them. */
+export async function livingAmong(
+  ctx: Context,
+  uuids: readonly string[],
+  [size, ...smaller] = BATCH_SIZES,
+): Promise<string[]> {
+  if (size === undefined) return (await ctx.cloud.listByIds('listVirtualMachines', uuids, PRESENT)).map(({ id }) => id);
+  const batches = Array.from({ length: Math.ceil(uuids.length / size) }, (_, index) =>
+    uuids.slice(index * size, (index + 1) * size),
+  );
+  const living = await pLimit(COUNTS_AT_ONCE).map(batches, async (ids) => {
+    const count = await ctx.cloud.count('listVirtualMachines', { ...PRESENT, ids }).catch((error: unknown) => {
       if (!isUnknownId(error)) throw error;
     });
     if (count === ids.length) return ids;
-    return count === 0 ? [] : (await cloud.listByIds('listVirtualMachines', ids, params)).map(({ id }) => id);
-  }
-  const starts = Array.from({ length: Math.ceil(uuids.length / IDS_PER_COUNT) }, (_, index) => index * IDS_PER_COUNT);
-  return (await pLimit(COUNTS_AT_ONCE).map(starts, check)).flat();
+    return count === 0
+      ? []
+      : livingAmong(
+          ctx,
+          ids,
+          smaller.filter((each) => each < ids.length),
+        );
+  });
+  return living.flat();
 }

@@ -22,9 +22,11 @@ export async function fetchTaggedInstances(ctx: Context, { storedIds, cloudTags 
   const records = new Map(all.map((record) => [record.uuid, record]));
   const stored = new Set(storedIds);
   const told = new Map<string, Tagged>();
-  const untold = new Set(stored);
+  const endedIds = new Set(await ctx.records.ids(endedInstances));
+  const untold = new Set(storedIds.filter((id) => !endedIds.has(id)));
   for (const uuid of new Set([...records.keys(), ...cloudTags.keys(), ...disclosures.keys()])) {
     const [id, record] = [idFromUuid('i', uuid), records.get(uuid)];
+    if (endedIds.has(id)) continue;
     const system = record ? systemTagsByRecord(record) : [];
     // A launch that has not been answered has interfaces, but no record, and is not shown.
     const network = disclosures.has(uuid) ? record && disclosures.get(uuid) : [];
@@ -37,7 +39,6 @@ export async function fetchTaggedInstances(ctx: Context, { storedIds, cloudTags 
       untold.add(id);
     }
   }
-  for (const id of await ctx.records.ids(endedInstances)) untold.delete(id);
   // Those with a record are nearly all alive, so they are counted apart.
   const [recorded, others] = [
     [...told.keys()].filter((uuid) => records.has(uuid)),
@@ -48,7 +49,7 @@ export async function fetchTaggedInstances(ctx: Context, { storedIds, cloudTags 
     livingAmong(ctx, recorded),
     livingAmong(ctx, others),
   ]);
-  // An instance is recorded as ended before its VM is touched, so this read comes last.
+  // An instance is recorded as ended before its VM is touched, so they are read again.
   const ended = await ctx.records.list(endedInstances);
   const found: Tagged[] = [...living.flat().flatMap((uuid) => told.get(uuid) ?? []), ...fetched, ...ended];
   return [...new Map(found.map((each) => [each.id, each])).values()];
