@@ -70,7 +70,7 @@ export async function lists(): Promise<Figure[]> {
   if ((await tags()).split('<resourceType>instance<').length <= FLEET_SIZE) throw new Error('tags are missing');
 
   const [whole, tuned, pageMs, stoppedMs, tagsMs, subnetsMs] = await inTurns(
-    { warmUp: 2, rounds: 9 },
+    { warmUp: 1, rounds: 7 },
     () => timed(all),
     () => timed(() => listTuned(cloud, count)),
     () => timed(page),
