@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig(({ mode }) => {
@@ -9,6 +10,11 @@ export default defineConfig(({ mode }) => {
       include: ['test/**/*.test.ts'],
       globalSetup: 'scripts/vitest-setup.js',
       env: { AWS_EC2_METADATA_DISABLED: 'true' },
+      // Loading the gateway and the SDK takes longer than most files' tests, so a worker loads them once.
+      isolate: false,
+      unstubEnvs: true,
+      // The tests spend much of their time waiting.
+      maxWorkers: availableParallelism() + 1,
       testTimeout: timeout,
       hookTimeout: timeout,
       // On a real cloud all files share one account and its quotas.

@@ -25,6 +25,10 @@ function addressesOf(nic: Nic, wantsPublicIp = false): PrivateAddress[] {
   return [primary, ...(nic.secondaryip ?? []).map((secondary) => ({ ip: secondary.ipaddress }))];
 }
 
+/** Before 4.19 only the VM shows the public address of its default NIC. */
+const withPublicAddress = (nic: Nic, { publicip, publicipid }: VirtualMachine): Nic =>
+  nic.isdefault && publicip && !nic.publicip ? { ...nic, publicip, publicipid } : nic;
+
 /** A NIC off the gateway's own networks, as an interface. CloudStack's row decides all that it can hold. */
 export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Interface): Interface {
   const { vpcId, subnetId, groups } = place;
@@ -33,7 +37,7 @@ export function fromNic(nic: Nic, vm: VirtualMachine, place: Place, record?: Int
     subnetId,
     groups,
     mac: nic.macaddress,
-    addresses: addressesOf(nic, record?.wantsPublicIp),
+    addresses: addressesOf(withPublicAddress(nic, vm), record?.wantsPublicIp),
   };
   if (record)
     return Object.assign({}, record, own, {

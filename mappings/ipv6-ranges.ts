@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { SubnetIpv6CidrBlockAssociation, VpcIpv6CidrBlockAssociation } from '@aws-sdk/client-ec2';
 import ipaddr from 'ipaddr.js';
-import { prefixLength } from './cidr.ts';
 import { Ec2Error } from './errors/ec2-error.ts';
 import { derivedId } from './ids.ts';
 import type { Vpc } from './network-model.ts';
@@ -28,7 +27,7 @@ export function containsIpv6(outer: string, inner: string): boolean {
 /** Checks the range that a subnet is to get. */
 export function parseSubnetIpv6Range({ id, ipv6Cidrs = [], subnets }: Vpc, text: string): string {
   const cidr = parseIpv6Cidr(text, 'Ipv6CidrBlock');
-  if (!SUBNET_PREFIXES.includes(prefixLength(cidr)) || !ipv6Cidrs.some((range) => containsIpv6(range, cidr))) {
+  if (!SUBNET_PREFIXES.includes(ipaddr.IPv6.parseCIDR(cidr)[1]) || !ipv6Cidrs.some((range) => containsIpv6(range, cidr))) {
     const message = `The IPv6 CIDR '${cidr}' is invalid. It must be a /56, /60 or /64 inside an IPv6 range of ${id}.`;
     throw new Ec2Error('InvalidSubnet.Range', message);
   }

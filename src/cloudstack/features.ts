@@ -19,7 +19,7 @@ export const FEATURES = {
   reservedAddressInVpc: {
     since: ['4.18.1'],
     what: 'bind a reserved public address to a VPC',
-    without: 'An Elastic IP cannot be used in a VPC.',
+    without: 'An instance in a created VPC cannot have a public address.',
   },
   sourceNatAddress: {
     since: ['4.19'],
@@ -30,7 +30,7 @@ export const FEATURES = {
   nicPublicAddress: {
     since: ['4.19'],
     what: "list a NIC's public address",
-    without: 'The address is read from the list of public addresses.',
+    without: 'The address is read from the VM, or from the list of public addresses.',
   },
   snapshotLocations: {
     since: ['4.19'],

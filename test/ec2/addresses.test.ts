@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, it } from 'vitest';
 import { callAt } from '../http/edge.ts';
 import { eventually, expectError, tagged, tagsOf } from '../support/expect.ts';
-import { useGateway } from '../support/gateway.ts';
+import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
 import { describeInstance, launch, launchAll, terminate, untilState, zonesByKind } from '../support/instances.ts';
 import { associate, makeAddress, makePublicSubnet, makeSubnet, makeVpc, rowOf } from '../support/networks.ts';
 
@@ -118,5 +118,19 @@ describe('an Elastic IP', () => {
     expect(await gateway.cloud.list('listPublicIpAddresses', { ipaddress: next })).toMatchObject([
       { vmipaddress: PrivateIpAddress },
     ]);
+  });
+});
+
+describe('on CloudStack 4.18', () => {
+  async function launchPublic(version) {
+    const own = await startGateway({ sandbox: { version } });
+    afterTest(() => own.close());
+    const { SubnetId } = await makePublicSubnet(own, () => {});
+    return launch(own, { NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, AssociatePublicIpAddress: true }] }, () => {});
+  }
+
+  it('a public address in a VPC is refused before 4.18.1, and shown from then on', async () => {
+    await expectError(launchPublic('4.18.0.0'), 'UnsupportedOperation', /4\.18\.1/);
+    expect((await launchPublic('4.18.1.0')).PublicIpAddress).toMatch(/^\d+\./);
   });
 });

@@ -27,6 +27,8 @@ export interface VirtualMachine {
   // The rest is filled only as far as `details` asks.
   templateid: string;
   serviceofferingid: string;
+  publicip?: string;
+  publicipid?: string;
   cpunumber: number;
   memory: number;
   nic: Nic[];

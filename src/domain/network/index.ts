@@ -41,7 +41,7 @@ export {
   usersOfPrefixList,
 } from './prefix-lists.ts';
 export { addressesInUse, checkSecondaryCount, wantedAddresses } from './private-addresses.ts';
-export { refuseIfBoundElsewhere, routerOf } from './public-addresses.ts';
+export { refuseIfBoundElsewhere, requireVpcAddresses, routerOf } from './public-addresses.ts';
 export { format0001Workflows } from './reconcile/format-0001.ts';
 export { networksReconciler } from './reconcile/networks.ts';
 export { routersReconciler } from './reconcile/routers.ts';

@@ -1,6 +1,7 @@
 import { unsupported } from '../../../mappings/errors/ec2-error.ts';
 import type { Subnet, Vpc } from '../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../cloudstack/commands/network.ts';
+import { requireSupport } from '../../cloudstack/releases.ts';
 import type { Context } from '../../engine/context.ts';
 
 /** What an address is bound to before it can be mapped: a VPC, or a network outside one. */
@@ -43,7 +44,12 @@ export async function ensureSourceNat(
   return true;
 }
 
+/** Every address of the gateway's is reserved first, and bound later. */
+export const requireVpcAddresses = ({ cloud }: Pick<Context, 'cloud'>): Promise<void> =>
+  requireSupport(cloud, 'reservedAddressInVpc', 'A public address in a VPC');
+
 export async function bindAddress({ cloud }: Context, row: PublicAddress, router: Router): Promise<void> {
+  if ('vpcid' in router) await requireVpcAddresses({ cloud });
   refuseIfBoundElsewhere(row, router);
   if (row.state === 'Reserved') await cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
 }

@@ -12,6 +12,7 @@ import { tagsFor } from '../../../engine/tags/validate.ts';
 import { chooseGroups, groupsForLaunch } from '../group-choice.ts';
 import { interfaces } from '../interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../private-addresses.ts';
+import { requireVpcAddresses } from '../public-addresses.ts';
 import { checkPublicAddress, subnets } from '../subnets.ts';
 import { subnetIn, type NetworkRows, type Topology } from '../topology.ts';
 
@@ -195,6 +196,8 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     }
     checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress ?? subnet.mapPublicIp, 'AssociatePublicIpAddress');
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
+    const wantsPublicIp = spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId);
+    if (wantsPublicIp && subnet.kind === 'tier') await requireVpcAddresses(ctx);
     return {
       subnet,
       existingId,
@@ -203,7 +206,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
       deleteOnTermination: spec.DeleteOnTermination ?? !existingId,
       description: spec.Description ?? '',
       groups: await chooseGroups(ctx, available, spec.Groups ?? [], request.SecurityGroups ?? []),
-      wantsPublicIp: spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId),
+      wantsPublicIp,
       inUse: isRouted(subnet) || addresses[0] ? await addressesInUse(ctx, subnet) : [],
     };
   }

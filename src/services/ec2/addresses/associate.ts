@@ -8,6 +8,7 @@ import {
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import type { Interface, PrivateAddress, StaticNat } from '../../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import { interfacesOfInstance } from '../../../domain/compute/index.ts';
@@ -24,6 +25,7 @@ import {
   refuseIfBoundElsewhere,
   remappingAddress,
   requestUnmapping,
+  requireVpcAddresses,
   routerOf,
   ROUTERS,
   subnetIn,
@@ -160,6 +162,7 @@ export const associateAddress = defineAction('AssociateAddress', {
     }
     if (use && (!mayMove || !use.interfaceId)) throw alreadyAssociated(elastic);
     if (vm && vm.zoneid !== row.zoneid) throw unsupported(`${row.ipaddress} belongs to another zone than ${nic.id}.`);
+    if (nic.isRouted && nic.vpcId !== defaultVpcIdOf(ctx.caller.owner)) await requireVpcAddresses(ctx);
     return nic.isRouted
       ? associateRouted(ctx, elastic, target, address, mayMove)
       : associateExisting(ctx, elastic, target, address);
