@@ -1,7 +1,7 @@
 import type { Intent } from '../../mappings/network-intent.ts';
 import type { CloudRule } from '../../mappings/router-model.ts';
 import { subnetsOf, type Cohort, type Subnet } from './ec2/subnets.ts';
-import type { Gap } from './gaps.ts';
+import type { Gap } from './router/gaps.ts';
 import { isolatedGaps, isolatedRules } from './router/isolated.ts';
 import { singlesIn } from './router/selectors.ts';
 import { tierGaps } from './router/tier-gaps.ts';

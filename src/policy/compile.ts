@@ -4,7 +4,7 @@ import type { Intent } from '../../mappings/network-intent.ts';
 import type { CloudRule } from '../../mappings/router-model.ts';
 import { analyse, type Analysis } from './analysis.ts';
 import { conflictOf, type Conflict } from './conflicts.ts';
-import { keyOf, type Gap } from './gaps.ts';
+import { keyOf, type Gap } from './router/gaps.ts';
 import { maySendAnyProtocol } from './router/tiers.ts';
 import { divide, type Flows } from './sets/flows.ts';
 import { shortfallsOf, type Shortfalls } from './shortfalls.ts';

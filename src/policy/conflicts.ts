@@ -3,7 +3,7 @@ import type { Intent } from '../../mappings/network-intent.ts';
 import { CLIENT_PORTS } from './ec2/network-acl.ts';
 import { interfacesOf } from './ec2/subnets.ts';
 import { exampleOf, type Example } from './examples.ts';
-import { keyOf, type Check, type Gap } from './gaps.ts';
+import { keyOf, type Check, type Gap } from './router/gaps.ts';
 import { neighbourAgainst, permissionFor, quote, type Sighting } from './quotes.ts';
 import { includes, intersect } from './sets/ranges.ts';
 import { describeTraffic, TCP_AND_UDP } from './sets/traffic.ts';

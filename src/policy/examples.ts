@@ -1,6 +1,6 @@
 import { numberToAddress } from '../../mappings/cidr.ts';
 import { addressesOf, interfacesOf, type Subnet } from './ec2/subnets.ts';
-import type { Gap } from './gaps.ts';
+import type { Gap } from './router/gaps.ts';
 import { slices } from './sets/packets.ts';
 import { intersect, subtract, type Range, type Ranges } from './sets/ranges.ts';
 import { TCP_AND_UDP } from './sets/traffic.ts';

@@ -1,5 +1,5 @@
 import type { Cohort, Subnet } from './ec2/subnets.ts';
-import type { Gap } from './gaps.ts';
+import type { Gap } from './router/gaps.ts';
 import { connect } from './sets/flows.ts';
 import * as packets from './sets/packets.ts';
 import { type Ranges, subtract } from './sets/ranges.ts';

@@ -1,7 +1,7 @@
 import { addressToNumber } from '../../mappings/cidr.ts';
 import type { Analysis } from './analysis.ts';
 import { interfacesOf, type Subnet } from './ec2/subnets.ts';
-import type { Gap } from './gaps.ts';
+import type { Gap } from './router/gaps.ts';
 import * as packets from './sets/packets.ts';
 import type { Packets } from './sets/packets.ts';
 import { add, includes, type Ranges } from './sets/ranges.ts';

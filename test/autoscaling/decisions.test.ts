@@ -6,8 +6,8 @@ import { noteSightings } from '../../src/domain/scaling/decisions/health.ts';
 import { nextBatch } from '../../src/domain/scaling/decisions/placement.ts';
 import { runDueSchedules } from '../../src/domain/scaling/decisions/schedules.ts';
 import { trackTargets } from '../../src/domain/scaling/decisions/tracking.ts';
-import { GroupDraft } from '../../src/domain/scaling/draft.ts';
-import { capacityOf, isStaying } from '../../src/domain/scaling/member.ts';
+import { GroupDraft } from '../../src/domain/scaling/groups/draft.ts';
+import { capacityOf, isStaying } from '../../src/domain/scaling/groups/member.ts';
 
 // What depends on the passing of minutes or days, with the time given.
 

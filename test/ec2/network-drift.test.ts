@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { listOwnAddresses } from '../../src/domain/network/public-addresses.ts';
+import { listOwnAddresses } from '../../src/domain/network/addresses/public-addresses.ts';
 import { eventually } from '../support/expect.ts';
 import { afterTest, isLive, startGateway, useGateway } from '../support/gateway.ts';
 import {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { listOwnAddresses } from '../../src/domain/network/public-addresses.ts';
+import { listOwnAddresses } from '../../src/domain/network/addresses/public-addresses.ts';
 import { describeInstance, idOf, launch, terminate } from '../support/instances.ts';
 import { makePublicSubnet } from '../support/networks.ts';
 import { never, useStorageRig } from '../support/storage-rig.ts';

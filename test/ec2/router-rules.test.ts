@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ACL_REASON } from '../../src/domain/network/marks.ts';
+import { ACL_REASON } from '../../src/domain/network/state/marks.ts';
 import { eventually } from '../support/expect.ts';
 import { afterTest } from '../support/gateway.ts';
 import { launch, launchAll } from '../support/instances.ts';

@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
-import { offeringId } from '../../src/domain/network/offerings.ts';
+import { offeringId } from '../../src/domain/network/vpcs/offerings.ts';
 import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
 import { launch, launchAll, terminate, zonesByKind } from '../support/instances.ts';

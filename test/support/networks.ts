@@ -1,5 +1,5 @@
 import { contains } from '../../mappings/cidr.ts';
-import { listOwnAddresses } from '../../src/domain/network/public-addresses.ts';
+import { listOwnAddresses } from '../../src/domain/network/addresses/public-addresses.ts';
 import { afterTest, uniqueName } from './gateway.ts';
 
 export const tcp = (port, cidr = '0.0.0.0/0') => ({

@@ -1,5 +1,5 @@
 import { beforeEach, expect } from 'vitest';
-import { offeringId } from '../../src/domain/network/offerings.ts';
+import { offeringId } from '../../src/domain/network/vpcs/offerings.ts';
 import { eventually } from './expect.ts';
 import { afterTest, uniqueName } from './gateway.ts';
 import { zonesByKind } from './instances.ts';

@@ -1,36 +1,16 @@
-export { keptAddresses, settleClaim } from './address-pool.ts';
-export { addresses, findAddress, isInUse, pendingHolderOf, type AddressResource } from './addresses.ts';
-export { changeVpc, dropInstances, type ChangeOptions, type VpcEdit } from './change.ts';
-export { defaultVpcId } from './default-vpc.ts';
-export { showAsDeleted, withDeleted } from './deleted.ts';
-export { dhcpOptions } from './dhcp-options.ts';
-export { dhcpOptionsOf, dhcpRecords, ownServersOf } from './dhcp.ts';
-export { egressOnlyGateways, toEgressOnlyGatewayView } from './egress-only-gateways.ts';
+export { keptAddresses, settleClaim } from './addresses/address-pool.ts';
+export { addresses, findAddress, isInUse, pendingHolderOf, type AddressResource } from './addresses/addresses.ts';
 export {
   allocatingAddress,
   releasingAddress,
   remappingAddress,
   reserveElasticIp,
   type Remapping,
-} from './elastic-ips.ts';
-export { changeGroup, findGroup } from './group-change.ts';
-export { chooseGroups, groupIn, groupNamed } from './group-choice.ts';
-export { loadGroups } from './groups.ts';
-export { loadInstanceNetworks, loadInterfaces, loadRecordedDisclosures } from './instance-interfaces.ts';
-export { attaching, detaching } from './instances/attachment.ts';
-export { connectInstance, disconnectInstance, releaseNetwork } from './instances/connect.ts';
-export { bindInterfaces, reserveInterfaces } from './instances/launch-interfaces.ts';
-export { networkParameters, planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
-export { parkingNetworks } from './instances/parking.ts';
-export { reassigning } from './instances/secondary-addresses.ts';
-export { addInterface, attachable, interfaceIn, takeAddresses } from './interface-edits.ts';
-export { setGroups } from './interface-groups.ts';
-export { interfaces, listInterfaces, standaloneView, type InterfaceResource } from './interfaces.ts';
-export { internetGatewayRecords, internetGateways, type InternetGatewayResource } from './internet-gateways.ts';
-export { natGateways } from './nat-gateways.ts';
-export { createNativeGroup, creatingGroup, deletingGroup, duplicateGroup } from './native-groups.ts';
-export { changeAcl, madeInCloudStack, networkAcls } from './network-acls.ts';
-export { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from './offerings.ts';
+} from './addresses/elastic-ips.ts';
+export { refuseIfBoundElsewhere, requireVpcAddresses, routerOf } from './addresses/public-addresses.ts';
+export { changeGroup, findGroup } from './groups/group-change.ts';
+export { chooseGroups, groupIn, groupNamed } from './groups/group-choice.ts';
+export { createNativeGroup, creatingGroup, deletingGroup, duplicateGroup } from './groups/native-groups.ts';
 export {
   changePrefixList,
   prefixListRecords,
@@ -39,12 +19,42 @@ export {
   readPrefixList,
   usePrefixList,
   usersOfPrefixList,
-} from './prefix-lists.ts';
-export { addressesInUse, checkSecondaryCount, wantedAddresses } from './private-addresses.ts';
-export { refuseIfBoundElsewhere, requireVpcAddresses, routerOf } from './public-addresses.ts';
+} from './groups/prefix-lists.ts';
+export { securityGroupRules, securityGroups } from './groups/security-groups.ts';
+export { attaching, detaching } from './instances/attachment.ts';
+export { connectInstance, disconnectInstance, releaseNetwork } from './instances/connect.ts';
+export { bindInterfaces, reserveInterfaces } from './instances/launch-interfaces.ts';
+export { networkParameters, planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
+export { parkingNetworks } from './instances/parking.ts';
+export { reassigning } from './instances/secondary-addresses.ts';
+export { loadInstanceNetworks, loadInterfaces, loadRecordedDisclosures } from './interfaces/instance-interfaces.ts';
+export { addInterface, attachable, interfaceIn, takeAddresses } from './interfaces/interface-edits.ts';
+export { setGroups } from './interfaces/interface-groups.ts';
+export { interfaces, listInterfaces, standaloneView, type InterfaceResource } from './interfaces/interfaces.ts';
+export { addressesInUse, checkSecondaryCount, wantedAddresses } from './interfaces/private-addresses.ts';
+export { findGoneIn } from './interfaces/vanished.ts';
 export { format0001Workflows } from './reconcile/format-0001.ts';
 export { networksReconciler } from './reconcile/networks.ts';
 export { routersReconciler } from './reconcile/routers.ts';
+export { egressOnlyGateways, toEgressOnlyGatewayView } from './routing/egress-only-gateways.ts';
+export { internetGatewayRecords, internetGateways, type InternetGatewayResource } from './routing/internet-gateways.ts';
+export { natGateways } from './routing/nat-gateways.ts';
+export { changeAcl, madeInCloudStack, networkAcls } from './routing/network-acls.ts';
+export { changeTable, routeTables } from './routing/route-tables.ts';
+export { awaitTunnels, changeVpnGateway, checkTunnels, readVpnGateway, setConnections } from './routing/vpn-change.ts';
+export { depositKey, holdingKey, newKey, requestedKey } from './routing/vpn-keys.ts';
+export {
+  customerGatewayRecords,
+  customerGateways,
+  vpnConnections,
+  vpnGatewayRecords,
+  vpnGateways,
+  type VpnGatewayResource,
+} from './routing/vpn.ts';
+export { changeVpc, dropInstances, type ChangeOptions, type VpcEdit } from './state/change.ts';
+export { defaultVpcId } from './state/default-vpc.ts';
+export { showAsDeleted, withDeleted } from './state/deleted.ts';
+export { loadGroups } from './state/groups.ts';
 export {
   groupRecords,
   interfaceRecords,
@@ -54,23 +64,13 @@ export {
   requestUnmapping,
   ROUTERS,
   vpcRecords,
-} from './records.ts';
-export { findRefusal, refuseDependents, throwIfRefused, tunnelsSubject } from './refusals.ts';
-export { changeTable, routeTables } from './route-tables.ts';
-export { securityGroupRules, securityGroups } from './security-groups.ts';
-export { natAssociationId } from './static-nats.ts';
-export { checkPublicAddress, differencesOf, subnets, subnetView } from './subnets.ts';
-export { arrangeTopology, listNetworkRows, loadTopology, networkNameOf, subnetIn, vpcIn } from './topology.ts';
-export { findGoneIn } from './vanished.ts';
-export { updateInterface, updateVpc } from './vpc-state.ts';
-export { vpcs } from './vpcs.ts';
-export { awaitTunnels, changeVpnGateway, checkTunnels, readVpnGateway, setConnections } from './vpn-change.ts';
-export { depositKey, holdingKey, newKey, requestedKey } from './vpn-keys.ts';
-export {
-  customerGatewayRecords,
-  customerGateways,
-  vpnConnections,
-  vpnGatewayRecords,
-  vpnGateways,
-  type VpnGatewayResource,
-} from './vpn.ts';
+} from './state/records.ts';
+export { findRefusal, refuseDependents, throwIfRefused, tunnelsSubject } from './state/refusals.ts';
+export { natAssociationId } from './state/static-nats.ts';
+export { arrangeTopology, listNetworkRows, loadTopology, networkNameOf, subnetIn, vpcIn } from './state/topology.ts';
+export { updateInterface, updateVpc } from './state/vpc-state.ts';
+export { dhcpOptions } from './vpcs/dhcp-options.ts';
+export { dhcpOptionsOf, dhcpRecords, ownServersOf } from './vpcs/dhcp.ts';
+export { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from './vpcs/offerings.ts';
+export { checkPublicAddress, differencesOf, subnets, subnetView } from './vpcs/subnets.ts';
+export { vpcs } from './vpcs/vpcs.ts';

@@ -1,8 +1,8 @@
-export { newestFirstKey, scalingActivities, shownActivityId, type ScalingActivity } from './activity.ts';
 export { endRefresh, rollBackRefresh, startRefresh } from './decisions/refresh.ts';
 export { nextOccurrence } from './decisions/schedules.ts';
-export { GroupDraft } from './draft.ts';
-export { GROUP_RECONCILER, requestChange } from './edit.ts';
+export { newestFirstKey, scalingActivities, shownActivityId, type ScalingActivity } from './groups/activity.ts';
+export { GroupDraft } from './groups/draft.ts';
+export { GROUP_RECONCILER, requestChange } from './groups/edit.ts';
 export {
   activeRefresh,
   findScalingGroup,
@@ -16,14 +16,14 @@ export {
   type ScalingGroup,
   type ScheduledAction,
   type TrackingPolicy,
-} from './group.ts';
-export { memberFrom } from './joining.ts';
+} from './groups/group.ts';
+export { memberFrom } from './groups/joining.ts';
 export {
   checkLaunchSettings,
   findLaunchConfiguration,
   launchConfigurations,
   type LaunchConfigurationRecord,
-} from './launch-configurations.ts';
-export { capacityOf, groupMembers, isHealthy, isStaying, type GroupMember } from './member.ts';
-export { checkLaunchable, loadOrigins } from './pools.ts';
+} from './groups/launch-configurations.ts';
+export { capacityOf, groupMembers, isHealthy, isStaying, type GroupMember } from './groups/member.ts';
+export { checkLaunchable, loadOrigins } from './groups/pools.ts';
 export { scalingReconciler } from './reconcile/reconciler.ts';

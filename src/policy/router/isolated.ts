@@ -2,7 +2,7 @@
 import type { CloudRule } from '../../../mappings/router-model.ts';
 import { inboundCrossings, outboundCrossings, privateWayOut } from '../ec2/crossings.ts';
 import type { Cohort, Subnet } from '../ec2/subnets.ts';
-import { findGaps, repliesAt, type Gap } from '../gaps.ts';
+import { findGaps, repliesAt, type Gap } from './gaps.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';
 import { includes, type Range, type Ranges } from '../sets/ranges.ts';

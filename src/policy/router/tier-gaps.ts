@@ -3,7 +3,7 @@ import type { CloudRule } from '../../../mappings/router-model.ts';
 import { flowsBetween, inboundCrossings, outboundCrossings, partiesOf } from '../ec2/crossings.ts';
 import { allowedBy } from '../ec2/groups.ts';
 import type { Cohort, Subnet } from '../ec2/subnets.ts';
-import { findGaps, repliesAt, type Gap, type Limit } from '../gaps.ts';
+import { findGaps, repliesAt, type Gap, type Limit } from './gaps.ts';
 import type { Flows } from '../sets/flows.ts';
 import * as packets from '../sets/packets.ts';
 import type { Packets } from '../sets/packets.ts';

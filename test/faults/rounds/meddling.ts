@@ -1,4 +1,4 @@
-import { listOwnAddresses } from '../../../src/domain/network/public-addresses.ts';
+import { listOwnAddresses } from '../../../src/domain/network/addresses/public-addresses.ts';
 import { rowOf } from '../../support/networks.ts';
 import { vmOf } from '../../support/instances.ts';
 import { meaningOf, readRouter } from '../support/audit-routers.ts';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { listOwnAddresses } from '../../../src/domain/network/public-addresses.ts';
+import { listOwnAddresses } from '../../../src/domain/network/addresses/public-addresses.ts';
 import { tagsOf } from '../../support/expect.ts';
 import { idOf } from '../../support/instances.ts';
 import { auditRouters, isBehind } from './audit-routers.ts';

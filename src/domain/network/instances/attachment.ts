@@ -5,11 +5,11 @@ import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import type { Records } from '../../../store/records.ts';
-import { editInterfaces } from '../change.ts';
-import { addSecondaryAddresses, nicOf, readNics } from '../private-addresses.ts';
-import { interfaceRecords, NETWORKS, ROUTERS } from '../records.ts';
-import { attachmentSchema } from '../schemas.ts';
-import { updateInterface } from '../vpc-state.ts';
+import { editInterfaces } from '../state/change.ts';
+import { addSecondaryAddresses, nicOf, readNics } from '../interfaces/private-addresses.ts';
+import { interfaceRecords, NETWORKS, ROUTERS } from '../state/records.ts';
+import { attachmentSchema } from '../state/schemas.ts';
+import { updateInterface } from '../state/vpc-state.ts';
 import { networkFor } from './network-for.ts';
 
 const linkSchema = z.object({ interfaceId: z.string(), attachment: attachmentSchema.extend({ vmUuid: z.string() }) });

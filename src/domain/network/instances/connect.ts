@@ -2,10 +2,10 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import { isRouted, type Interface, type Subnet } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Records } from '../../../store/records.ts';
-import { editInterfaces, withoutInstance } from '../change.ts';
-import { addSecondaryAddresses, readNics } from '../private-addresses.ts';
-import { interfaceRecords, NETWORKS, ROUTERS, vpcRecords } from '../records.ts';
-import { isFinalRefusal, refusalRecords, throwIfRefused } from '../refusals.ts';
+import { editInterfaces, withoutInstance } from '../state/change.ts';
+import { addSecondaryAddresses, readNics } from '../interfaces/private-addresses.ts';
+import { interfaceRecords, NETWORKS, ROUTERS, vpcRecords } from '../state/records.ts';
+import { isFinalRefusal, refusalRecords, throwIfRefused } from '../state/refusals.ts';
 import { park } from './parking.ts';
 
 // What an instance needs from networking over its life. Each step is safe to repeat.

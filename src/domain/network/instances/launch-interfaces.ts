@@ -3,12 +3,12 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { isRouted, type Attachment, type Interface } from '../../../../mappings/network-model.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
-import { editVpc, type VpcEdit } from '../change.ts';
-import { addInterface, attachable } from '../interface-edits.ts';
-import { interfaces } from '../interfaces.ts';
-import { interfaceRecords } from '../records.ts';
-import { subnetIn } from '../topology.ts';
-import { updateSubnet } from '../vpc-state.ts';
+import { editVpc, type VpcEdit } from '../state/change.ts';
+import { addInterface, attachable } from '../interfaces/interface-edits.ts';
+import { interfaces } from '../interfaces/interfaces.ts';
+import { interfaceRecords } from '../state/records.ts';
+import { subnetIn } from '../state/topology.ts';
+import { updateSubnet } from '../state/vpc-state.ts';
 import type { NetworkPlan, PlannedInterface } from './launch-plan.ts';
 import { networkFor } from './network-for.ts';
 

@@ -9,12 +9,12 @@ import type { Context } from '../../../engine/context.ts';
 import { canonicalId, find, notFound } from '../../../engine/resource.ts';
 import { fromEc2Tags } from '../../../engine/tags/stored.ts';
 import { tagsFor } from '../../../engine/tags/validate.ts';
-import { chooseGroups, groupsForLaunch } from '../group-choice.ts';
-import { interfaces } from '../interfaces.ts';
-import { addressesInUse, wantedAddresses } from '../private-addresses.ts';
-import { requireVpcAddresses } from '../public-addresses.ts';
-import { checkPublicAddress, subnets } from '../subnets.ts';
-import { subnetIn, type NetworkRows, type Topology } from '../topology.ts';
+import { chooseGroups, groupsForLaunch } from '../groups/group-choice.ts';
+import { interfaces } from '../interfaces/interfaces.ts';
+import { addressesInUse, wantedAddresses } from '../interfaces/private-addresses.ts';
+import { requireVpcAddresses } from '../addresses/public-addresses.ts';
+import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
+import { subnetIn, type NetworkRows, type Topology } from '../state/topology.ts';
 
 type Spec = InstanceNetworkInterfaceSpecification;
 

@@ -2,9 +2,9 @@ import { checkAddress } from '../../../../mappings/addressing.ts';
 import type { Interface, Subnet } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tryAgain } from '../../../engine/errors.ts';
-import { NETWORKS, vpcRecords } from '../records.ts';
-import { findRefusal } from '../refusals.ts';
-import type { NetworkRows } from '../topology.ts';
+import { NETWORKS, vpcRecords } from '../state/records.ts';
+import { findRefusal } from '../state/refusals.ts';
+import type { NetworkRows } from '../state/topology.ts';
 
 /** The UUID of the network for an interface that has just been given to an instance. It is made if need be. */
 export async function networkFor(

@@ -3,9 +3,9 @@ import type { Context } from '../../../engine/context.ts';
 import { tryAgain } from '../../../engine/errors.ts';
 import { DONE } from '../../../engine/work.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
-import { offeringId } from '../offerings.ts';
-import { readNics } from '../private-addresses.ts';
-import { findRefusal, noteRefusal } from '../refusals.ts';
+import { offeringId } from '../vpcs/offerings.ts';
+import { readNics } from '../interfaces/private-addresses.ts';
+import { findRefusal, noteRefusal } from '../state/refusals.ts';
 
 const PARKING_NAME = 'ec2-parking';
 

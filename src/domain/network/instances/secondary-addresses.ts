@@ -4,9 +4,9 @@ import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { editInterfaces } from '../change.ts';
-import { addSecondaryAddresses, nicOf, readNics } from '../private-addresses.ts';
-import { interfaceRecords, ROUTERS } from '../records.ts';
+import { editInterfaces } from '../state/change.ts';
+import { addSecondaryAddresses, nicOf, readNics } from '../interfaces/private-addresses.ts';
+import { interfaceRecords, ROUTERS } from '../state/records.ts';
 
 /** `ips` are the addresses that the request was about. */
 const reassignmentSchema = z.object({ interfaceId: z.string(), ips: z.array(z.string()) });

@@ -6,7 +6,7 @@ import type { Cloud } from '../../../cloudstack/cloud.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
 import { supports } from '../../../cloudstack/releases.ts';
 import type { Step } from '../../../policy/plan/step.ts';
-import { ACL_REASON } from '../marks.ts';
+import { ACL_REASON } from '../state/marks.ts';
 
 // Writes single ACL items. On a list that a router has, each call is one update of that router.
 

@@ -1,8 +1,8 @@
 import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
 import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
-import { ledgers } from '../records.ts';
-import { networkNameOf, type NetworkRows } from '../topology.ts';
+import { ledgers } from '../state/records.ts';
+import { networkNameOf, type NetworkRows } from '../state/topology.ts';
 
 // What CloudStack has of a VPC can differ from its record: a pass was cut short, a store was restored, or someone
 // deleted a network. The names tell what is ours.

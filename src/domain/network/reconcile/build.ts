@@ -8,14 +8,14 @@ import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import { dhcpOptionsOf, dhcpParams } from '../dhcp.ts';
-import { findNetworkOffering, offeringId } from '../offerings.ts';
-import { interfaceRecords, vpcRecords } from '../records.ts';
-import { refusalRecords } from '../refusals.ts';
-import { subnets } from '../subnets.ts';
-import { networkNameOf } from '../topology.ts';
-import { updateSubnet, updateVpc } from '../vpc-state.ts';
-import { vpcs } from '../vpcs.ts';
+import { dhcpOptionsOf, dhcpParams } from '../vpcs/dhcp.ts';
+import { findNetworkOffering, offeringId } from '../vpcs/offerings.ts';
+import { interfaceRecords, vpcRecords } from '../state/records.ts';
+import { refusalRecords } from '../state/refusals.ts';
+import { subnets } from '../vpcs/subnets.ts';
+import { networkNameOf } from '../state/topology.ts';
+import { updateSubnet, updateVpc } from '../state/vpc-state.ts';
+import { vpcs } from '../vpcs/vpcs.ts';
 
 // Makes a VPC's networks. Each is named after what it is for, so that a later pass finds one whose reply was lost.
 

@@ -4,14 +4,14 @@ import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { addressClaims } from '../address-pool.ts';
-import { ELASTIC_IP_TAGS } from '../elastic-ips.ts';
-import { listOwnAddresses, releaseAddress } from '../public-addresses.ts';
-import { interfaceRecords, NETWORKS, ROUTERS } from '../records.ts';
-import { noteRefusal } from '../refusals.ts';
-import { dhcpSettingsSchema } from '../schemas.ts';
-import { listNetworkRows } from '../topology.ts';
-import { updateVpc } from '../vpc-state.ts';
+import { addressClaims } from '../addresses/address-pool.ts';
+import { ELASTIC_IP_TAGS } from '../addresses/elastic-ips.ts';
+import { listOwnAddresses, releaseAddress } from '../addresses/public-addresses.ts';
+import { interfaceRecords, NETWORKS, ROUTERS } from '../state/records.ts';
+import { noteRefusal } from '../state/refusals.ts';
+import { dhcpSettingsSchema } from '../state/schemas.ts';
+import { listNetworkRows } from '../state/topology.ts';
+import { updateVpc } from '../state/vpc-state.ts';
 
 // Format 0001 did this work as operations. One that was in flight at the upgrade hands over to the reconcilers.
 

@@ -1,7 +1,7 @@
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
-import { markedGroupsOf } from '../marks.ts';
-import { staticNatsOf, type WantedNat } from '../static-nats.ts';
-import { updateInterface } from '../vpc-state.ts';
+import { markedGroupsOf } from '../state/marks.ts';
+import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
+import { updateInterface } from '../state/vpc-state.ts';
 import type { RouterPass } from './pass.ts';
 
 // Keeps track of the public addresses that lead in by port forwarding instead of a static NAT.

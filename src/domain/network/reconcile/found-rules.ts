@@ -13,9 +13,9 @@ import {
 import type { FirewallRule, ForwardingRule } from '../../../cloudstack/commands/network.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Existing } from '../../../policy/plan/step.ts';
-import { hasAddressFirewall } from '../intent.ts';
-import { ACL_REASON, markedGroupsOf } from '../marks.ts';
-import { staticNatsOf } from '../static-nats.ts';
+import { hasAddressFirewall } from '../state/intent.ts';
+import { ACL_REASON, markedGroupsOf } from '../state/marks.ts';
+import { staticNatsOf } from '../state/static-nats.ts';
 import type { RouterPass } from './pass.ts';
 
 /** A rule that is on a router. */

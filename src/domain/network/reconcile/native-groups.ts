@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { isEgress } from '../../../../mappings/native-groups.ts';
 import { toJson } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
-import { sendNativeRules } from '../native-rules.ts';
-import { groupRecords } from '../records.ts';
-import { noteRefusal } from '../refusals.ts';
+import { sendNativeRules } from '../state/native-rules.ts';
+import { groupRecords } from '../state/records.ts';
+import { noteRefusal } from '../state/refusals.ts';
 
 /** Sends the changes that requests have made to the default VPC's groups. */
 export async function sendUnsentRules(ctx: Context, vpcId: string): Promise<void> {

@@ -1,15 +1,15 @@
 import type { Interface, PublicMapping, Subnet } from '../../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../address-pool.ts';
-import { hasAddressFirewall } from '../intent.ts';
-import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../marks.ts';
-import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress, routerOf } from '../public-addresses.ts';
-import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../records.ts';
-import { noteRefusal } from '../refusals.ts';
-import { isInPlace, staticNatsOf, type WantedNat } from '../static-nats.ts';
-import { findGone } from '../vanished.ts';
-import { updateInterface } from '../vpc-state.ts';
+import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../addresses/address-pool.ts';
+import { hasAddressFirewall } from '../state/intent.ts';
+import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../state/marks.ts';
+import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress, routerOf } from '../addresses/public-addresses.ts';
+import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../state/records.ts';
+import { noteRefusal } from '../state/refusals.ts';
+import { isInPlace, staticNatsOf, type WantedNat } from '../state/static-nats.ts';
+import { findGone } from '../interfaces/vanished.ts';
+import { updateInterface } from '../state/vpc-state.ts';
 import { isBooting, lookAgainAt, relistAddresses, unlessRefused, type RouterPass } from './pass.ts';
 
 // Static NATs, and the automatic addresses behind them.

@@ -1,11 +1,11 @@
 import type { Vpc } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
-import { applyDhcpOptions } from '../dhcp.ts';
-import { interfaceRecords, NETWORKS, ROUTERS, vpcRecords } from '../records.ts';
-import { noteRefusal, tunnelsSubject } from '../refusals.ts';
-import { listNetworkRows, type NetworkRows } from '../topology.ts';
-import { updateVpc } from '../vpc-state.ts';
+import { applyDhcpOptions } from '../vpcs/dhcp.ts';
+import { interfaceRecords, NETWORKS, ROUTERS, vpcRecords } from '../state/records.ts';
+import { noteRefusal, tunnelsSubject } from '../state/refusals.ts';
+import { listNetworkRows, type NetworkRows } from '../state/topology.ts';
+import { updateVpc } from '../state/vpc-state.ts';
 import { adopt, hasUnrecordedTier, listAclLists, removeDuplicateLists, type AclListRow } from './adopt.ts';
 import { buildNetwork, buildVpc, STOCK_TIER_LIMIT } from './build.ts';
 import { reclaimTier, removeDuplicateVpcs, removeRetired, removeVpc, reserveKeptAddresses } from './remove.ts';

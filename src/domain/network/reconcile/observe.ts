@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import type { Interface, PrivateAddress } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
-import { addressClaims, forgetAddress, isOpen, keptAddresses, settleClaim } from '../address-pool.ts';
-import { editInterfaces, withoutInstance } from '../change.ts';
+import { addressClaims, forgetAddress, isOpen, keptAddresses, settleClaim } from '../addresses/address-pool.ts';
+import { editInterfaces, withoutInstance } from '../state/change.ts';
 import {
   automaticHolderOf,
   automaticUse,
@@ -12,12 +12,12 @@ import {
   markAddress,
   SPARE_USE,
   useOf,
-} from '../marks.ts';
-import { nicOf } from '../private-addresses.ts';
-import { listLiveNatGateways, NETWORKS, type Unmapping } from '../records.ts';
-import { isInPlace, natAssociationId, staticNatsOf, withActualMappings, type NatRows } from '../static-nats.ts';
-import { listLiving } from '../vanished.ts';
-import { updateInterface } from '../vpc-state.ts';
+} from '../state/marks.ts';
+import { nicOf } from '../interfaces/private-addresses.ts';
+import { listLiveNatGateways, NETWORKS, type Unmapping } from '../state/records.ts';
+import { isInPlace, natAssociationId, staticNatsOf, withActualMappings, type NatRows } from '../state/static-nats.ts';
+import { listLiving } from '../interfaces/vanished.ts';
+import { updateInterface } from '../state/vpc-state.ts';
 import { lookAgainAt, relistAddresses, type RouterPass } from './pass.ts';
 
 // Brings the records up to what has happened to VMs and addresses in CloudStack. Those are never moved back.

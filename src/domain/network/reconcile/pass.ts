@@ -2,9 +2,9 @@ import type { Subnet, VpcState } from '../../../../mappings/network-model.ts';
 import type { CloudNetwork, PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tryAgain } from '../../../engine/errors.ts';
-import { listOwnAddresses } from '../public-addresses.ts';
-import { isFinalRefusal } from '../refusals.ts';
-import type { VpcRows } from '../vpc-state.ts';
+import { listOwnAddresses } from '../addresses/public-addresses.ts';
+import { isFinalRefusal } from '../state/refusals.ts';
+import type { VpcRows } from '../state/vpc-state.ts';
 
 /** What one pass over a VPC's routers works from. */
 export interface RouterPass {

@@ -4,16 +4,16 @@ import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { overlay, storedTags, tagQueueOf } from '../../../engine/tags/stored.ts';
 import type { TaggableKind, Transaction } from '../../../engine/transaction.ts';
-import { addressClaims, forgetAddress, isOpen, keptAddresses } from '../address-pool.ts';
-import { ELASTIC_IP_TAGS, releasingAddress } from '../elastic-ips.ts';
-import { isMarkedAutomatic, SPARE_USE, useOf, withoutMarks } from '../marks.ts';
-import { addressesInUse } from '../private-addresses.ts';
-import { isOnRouter, listOwnAddresses, type Router } from '../public-addresses.ts';
-import { interfaceRecords, ledgers, unmappings, vpcRecords } from '../records.ts';
-import { isFinalRefusal } from '../refusals.ts';
-import { subnets } from '../subnets.ts';
-import type { NetworkRows } from '../topology.ts';
-import { updateSubnet, updateVpc } from '../vpc-state.ts';
+import { addressClaims, forgetAddress, isOpen, keptAddresses } from '../addresses/address-pool.ts';
+import { ELASTIC_IP_TAGS, releasingAddress } from '../addresses/elastic-ips.ts';
+import { isMarkedAutomatic, SPARE_USE, useOf, withoutMarks } from '../state/marks.ts';
+import { addressesInUse } from '../interfaces/private-addresses.ts';
+import { isOnRouter, listOwnAddresses, type Router } from '../addresses/public-addresses.ts';
+import { interfaceRecords, ledgers, unmappings, vpcRecords } from '../state/records.ts';
+import { isFinalRefusal } from '../state/refusals.ts';
+import { subnets } from '../vpcs/subnets.ts';
+import type { NetworkRows } from '../state/topology.ts';
+import { updateSubnet, updateVpc } from '../state/vpc-state.ts';
 
 // Deletes a VPC's networks. CloudStack itself refuses while a VM is on one.
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../../../engine/context.ts';
-import { ledgers, type Ledger } from '../records.ts';
+import { ledgers, type Ledger } from '../state/records.ts';
 
 /** A VPC's ledger, as one pass reads and changes it. */
 export interface OpenLedger {

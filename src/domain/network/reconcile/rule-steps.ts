@@ -4,8 +4,8 @@ import { routerCommands, ruleParams } from '../../../../mappings/router-rules.ts
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
 import type { Step } from '../../../policy/plan/step.ts';
-import { groupsMark, markRules } from '../marks.ts';
-import { staticNatsOf, type WantedNat } from '../static-nats.ts';
+import { groupsMark, markRules } from '../state/marks.ts';
+import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
 import { fingerprintOf, localAddressOf, type FoundRule } from './found-rules.ts';
 import type { RouterPass } from './pass.ts';
 import type { OpenLedger } from './rule-ledger.ts';

@@ -4,7 +4,7 @@ import type { Compiled } from '../../../policy/compile.ts';
 import { inRuns } from '../../../policy/plan/runs.ts';
 import type { Existing, Step } from '../../../policy/plan/step.ts';
 import { planSteps } from '../../../policy/steps.ts';
-import { staticNatsOf, type WantedNat } from '../static-nats.ts';
+import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
 import { writeList } from './acl-lists.ts';
 import { settleLists } from './acl-swap.ts';
 import { noteForwarded } from './forwarding.ts';

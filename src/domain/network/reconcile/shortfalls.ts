@@ -1,7 +1,7 @@
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import type { Interface } from '../../../../mappings/network-model.ts';
 import type { Shortfalls } from '../../../policy/compile.ts';
-import { interfaceRecords } from '../records.ts';
+import { interfaceRecords } from '../state/records.ts';
 import type { RouterPass } from './pass.ts';
 
 const FLAGS = [

@@ -3,12 +3,12 @@ import type { NatGatewayRecord } from '../../../../mappings/nat-gateways.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import { toFailure } from '../../../engine/errors.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import { reserveAddress, settleClaim } from '../address-pool.ts';
-import { markAddress, SPARE_USE, useOf } from '../marks.ts';
-import { bindAddress, ensureSourceNat } from '../public-addresses.ts';
-import { listLiveNatGateways, natGatewayRecords, ROUTERS } from '../records.ts';
-import { noteRefusal } from '../refusals.ts';
-import { updateVpc } from '../vpc-state.ts';
+import { reserveAddress, settleClaim } from '../addresses/address-pool.ts';
+import { markAddress, SPARE_USE, useOf } from '../state/marks.ts';
+import { bindAddress, ensureSourceNat } from '../addresses/public-addresses.ts';
+import { listLiveNatGateways, natGatewayRecords, ROUTERS } from '../state/records.ts';
+import { noteRefusal } from '../state/refusals.ts';
+import { updateVpc } from '../state/vpc-state.ts';
 import { relistAddresses, unlessRefused, type RouterPass } from './pass.ts';
 
 // A VPC's router has one source NAT address. While the VPC has NAT gateways, it is the Elastic IP of one of them.

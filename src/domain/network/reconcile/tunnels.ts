@@ -2,8 +2,8 @@ import { isWellFormed } from '../../../../mappings/ids.ts';
 import type { Vpc } from '../../../../mappings/network-model.ts';
 import { peerParams } from '../../../../mappings/vpn-connections.ts';
 import type { Context } from '../../../engine/context.ts';
-import { noteRefusal, tunnelsSubject } from '../refusals.ts';
-import { updateVpc } from '../vpc-state.ts';
+import { noteRefusal, tunnelsSubject } from '../state/refusals.ts';
+import { updateVpc } from '../state/vpc-state.ts';
 
 /**
  * Brings CloudStack to one connection for each of the VPC's that has a route, from whatever state it is in.

@@ -3,7 +3,7 @@ import { compile } from '../../../policy/compile.ts';
 import { packetsOf } from '../../../policy/router/matches.ts';
 import * as packets from '../../../policy/sets/packets.ts';
 import { toIntent } from '../../../policy/to-intent.ts';
-import { addressesInUse } from '../private-addresses.ts';
+import { addressesInUse } from '../interfaces/private-addresses.ts';
 import { localAddressOf, type FoundRule } from './found-rules.ts';
 import type { RouterPass } from './pass.ts';
 

@@ -1,6 +1,6 @@
-import type { GroupDraft } from '../draft.ts';
-import { isSuspended } from '../group.ts';
-import { capacityOf, isWarm, weightOf, type GroupMember, type MemberOrigin } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { isSuspended } from '../groups/group.ts';
+import { capacityOf, isWarm, weightOf, type GroupMember, type MemberOrigin } from '../groups/member.ts';
 import { replaceUnhealthy } from './health.ts';
 import { planRollout, type Rollout } from './rollout.ts';
 import { nextToTerminate } from './termination-order.ts';

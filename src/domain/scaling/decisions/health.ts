@@ -1,7 +1,7 @@
 import type { Settings } from '../../../engine/settings.ts';
-import type { GroupDraft } from '../draft.ts';
-import { isSuspended } from '../group.ts';
-import { choiceKey, isStaying, type GroupMember } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { isSuspended } from '../groups/group.ts';
+import { choiceKey, isStaying, type GroupMember } from '../groups/member.ts';
 
 /** What a pass has found out about a member's instance. */
 export type Sighting =

@@ -1,6 +1,6 @@
-import type { GroupDraft } from '../draft.ts';
-import type { GroupPlace } from '../group.ts';
-import { capacityOf, choiceKey, weightOf, type MemberOrigin } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import type { GroupPlace } from '../groups/group.ts';
+import { capacityOf, choiceKey, weightOf, type MemberOrigin } from '../groups/member.ts';
 import type { Shortfall } from './capacity.ts';
 
 export interface LaunchChoice<Pool> {

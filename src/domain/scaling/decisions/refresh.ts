@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { RefreshPreferences } from '@aws-sdk/client-auto-scaling';
-import type { GroupDraft } from '../draft.ts';
-import { activeRefresh, isSuspended, type LaunchSource, type Refresh } from '../group.ts';
-import { capacityOf, isWarm, type GroupMember, type MemberOrigin } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { activeRefresh, isSuspended, type LaunchSource, type Refresh } from '../groups/group.ts';
+import { capacityOf, isWarm, type GroupMember, type MemberOrigin } from '../groups/member.ts';
 import { leftAtCheckpoint, refreshTargets, refreshWarmup, slackOf } from './rollout.ts';
 
 const REFRESHES_KEPT = 20;

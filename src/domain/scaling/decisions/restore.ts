@@ -1,7 +1,7 @@
 import type { ScalingProcess } from '../../../../mappings/scaling/names.ts';
-import type { GroupDraft } from '../draft.ts';
-import { activeRefresh, suspendProcesses, type ScalingGroup } from '../group.ts';
-import { capacityOf } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { activeRefresh, suspendProcesses, type ScalingGroup } from '../groups/group.ts';
+import { capacityOf } from '../groups/member.ts';
 import { endRefresh } from './refresh.ts';
 
 const STOPPED_PROCESSES: ScalingProcess[] = [

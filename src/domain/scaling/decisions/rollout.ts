@@ -1,6 +1,6 @@
-import type { GroupDraft } from '../draft.ts';
-import { activeRefresh, isSuspended, type Refresh, type ScalingGroup } from '../group.ts';
-import { capacityOf, isSameOrigin, type GroupMember, type MemberOrigin } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { activeRefresh, isSuspended, type Refresh, type ScalingGroup } from '../groups/group.ts';
+import { capacityOf, isSameOrigin, type GroupMember, type MemberOrigin } from '../groups/member.ts';
 
 /** The replacement of healthy members, for a refresh or because they have reached the group's maximum lifetime. */
 export interface Rollout {

@@ -1,7 +1,7 @@
 import { Cron } from 'croner';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
-import type { GroupDraft } from '../draft.ts';
-import { isSuspended, type ScheduledAction } from '../group.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { isSuspended, type ScheduledAction } from '../groups/group.ts';
 
 type Timing = Pick<ScheduledAction, 'recurrence' | 'timeZone' | 'endAt'>;
 

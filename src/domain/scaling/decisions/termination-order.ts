@@ -1,7 +1,7 @@
 import { groupBy } from '../../../../mappings/group-by.ts';
 import type { TerminationPolicy } from '../../../../mappings/scaling/names.ts';
-import type { GroupDraft } from '../draft.ts';
-import { isHealthy, type GroupMember, type MemberOrigin } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { isHealthy, type GroupMember, type MemberOrigin } from '../groups/member.ts';
 
 /** The member with the lowest score goes first. */
 type Score = (member: GroupMember) => number;

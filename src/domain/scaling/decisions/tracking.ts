@@ -1,6 +1,6 @@
-import type { GroupDraft } from '../draft.ts';
-import { activeRefresh, isSuspended, type ScalingGroup, type TrackingPolicy } from '../group.ts';
-import { capacityOf, isWarm, weightOf, type GroupMember } from '../member.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { activeRefresh, isSuspended, type ScalingGroup, type TrackingPolicy } from '../groups/group.ts';
+import { capacityOf, isWarm, weightOf, type GroupMember } from '../groups/member.ts';
 
 export interface CpuSample {
   at: number;

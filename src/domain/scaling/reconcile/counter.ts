@@ -1,8 +1,8 @@
 import { counterName, counterPrefix, generationIn } from '../../../../mappings/scaling/marks.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { GroupDraft } from '../draft.ts';
-import { editGroup } from '../edit.ts';
-import type { ScalingGroup } from '../group.ts';
+import type { GroupDraft } from '../groups/draft.ts';
+import { editGroup } from '../groups/edit.ts';
+import type { ScalingGroup } from '../groups/group.ts';
 
 // Each change to a group raises a number in CloudStack before the group acts on it. A store that was restored from a
 // backup finds a higher number there than its own, or none if the group has been deleted since.

@@ -1,8 +1,8 @@
 import { parseDate } from '../../../../mappings/text.ts';
 import type { Context } from '../../../engine/context.ts';
 import { activePolicies, FALL_WINDOW_MS, type CpuHistory, type CpuSample } from '../decisions/tracking.ts';
-import type { ScalingGroup } from '../group.ts';
-import type { GroupMember } from '../member.ts';
+import type { ScalingGroup } from '../groups/group.ts';
+import type { GroupMember } from '../groups/member.ts';
 
 const VMS_PER_CALL = 100;
 

@@ -6,11 +6,11 @@ import { deployInstances, recordLaunch, type Deployment } from '../../compute/in
 import { causeOfResize, shortfallOf, type Shortfall } from '../decisions/capacity.ts';
 import { backOff } from '../decisions/health.ts';
 import { nextBatch, type LaunchChoice } from '../decisions/placement.ts';
-import { GroupDraft } from '../draft.ts';
-import { editGroup } from '../edit.ts';
-import { currentSource, findScalingGroup, forwardRefresh, type ScalingGroup } from '../group.ts';
-import { capacityOf, choiceKey, groupMembers, weightOf, type MemberOrigin } from '../member.ts';
-import { loadPools, planMembers, type MemberPool } from '../pools.ts';
+import { GroupDraft } from '../groups/draft.ts';
+import { editGroup } from '../groups/edit.ts';
+import { currentSource, findScalingGroup, forwardRefresh, type ScalingGroup } from '../groups/group.ts';
+import { capacityOf, choiceKey, groupMembers, weightOf, type MemberOrigin } from '../groups/member.ts';
+import { loadPools, planMembers, type MemberPool } from '../groups/pools.ts';
 import { markVms } from './marks.ts';
 
 type Choice = LaunchChoice<MemberPool>;

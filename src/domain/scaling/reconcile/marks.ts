@@ -3,9 +3,9 @@ import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
 import { readVm } from '../../catalog/index.ts';
-import { editGroup } from '../edit.ts';
-import type { ScalingGroup } from '../group.ts';
-import { groupMembers, isStaying, type GroupMember } from '../member.ts';
+import { editGroup } from '../groups/edit.ts';
+import type { ScalingGroup } from '../groups/group.ts';
+import { groupMembers, isStaying, type GroupMember } from '../groups/member.ts';
 
 const onVms = (uuids: readonly string[]): Params => ({ resourcetype: 'UserVm', resourceids: [...uuids] });
 

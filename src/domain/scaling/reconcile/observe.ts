@@ -19,8 +19,8 @@ import {
   type InstanceResource,
 } from '../../compute/index.ts';
 import type { Sighting } from '../decisions/health.ts';
-import type { ScalingGroup } from '../group.ts';
-import { groupMembers, type GroupMember } from '../member.ts';
+import type { ScalingGroup } from '../groups/group.ts';
+import { groupMembers, type GroupMember } from '../groups/member.ts';
 
 export interface GroupObservation {
   seen: { member: GroupMember; sighting: Sighting }[];

@@ -1,5 +1,5 @@
 import type { Failure } from '../../../../mappings/errors/ec2-error.ts';
-import type { GroupDraft } from '../draft.ts';
+import type { GroupDraft } from '../groups/draft.ts';
 
 const LOCKED_OUT =
   'CloudStack refuses the keys of the user who last changed the group. Change the group with keys that work.';

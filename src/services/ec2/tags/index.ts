@@ -8,7 +8,7 @@ import { describeItems, LISTING } from '../../../engine/describe.ts';
 import { literalValues } from '../../../engine/filters.ts';
 import { findAll, load, type Resource, type ResourceKind } from '../../../engine/resource.ts';
 import { fromEc2Tags, overlay, storedTags } from '../../../engine/tags/stored.ts';
-import { loadTagged, type KindWithTags } from '../../../engine/tags/tagged.ts';
+import { loadTagged, type KindWithTags } from '../../../engine/tagged.ts';
 import { checkTagCount, checkTags } from '../../../engine/tags/validate.ts';
 
 interface Target {

@@ -1,0 +1,66 @@
+import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import { requireSupport } from '../../../cloudstack/releases.ts';
+import type { Context } from '../../../engine/context.ts';
+
+/** What an address is bound to before it can be mapped: a VPC, or a network outside one. */
+export type Router = { vpcid: string } | { networkid: string | undefined };
+
+export const routerOf = (vpc: Vpc, subnet: Subnet): Router =>
+  vpc.cloud ? { vpcid: vpc.cloud.uuid } : { networkid: subnet.uuid };
+
+export const isOnRouter = (row: PublicAddress, router: Router): boolean =>
+  'vpcid' in router ? row.vpcid === router.vpcid : row.associatednetworkid === router.networkid;
+
+/**
+ * The default listing leaves out addresses that are only reserved. Asked for both states at once, CloudStack goes
+ * through the whole pool, and can include an address that another account is just reserving.
+ */
+export async function listOwnAddresses({ cloud }: Pick<Context, 'cloud'>): Promise<PublicAddress[]> {
+  // In this order, one that is bound meanwhile shows twice rather than not at all.
+  const reserved = await cloud.list('listPublicIpAddresses', { state: 'Reserved' });
+  const bound = await cloud.list('listPublicIpAddresses');
+  return [...new Map([...reserved, ...bound].map((row) => [row.id, row])).values()];
+}
+
+/** An address that CloudStack has bound to one router cannot move to another. */
+export function refuseIfBoundElsewhere(row: PublicAddress, router: Router): void {
+  if (row.state === 'Reserved' || isOnRouter(row, router)) return;
+  throw unsupported(
+    `CloudStack has bound ${row.ipaddress} to another VPC or network, and cannot move it without letting it go. ` +
+      'Allocate another address.',
+  );
+}
+
+/** The first address that a router gets becomes its source NAT. So it must have one before it gets a user's. True if it had none. */
+export async function ensureSourceNat(
+  { cloud }: Context,
+  router: Router,
+  rows: readonly PublicAddress[],
+): Promise<boolean> {
+  if (rows.some((row) => row.issourcenat && isOnRouter(row, router))) return false;
+  await cloud.call('associateIpAddress', router);
+  return true;
+}
+
+/** Every address of the gateway's is reserved first, and bound later. */
+export const requireVpcAddresses = ({ cloud }: Pick<Context, 'cloud'>): Promise<void> =>
+  requireSupport(cloud, 'reservedAddressInVpc', 'A public address in a VPC');
+
+export async function bindAddress({ cloud }: Context, row: PublicAddress, router: Router): Promise<void> {
+  if ('vpcid' in router) await requireVpcAddresses({ cloud });
+  refuseIfBoundElsewhere(row, router);
+  if (row.state === 'Reserved') await cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
+}
+
+/** Gives an address back to the pool. */
+export async function releaseAddress({ cloud }: Context, row: PublicAddress): Promise<void> {
+  if (row.state !== 'Reserved') {
+    await cloud.call('disassociateIpAddress', { id: row.id });
+    return;
+  }
+  // A reserved address would show its tags to its next holder.
+  if (row.tags.length > 0) await cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [row.id] });
+  await cloud.call('releaseIpAddress', { id: row.id });
+}

@@ -1,0 +1,123 @@
+import type { Instance } from '@aws-sdk/client-ec2';
+import { isPublic } from '../../../../mappings/addressing.ts';
+import type { Weaker } from '../../../../mappings/differences/difference.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
+import { namingOf, type Naming } from '../../../../mappings/dns-names.ts';
+import { groupBy } from '../../../../mappings/group-by.ts';
+import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
+import { fromNic, toInstanceNetwork, type Place } from '../../../../mappings/interfaces.ts';
+import { defaultGroupIdOf, defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
+import { hasNativeGroups } from '../../../../mappings/network-kinds.ts';
+import type { Interface } from '../../../../mappings/network-model.ts';
+import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
+import type { Nic } from '../../../cloudstack/commands/network.ts';
+import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
+import type { Context } from '../../../engine/context.ts';
+import { groupRecords, interfaceRecords, vpcRecords } from '../state/records.ts';
+import { loadNatRows, withActualMappings } from '../state/static-nats.ts';
+
+/** Tells these VMs' interfaces in device order, mostly from the store and the catalogue alone. L2 NICs are in no subnet. */
+export async function loadInterfaces(
+  ctx: Context,
+  vms: readonly VirtualMachine[],
+): Promise<(vm: VirtualMachine) => Interface[]> {
+  const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
+  const groupUuids = new Set(vms.flatMap(({ securitygroup }) => securitygroup.map(({ id }) => id)));
+  const mayBeInOurVpc = vms.some(({ nic }) => nic.some(({ type }) => type !== 'Shared'));
+  const [records, vpcs, nativeGroups, networks] = await Promise.all([
+    ctx.records.list(interfaceRecords, { holders: vms.map(({ id }) => idFromUuid('i', id)) }),
+    mayBeInOurVpc ? ctx.records.list(vpcRecords) : [],
+    ctx.records.list(groupRecords, { ids: Array.from(groupUuids, (uuid) => idFromUuid('sg', uuid)) }),
+    ctx.cloud.catalog('listNetworks'),
+  ]);
+  const recordsByVm = groupBy(records, ({ attachment }) => attachment?.vmUuid ?? '');
+  const groupNames = new Map(nativeGroups.map(({ uuid, name }) => [uuid, name]));
+  const networksById = new Map(networks.map((network) => [network.id, network]));
+
+  function placeOf(nic: Nic, vm: VirtualMachine): Place {
+    const network = networksById.get(nic.networkid);
+    const subnetId = idFromUuid('subnet', nic.networkid);
+    if (nic.type === 'Shared' && (network ? hasNativeGroups(network) : vm.securitygroup.length > 0)) {
+      const groups = vm.securitygroup.map(({ id, name }) => ({
+        id: idFromUuid('sg', id),
+        name: groupNames.get(id) ?? name,
+      }));
+      return { vpcId: defaultVpcId, subnetId, groups };
+    }
+    if (network?.name === derivedId('subnet', defaultVpcId, vm.zoneid)) {
+      return { vpcId: defaultVpcId, subnetId: network.name, groups: [] };
+    }
+    const cloudVpc = network?.vpcid ?? nic.vpcid;
+    for (const { id, cloud, subnets } of vpcs) {
+      const subnet = subnets.find(({ uuid }) => uuid === nic.networkid);
+      // A VM that was put on our network in CloudStack is in none of our groups.
+      if (subnet || (cloud && cloud.uuid === cloudVpc))
+        return { vpcId: id, subnetId: subnet?.id ?? subnetId, groups: [] };
+    }
+    const vpcId = idFromUuid('vpc', cloudVpc ?? nic.networkid);
+    return { vpcId, subnetId, groups: [{ id: defaultGroupIdOf(vpcId), name: 'default' }] };
+  }
+
+  // A NIC shows one public address. Where that is not the whole of what its record expects, the addresses are listed.
+  const nicsById = new Map(vms.map((vm) => [vm.id, vm.nic]));
+  const isPlain = ({ isRouted, attachment, addresses: [primary, ...secondaries] }: Interface): boolean => {
+    if (!isRouted || !attachment?.isPlugged || primary?.public?.isPending) return secondaries.length === 0 || !isRouted;
+    const nic = nicsById.get(attachment.vmUuid ?? '')?.find(({ ipaddress }) => ipaddress === primary?.ip);
+    const expected = primary?.public?.isForwarded ? undefined : primary?.public?.uuid;
+    return secondaries.length === 0 && nic?.publicipid === expected;
+  };
+  const natRows = records.every(isPlain) ? undefined : await loadNatRows(ctx);
+
+  return (vm) =>
+    vm.nic
+      .filter(({ type }) => type !== 'L2')
+      .map((nic) => {
+        const place = placeOf(nic, vm);
+        const record = recordsByVm.get(vm.id)?.find(({ subnetId }) => subnetId === place.subnetId);
+        if (!record?.isRouted) return fromNic(nic, vm, place, record);
+        return natRows && !isPlain(record) ? withActualMappings(record, natRows) : record;
+      })
+      .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
+}
+
+export const loadNaming = async ({ caller, settings, records }: Context): Promise<Naming> =>
+  namingOf(caller.accountId, settings.region, await records.list(vpcRecords));
+
+const showsOwnAddressAsPublic = ({ addresses: [first] }: Interface): boolean =>
+  first !== undefined && first.public?.ip === first.ip && !isPublic(first.ip);
+
+const DISCLOSURES: [Weaker, (nic: Interface) => boolean | undefined][] = [
+  [networkDifferences.subnetFiltering, (nic) => nic.isUnfiltered],
+  [networkDifferences.lessInbound, (nic) => nic.hasLessInbound],
+  [networkDifferences.lessOutbound, (nic) => nic.hasLessOutbound],
+  [networkDifferences.portForwarding, (nic) => nic.addresses.some((address) => address.public?.isForwarded)],
+  [networkDifferences.sharedAddress, showsOwnAddressAsPublic],
+];
+
+const disclosuresOf = (nics: Interface[]): CloudTag[] =>
+  DISCLOSURES.filter(([, applies]) => nics.some(applies)).map(([{ tag }]) => tag);
+
+/** The network part of each instance. Its VM must have been listed with the `nics` and `secgrp` details. */
+export async function loadInstanceNetworks(
+  ctx: Context,
+  vms: readonly VirtualMachine[],
+): Promise<(vm: VirtualMachine) => { view: Partial<Instance>; tags: CloudTag[] }> {
+  const [interfacesOf, naming] = await Promise.all([loadInterfaces(ctx, vms), loadNaming(ctx)]);
+  return (vm) => {
+    const nics = interfacesOf(vm);
+    return { view: toInstanceNetwork(nics, naming), tags: disclosuresOf(nics) };
+  };
+}
+
+/** By VM, the read-only tags that its interfaces bring, if any. `undefined` means that it takes its NICs to tell. */
+export async function loadRecordedDisclosures({ records }: Context): Promise<Map<string, CloudTag[] | undefined>> {
+  const byVm = groupBy(await records.list(interfaceRecords), ({ attachment }) => attachment?.vmUuid ?? '');
+  byVm.delete('');
+  const found = new Map<string, CloudTag[] | undefined>();
+  for (const [uuid, nics] of byVm) {
+    const needsNics = nics.some((nic) => (nic.isRouted ? !nic.attachment?.isPlugged : nic.wantsPublicIp));
+    const tags = needsNics ? undefined : disclosuresOf(nics);
+    if (tags?.length !== 0) found.set(uuid, tags);
+  }
+  return found;
+}

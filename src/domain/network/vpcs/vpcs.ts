@@ -1,0 +1,41 @@
+import type { Vpc as VpcView } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
+import type { Vpc } from '../../../../mappings/network-model.ts';
+import { toVpcView, vpcFilters } from '../../../../mappings/vpcs.ts';
+import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { loadTopology, type Topology } from '../state/topology.ts';
+
+export interface VpcResource extends Resource<VpcView> {
+  vpc: Vpc;
+  topology: Topology;
+}
+
+export const vpcs: ResourceKind<VpcResource> = {
+  type: 'vpc',
+  prefix: 'vpc',
+  noun: 'vpc ID',
+  notFound: 'InvalidVpcID.NotFound',
+  malformed: 'InvalidVpcID.Malformed',
+  cloudTagType: 'Vpc',
+  idFilter: 'vpc-id',
+  filters: vpcFilters,
+  async fetch(ctx) {
+    const topology = await loadTopology(ctx);
+    return topology.vpcs.map((vpc) => {
+      const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
+      const tags = [
+        ...(row?.tags ?? []),
+        ...(vpc.dnsSupport === false ? [networkDifferences.dnsSupportOff.tag] : []),
+        ...(vpc.ipv6Cidrs?.length ? [networkDifferences.ipv6.tag] : []),
+      ];
+      return {
+        id: vpc.id,
+        uuid: row?.id,
+        vpc,
+        topology,
+        view: toVpcView(vpc, ctx.caller.accountId, ctx.settings.region),
+        tags,
+      };
+    });
+  },
+};
