@@ -4,9 +4,9 @@ import { idFromUuid } from '../../../../mappings/ids.ts';
 import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
-import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
+import { workflowNamed } from '../../../engine/work.ts';
 import { readVm } from '../../catalog/index.ts';
 import type { VolumeResource } from './kind.ts';
 
@@ -18,7 +18,7 @@ async function runningVmOf(
   { virtualmachineid: uuid, vmstate }: CloudVolume,
 ): Promise<VirtualMachine | undefined> {
   if (uuid === undefined || vmstate !== 'Running') return undefined;
-  const stops = await ctx.workflows.inFlight({ name: TRANSITIONS.stop, schema: storedObject() });
+  const stops = await ctx.workflows.inFlight(workflowNamed(TRANSITIONS.stop));
   if (stops.some(({ resource }) => resource === idFromUuid('i', uuid))) return undefined;
   const vm = await readVm(ctx, uuid);
   return vm?.state === 'Running' ? vm : undefined;
