@@ -125,6 +125,17 @@ test('a resumed CreateImage finds what it made, and does not stop the instance a
   expect(await rig.cloud.list('listTemplates', { templatefilter: 'self', name: Name })).toHaveLength(1);
 });
 
+test('a resumed CopySnapshot finds its copy, though the source is gone', async () => {
+  const { SnapshotId: SourceSnapshotId } = await makeSnapshot(rig, rootId);
+  const restoring = rig.calls.hang('createVolume');
+  const { SnapshotId } = await rig.ec2.copySnapshot({ SourceSnapshotId, SourceRegion: 'us-east-1' });
+  const backup = await backUpDuring(restoring);
+  await carryOn();
+  await rig.ec2.deleteSnapshot({ SnapshotId: SourceSnapshotId });
+  await rig.restore(backup);
+  expect((await describeSnapshot(rig, SnapshotId)).State).toBe('completed');
+});
+
 test('an undone RegisterImage keeps a template that was finished', async () => {
   const { SnapshotId } = await makeSnapshot(rig, rootId);
   const Name = uniqueName('registered');

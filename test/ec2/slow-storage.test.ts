@@ -78,15 +78,17 @@ describe('while CloudStack is slow', () => {
   test('deletions are answered in time, and are carried out later', async () => {
     const { VolumeId } = await makeVolume(rig);
     const { SnapshotId } = await makeSnapshot(rig, rootId);
-    const { ImageId, Name } = await makeImage(rig, instance);
+    const { ImageId, Name, BlockDeviceMappings } = await makeImage(rig, instance);
+    const ofImage = BlockDeviceMappings[0].Ebs.SnapshotId;
     rig.calls.hang('deleteVolume');
     rig.jobs.hang('deleteSnapshot');
     rig.jobs.hang('deleteTemplate');
     await Promise.all([
       rig.ec2.deleteVolume({ VolumeId }),
       rig.ec2.deleteSnapshot({ SnapshotId }),
-      rig.ec2.deregisterImage({ ImageId }),
+      rig.ec2.deregisterImage({ ImageId, DeleteAssociatedSnapshots: true }),
     ]);
+    await expectError(describeSnapshot(rig, ofImage), 'InvalidSnapshot.NotFound');
     expect((await describeVolume(rig, VolumeId)).State).toBe('deleting');
     await rig.ec2.deleteVolume({ VolumeId });
     rig.calls.reset();
@@ -94,6 +96,7 @@ describe('while CloudStack is slow', () => {
     await rig.untilIdle();
     const left = [cloudVolume(rig, VolumeId), cloudSnapshot(rig, SnapshotId), cloudTemplate(rig, Name)];
     expect(await Promise.all(left)).toEqual([undefined, undefined, undefined]);
+    expect(await cloudSnapshot(rig, ofImage)).toBeUndefined();
   });
 
   test('a deleteVolume that outlasts the time-out ends well', async () => {

@@ -93,7 +93,7 @@ export const snapshotCommands: Commands = {
       ...BY_NAME,
       volumeid: (snapshot) => snapshot.volume,
       zoneid: (snapshot) => snapshot.volume.zone,
-      locationtype: ({ onSecondaryStorage }) => (onSecondaryStorage ? 'secondary' : 'primary'),
+      locationtype: ({ onSecondaryStorage }) => (onSecondaryStorage ? ['primary', 'secondary'] : 'primary'),
     });
     // A listing that comes to one snapshot shows only the first of its tags.
     const losesTags = snapshots.length === 1 && call.flag('showunique') !== false;

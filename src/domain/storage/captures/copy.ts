@@ -7,14 +7,16 @@ import { NO_VOLUME } from '../../../../mappings/snapshots.ts';
 import { SCRATCH_PREFIX } from '../../../../mappings/volumes.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Change } from '../../../engine/transaction.ts';
+import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import { staleSince } from '../cloud/events.ts';
+import { findVolumeNamed } from '../cloud/volumes.ts';
 import { snapshots, type SnapshotResource } from '../snapshots/kind.ts';
 import { failSnapshot, LEFTOVER_VOLUME, snapshotRecords } from '../snapshots/records.ts';
 import { ensureDeleted } from '../volumes/delete.ts';
-import { completeVolume, planVolume, recipeSchema, sendVolume, sentVolume } from '../volumes/recipe.ts';
+import { completeVolume, planVolume, recipeSchema, sendVolume, sentVolume, type Recipe } from '../volumes/recipe.ts';
 import { updateVolume, volumeIdOf } from '../volumes/records.ts';
-import { abandonSnapshot, captureVolume, completeSnapshot } from './take.ts';
+import { abandonSnapshot, adoptSnapshot, awaitSnapshot, captureVolume, completeSnapshot } from './take.ts';
 
 const copyingSchema = z.object({
   id: z.string(),
@@ -22,26 +24,31 @@ const copyingSchema = z.object({
   recipe: recipeSchema.optional(),
 });
 
+async function copyThroughVolume(run: Run<object>, ctx: Context, id: string, recipe: Recipe): Promise<void> {
+  const name = SCRATCH_PREFIX + id;
+  const earlier = await adoptSnapshot(run, ctx, id);
+  if (earlier) await awaitSnapshot(ctx, id, earlier);
+  const scratch = await (earlier ? findVolumeNamed(ctx, name) : sendVolume(run, ctx, name, recipe));
+  if (!scratch) return;
+  await ctx.transact(async (tx) => {
+    // Marked, so that it is swept if this run is cancelled.
+    await updateVolume(tx, scratch.id, { isDoomed: true, doomedAt: run.begunAt });
+    await tx.records.update(snapshotRecords, id, { sourceId: volumeIdOf(scratch.id) });
+  });
+  if (!earlier) {
+    await run.step('restore', () => completeVolume(ctx, scratch, recipe));
+    await captureVolume(run, ctx, id, scratch.id);
+  }
+  await ensureDeleted(ctx, scratch.id, staleSince(run));
+}
+
 /** CloudStack's own copy keeps the snapshot's identity, so a new one is taken of a volume restored from it. */
 export const snapshotCopying: Workflow<z.infer<typeof copyingSchema>> = {
   name: 'copy-snapshot',
   schema: copyingSchema,
   async finish(run, ctx) {
     const { id, recipe } = run.state;
-    if (!recipe) await ctx.transact((tx) => tx.records.update(snapshotRecords, id, { isBlank: true }));
-    else {
-      const scratch = await sendVolume(run, ctx, SCRATCH_PREFIX + id, recipe);
-      await run.step('restore', async () => {
-        await ctx.transact(async (tx) => {
-          // Marked, so that it is swept if this run is cancelled.
-          await updateVolume(tx, scratch.id, { isDoomed: true, doomedAt: Date.now() });
-          await tx.records.update(snapshotRecords, id, { sourceId: volumeIdOf(scratch.id) });
-        });
-        await completeVolume(ctx, scratch, recipe);
-      });
-      await captureVolume(run, ctx, id, scratch.id);
-      await ensureDeleted(ctx, scratch.id, staleSince(run));
-    }
+    await (recipe ? copyThroughVolume(run, ctx, id, recipe) : awaitSnapshot(ctx, id, undefined));
     await completeSnapshot(ctx, id);
   },
   async undo(run, ctx, failure) {

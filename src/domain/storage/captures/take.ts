@@ -22,10 +22,15 @@ const takingSchema = z.object({
 
 type Taking = z.infer<typeof takingSchema>;
 
-async function sendSnapshot(run: Run<object>, ctx: Context, id: string, volumeid: string): Promise<Made | undefined> {
-  // The store may be older than the snapshot.
+/** The store may be older than the snapshot, so a resumed run looks for it whatever its own steps say. */
+export async function adoptSnapshot(run: Run<object>, ctx: Context, id: string): Promise<Made | undefined> {
   const earlier = run.isResumed ? await findSnapshotNamed(ctx, id) : undefined;
-  if (earlier) return run.step(id, () => Promise.resolve(earlier));
+  return earlier && run.step(id, () => Promise.resolve(earlier));
+}
+
+async function sendSnapshot(run: Run<object>, ctx: Context, id: string, volumeid: string): Promise<Made | undefined> {
+  const earlier = await adoptSnapshot(run, ctx, id);
+  if (earlier) return earlier;
   const isBlank = await run.step(`look at ${volumeid}`, async () => {
     const row = await idleVolume(ctx, volumeid);
     if (!row) throw new Ec2Error('InvalidVolume.NotFound', 'The volume was deleted before its snapshot was taken.');
@@ -38,9 +43,8 @@ async function sendSnapshot(run: Run<object>, ctx: Context, id: string, volumeid
   });
 }
 
-/** Fills a pending snapshot from a volume. It stays pending until `completeSnapshot`. */
-export async function captureVolume(run: Run<object>, ctx: Context, id: string, volumeid: string): Promise<void> {
-  const made = await sendSnapshot(run, ctx, id, volumeid);
+/** Waits for a snapshot that CloudStack has accepted. Without one, the snapshot is blank. */
+export async function awaitSnapshot(ctx: Context, id: string, made: Made | undefined): Promise<void> {
   await ctx.transact((tx) => tx.records.update(snapshotRecords, id, made ? { uuid: made.id } : { isBlank: true }));
   if (!made) return;
   await awaitJob(ctx, 'createSnapshot', made);
@@ -49,6 +53,10 @@ export async function captureVolume(run: Run<object>, ctx: Context, id: string, 
     throw new Ec2Error('InternalError', 'CloudStack could not back the snapshot up.');
   }
 }
+
+/** Fills a pending snapshot from a volume. It stays pending until `completeSnapshot`. */
+export const captureVolume = async (run: Run<object>, ctx: Context, id: string, volumeid: string): Promise<void> =>
+  awaitSnapshot(ctx, id, await sendSnapshot(run, ctx, id, volumeid));
 
 export const completeSnapshot = (ctx: Context, id: string): Promise<void> =>
   ctx.transact(async (tx) => {

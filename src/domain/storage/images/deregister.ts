@@ -10,10 +10,10 @@ import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import { startSnapshotDeletion } from '../snapshots/delete.ts';
-import { snapshots } from '../snapshots/kind.ts';
+import { DEREGISTRATION } from '../snapshots/records.ts';
 import type { StoreReader } from '../volumes/pending.ts';
 import { images } from './kind.ts';
-import { DEREGISTERED_KEPT_MS, DEREGISTRATION, imageRecords, retireImage } from './records.ts';
+import { DEREGISTERED_KEPT_MS, imageRecords, retireImage } from './records.ts';
 import { listTemplatesById } from './templates.ts';
 
 const deregistrationSchema = z.object({
@@ -21,7 +21,7 @@ const deregistrationSchema = z.object({
   uuid: z.string().optional(),
   hasInstances: z.boolean().optional(),
   /** To be deleted once the image is gone. */
-  snapshotIds: z.array(z.string()).optional(),
+  snapshots: DEREGISTRATION.schema.shape.snapshots,
 });
 
 type Deregistration = z.infer<typeof deregistrationSchema>;
@@ -63,11 +63,11 @@ export const imageDeregistration: Workflow<Deregistration> = {
   ...DEREGISTRATION,
   schema: deregistrationSchema,
   async finish(run, ctx) {
-    const { id, snapshotIds = [] } = run.state;
+    const { id, snapshots: doomed = [] } = run.state;
     // An image that was pending has got its template since.
     const uuid = run.state.uuid ?? (await ctx.records.get(imageRecords, id))?.uuid;
     if (uuid !== undefined && (await listTemplatesById(ctx, [uuid])).length > 0) await deleteTemplate(run, ctx, uuid);
-    const doomed = await load(ctx, snapshots, { ids: snapshotIds });
+    const snapshotIds = doomed.map((snapshot) => snapshot.id);
     const userOf = await loadSnapshotUsers(ctx, snapshotIds);
     await ctx.transact(async (tx) => {
       await retireImage(tx, id, uuid, run.state.hasInstances ?? false);

@@ -9,8 +9,9 @@ import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, type Query, type ResourceKind } from '../../../engine/resource.ts';
 import { fetchWithStandIns, type CloudImage } from '../../catalog/index.ts';
+import { DEREGISTRATION } from '../snapshots/records.ts';
 import { loadAccountIds } from './owners.ts';
-import { DEREGISTRATION, loadImageRecords, type ImageRecord } from './records.ts';
+import { loadImageRecords, type ImageRecord } from './records.ts';
 import { byTemplate, listAllTemplates, listTemplatesById, type TemplateRows } from './templates.ts';
 
 export interface ImageResource extends CloudImage {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
-import { failureSchema, workflowNamed } from '../../../engine/work.ts';
+import { failureSchema } from '../../../engine/work.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { retireImageId } from '../../catalog/index.ts';
 
@@ -48,8 +48,6 @@ export async function loadImageRecords(
   ]);
   return { own, all: [...shared, ...own] };
 }
-
-export const DEREGISTRATION = workflowNamed('deregister-image');
 
 /** The record of a shared image is copied to where other accounts find it, so that they know it by the same id. */
 export function saveImage(tx: Transaction, record: ImageRecord): void {

@@ -15,7 +15,7 @@ import type { CloudSnapshot } from '../../../cloudstack/commands/storage.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, type Resource, type ResourceKind } from '../../../engine/resource.ts';
 import { snapshotDeletion } from './delete.ts';
-import { snapshotRecords, type SnapshotRecord } from './records.ts';
+import { DEREGISTRATION, snapshotRecords, type SnapshotRecord } from './records.ts';
 
 export interface SnapshotResource extends Resource<Snapshot> {
   row: CloudSnapshot | undefined;
@@ -78,6 +78,8 @@ export const snapshots: ResourceKind<SnapshotResource> = {
   idFilter: 'snapshot-id',
   filters: snapshotFilters,
   async fetch(ctx, { ids }) {
+    // In this order, since a deregistration hands its snapshots over to deletions.
+    const deregistrations = await ctx.workflows.inFlight(DEREGISTRATION);
     const deletions = await ctx.workflows.inFlight(snapshotDeletion);
     const records = await ctx.records.list(snapshotRecords, { ids });
     const uuids = records.flatMap(({ uuid }) => uuid ?? []);
@@ -91,6 +93,7 @@ export const snapshots: ResourceKind<SnapshotResource> = {
       ({ id, pendingIn, isBlank, failure }) => !rowsById.has(id) && (pendingIn || isBlank || failure),
     );
     const deleted = new Set(deletions.map(({ resource }) => resource));
+    for (const { id } of deregistrations.flatMap(({ state }) => state.snapshots ?? [])) deleted.add(id);
     return [
       ...[...rowsById].map(([id, row]) => toSnapshot(ctx, recordsById.get(id) ?? recordOf(row), row)),
       ...unlisted.map((record) => toSnapshot(ctx, record)),

@@ -45,3 +45,9 @@ export async function failSnapshot(tx: Transaction, id: string, failure: Failure
 
 /** It deletes a volume that was kept for its snapshots, once they are gone. Its key is the volume's id. */
 export const LEFTOVER_VOLUME: ReconcilerKind = { name: 'leftover-volume' };
+
+/** The deregistration of an image, as far as it concerns the snapshots that go with the image. */
+export const DEREGISTRATION = {
+  name: 'deregister-image',
+  schema: z.object({ snapshots: z.array(z.object({ id: z.string(), uuid: z.string().optional() })).optional() }),
+};

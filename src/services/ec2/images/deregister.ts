@@ -28,16 +28,16 @@ export const deregisterImage = defineAction('DeregisterImage', {
         throw new Ec2Error('OperationNotPermitted', message);
       }
       const results: DeleteSnapshotReturnCode[] = [];
-      const snapshotIds = [];
-      for (const { id: SnapshotId } of associated) {
+      const doomed = [];
+      for (const { id: SnapshotId, uuid: snapshotUuid } of associated) {
         const isNeeded = (await userOf(tx, SnapshotId, id)) !== undefined;
-        if (!isNeeded) snapshotIds.push(SnapshotId);
+        if (!isNeeded) doomed.push({ id: SnapshotId, uuid: snapshotUuid });
         results.push({ SnapshotId, ReturnCode: isNeeded ? 'skipped' : 'success' });
       }
       retireImageId(tx, id);
       // A pending image is hidden at once, and deleted when it has been made.
       const isAwaited = !record?.isPending;
-      tx.workflows.start(imageDeregistration, { state: { id, uuid, snapshotIds }, resource: id, isAwaited });
+      tx.workflows.start(imageDeregistration, { state: { id, uuid, snapshots: doomed }, resource: id, isAwaited });
       return { Return: true, DeleteSnapshotResults: DeleteAssociatedSnapshots ? results : undefined };
     });
   },
