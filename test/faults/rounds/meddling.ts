@@ -105,12 +105,10 @@ async function destroyVm(site, pick) {
   const { rig, stack } = site;
   const id = site.take(pick);
   const vm = await vmOf({ cloud: rig.cloud() }, id);
-  const disks = await rig.cloud().list('listVolumes', { virtualmachineid: vm.id, type: 'DATADISK' });
-  await rig.admin.call('destroyVirtualMachine', {
-    id: vm.id,
-    volumeids: disks.map((disk) => disk.id),
-    expunge: pick % 2 === 0,
-  });
+  const disks = await rig.cloud().list('listVolumes', { virtualmachineid: vm.id });
+  const volumeids = disks.filter(({ type }) => type === 'DATADISK').map((disk) => disk.id);
+  await rig.admin.call('destroyVirtualMachine', { id: vm.id, volumeids, expunge: pick % 2 === 0 });
+  stack.lingering.push(...disks.map((disk) => disk.id));
   stack.forget(id);
   return true;
 }

@@ -40,4 +40,6 @@ export async function restore(site, backup, openBefore) {
     }
   }
   stack.forgotten.clear();
+  // Their addresses go back once the timer has seen that the VMs are gone.
+  await rig.tick();
 }

@@ -9,7 +9,7 @@ const sorted = (items, pick = (item) => item) => [...items].map(pick).sort();
 const namesOf = (rows) => sorted(rows, ({ name }) => name);
 const tokenOf = ({ tags }) => tags.find(({ key }) => key === 'token')?.value;
 
-async function auditInstances(cloud, { live, NetworkInterfaces }, { running, forgotten }) {
+async function auditInstances(cloud, { live, NetworkInterfaces }, { running, forgotten, lingering }) {
   expect(
     sorted(live, (each) => [each.InstanceId, each.State.Name, tagsOf(each.Tags).token]),
     'instances',
@@ -22,7 +22,7 @@ async function auditInstances(cloud, { live, NetworkInterfaces }, { running, for
     sorted(vms, (vm) => [tokenOf(vm), idOf('i', vm.id), vm.state]),
     'VMs',
   ).toEqual(sorted(running, ([token, id]) => [token, id, 'Running']));
-  const volumes = await cloud.list('listVolumes');
+  const volumes = (await cloud.list('listVolumes')).filter(({ id }) => !lingering.includes(id));
   expect(
     sorted(volumes, (volume) => [volume.virtualmachineid, volume.type, tokenOf(volume)]),
     'volumes',
@@ -95,6 +95,7 @@ export async function audit(rig, ...stacks) {
   const all = (member) => stacks.flatMap((stack) => [...(stack[member] ?? [])]);
   const expected = {
     running: new Map(all('running')),
+    lingering: all('lingering'),
     elasticIps: all('elasticIps'),
     addressless: new Set(all('addressless')),
     forgotten: new Set(all('forgotten')),

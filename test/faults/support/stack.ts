@@ -73,6 +73,8 @@ export async function buildStack(rig, { isIsolated = false } = {}) {
     addressless: new Set(),
     /** The instances that the store has lost in a restore. */
     forgotten: new Set(),
+    /** The disks of VMs that were destroyed in CloudStack, which lists them until it expunges them. */
+    lingering: [],
     launchRequest: (ClientToken = randomUUID(), placing = {}) => ({
       ImageId,
       InstanceType: 'm1.small',
