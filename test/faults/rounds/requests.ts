@@ -62,7 +62,7 @@ async function image(site, round) {
     return Images[0];
   });
   expect(BlockDeviceMappings).toHaveLength(2);
-  stack.images.push({ ImageId, snapshotIds: BlockDeviceMappings.map(({ Ebs }) => Ebs.SnapshotId) });
+  stack.images.push({ ImageId, Name: request.Name, snapshotIds: BlockDeviceMappings.map(({ Ebs }) => Ebs.SnapshotId) });
 }
 
 /** What a round asks of the gateway. Each notes on the site what its user may expect afterwards. */

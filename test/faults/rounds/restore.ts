@@ -13,8 +13,20 @@ export async function backUpAt(rig, nth) {
   return () => latest.backup;
 }
 
+/** An image that was made after the backup shows under its template's id, and without its snapshots. */
+async function findImagesAgain({ rig, stack }) {
+  const { Images } = await rig.ask('describeImages', { Owners: ['self'] });
+  const { Snapshots } = await rig.ask('describeSnapshots', { OwnerIds: ['self'] });
+  const described = Snapshots.map(({ SnapshotId }) => SnapshotId);
+  const unknown = described.filter((id) => !stack.images.some(({ snapshotIds }) => snapshotIds.includes(id)));
+  for (const image of stack.images) {
+    image.ImageId = Images.find(({ Name }) => Name === image.Name)?.ImageId;
+    image.snapshotIds = image.snapshotIds.map((id) => (described.includes(id) ? id : unknown.pop()));
+  }
+}
+
 /**
- * Goes back to a backup from the last batch. No instance, address or image may change with that. A rule that the
+ * Goes back to a backup from the last batch. No instance, address or image may come or go. A rule that the
  * batch changed may be either way, as long as the routers hold what is described.
  */
 export async function restore(site, backup, openBefore) {
@@ -28,6 +40,7 @@ export async function restore(site, backup, openBefore) {
   }
   site.open = open;
   for (const [token, id] of stack.running) if ((await stack.describe(id)).ClientToken !== token) stack.forgotten.add(id);
+  await findImagesAgain(site);
   await audit(rig, stack);
 
   // The store has also lost that their disks were to go with them.

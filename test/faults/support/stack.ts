@@ -67,7 +67,7 @@ export async function buildStack(rig, { isIsolated = false } = {}) {
     /** The ClientTokens of the instances that should be running, each with its id. */
     running: new Map(),
     elasticIps: [],
-    /** Each has an `ImageId` and `snapshotIds`. */
+    /** Each has an `ImageId`, a `Name` and `snapshotIds`. */
     images: [],
     /** The instances that are to have no public address. */
     addressless: new Set(),
