@@ -15,7 +15,7 @@ test('a launch outlasts a draining 4.20 management server', async () => {
   const [{ InstanceId }] = (await ec2.runInstances(await launchRequest(gateway))).Instances;
   sandbox.setDraining(true);
   deploy.release();
-  await eventually(async () => expect(await metric('operations{kind="launch-instance",state="retrying"}')).toBe(1));
+  await eventually(async () => expect(await metric('operations{kind="vpc-routers",state="retrying"}')).toBe(1));
   sandbox.setDraining(false);
   await untilState(gateway, InstanceId, 'running');
 });

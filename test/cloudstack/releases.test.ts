@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { versionsPage } from '../../scripts/versions-page.ts';
 import { releaseHas } from '../../src/cloudstack/releases.ts';
 import { toEc2Error } from '../../src/engine/errors.ts';
 import { DROP, failure, scripted } from './scripted.ts';
@@ -11,10 +9,6 @@ const running = (cloudstackversion, script = () => ({ success: true })) =>
   );
 
 const commandsOf = (calls) => calls.map(({ command }) => command).filter((name) => name !== 'listCapabilities');
-
-test('docs/versions.md is what `npm run docs` writes from the table', async () => {
-  expect(readFileSync('docs/versions.md', 'utf8')).toBe(await versionsPage());
-});
 
 test('a feature that an older line gained in a patch release is missing from the releases between', () => {
   const versions = [

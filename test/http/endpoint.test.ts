@@ -20,7 +20,10 @@ test.each(['/', '/awsapi', '/awsapi/'])('serves %s by GET and POST, in each kind
   ];
   for (const { text, type, headers } of responses) {
     const requestId = headers['x-amzn-requestid'];
-    expect(parseXml(text).DescribeImagesResponse).toEqual({ requestId, imagesSet: { item: { imageId: 'ami-1' } } });
+    expect(parseXml(text).DescribeImagesResponse).toEqual({
+      requestId,
+      imagesSet: { item: { imageId: 'ami-1', blockDeviceMapping: '' } },
+    });
     expect(type).toBe('text/xml');
   }
   expect(edge.dispatched.map(({ input }) => input)).toEqual(responses.map(() => ({ Owners: ['self'] })));

@@ -3,7 +3,7 @@ import { imageCatalogOf } from '../../mappings/published/catalog.ts';
 import { nameAskedFor } from '../../mappings/published/names.ts';
 import { recognise } from '../../mappings/published/recognise.ts';
 import { systemNamed, systems } from '../../mappings/published/systems.ts';
-import { wildcardMatcher } from '../../src/engine/wildcards.ts';
+import { codePoints, wildcardMatcher } from '../../src/engine/wildcards.ts';
 
 const ADMIN = { account: 'admin', domain: 'ROOT', domainid: 'root', domainpath: 'ROOT' };
 const template = (name, fields = {}) => ({
@@ -59,7 +59,9 @@ test.each([
   ['almalinux-8', 'AlmaLinux OS 8.8.2023*'],
   ['windows-2022', 'Windows_Server-2022-English-Full-Base-2023.*'],
 ])('%s can be named as %s asks', (name, filter) =>
-  expect(nameAskedFor(systemNamed(name).imageNames[0], new Date(), filter)).toSatisfy(wildcardMatcher(filter)),
+  expect(nameAskedFor(systemNamed(name).imageNames[0], new Date(), filter)).toSatisfy((found) =>
+    wildcardMatcher(filter)(codePoints(found)),
+  ),
 );
 
 test('the plainest template of a system wins, and of those the newest that is ready', () => {

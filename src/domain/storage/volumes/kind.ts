@@ -70,13 +70,18 @@ async function listRows(
   ctx: Context,
   { ids, filters }: Query,
   isSteady: boolean,
-  relocated: readonly VolumeRecord[],
+  records: readonly VolumeRecord[],
 ): Promise<readonly CloudVolume[]> {
   const listAll = (): Promise<readonly CloudVolume[]> => ctx.cloud.list('listVolumes');
   if (ids) {
-    const others = ids.filter((id) => !relocated.some((record) => record.id === id));
-    const uuids = await ctx.uuids.resolve('vol', others, listAll);
-    return ctx.cloud.listByIds('listVolumes', [...uuids, ...relocated.map(({ uuid }) => uuid)]);
+    // A relocation, or its undo, changes a volume's UUID. So the record decides where there is one.
+    const recorded = new Set(records.map(({ id }) => id));
+    const uuids = await ctx.uuids.resolve(
+      'vol',
+      ids.filter((id) => !recorded.has(id)),
+      listAll,
+    );
+    return ctx.cloud.listByIds('listVolumes', [...uuids, ...records.map(({ uuid }) => uuid)]);
   }
   const instanceIds = literalValues(filters, 'attachment.instance-id');
   if (instanceIds?.length !== 1 || !isSteady) return listAll();
@@ -114,7 +119,7 @@ export const volumes: ResourceKind<VolumeResource> = {
     const records = await ctx.records.list(volumeRecords, { ids: query.ids });
     const relocated = records.filter(({ id, uuid }) => id !== volumeIdOf(uuid));
     const isReplaced = (row: CloudVolume): boolean => relocated.some(({ id }) => id === volumeIdOf(row.id));
-    const [rows, zones] = await Promise.all([listRows(ctx, query, pending.size === 0, relocated), ctx.zones()]);
+    const [rows, zones] = await Promise.all([listRows(ctx, query, pending.size === 0, records), ctx.zones()]);
     const byUuid = new Map(records.map((record) => [record.uuid, record]));
     const shown = rows.filter((row) => isShown(row) && !isReplaced(row) && !isHidden(row, byUuid.get(row.id)));
     return [
