@@ -67,7 +67,7 @@ test('no read changes CloudStack or the store, though there is drift to repair',
   expect(await unfinished()).toEqual([]);
 });
 
-test('a damaged record of any kind fails no listing, and hides no instance, volume or snapshot', { timeout: 240_000 }, async () => {
+test('a damaged record of any kind fails no listing, and hides no instance, volume or snapshot', async () => {
   const countsOf = (answers) => [
     instancesIn(answers['ec2:DescribeInstances']).length,
     answers['ec2:DescribeVolumes'].Volumes.length,
@@ -77,15 +77,13 @@ test('a damaged record of any kind fails no listing, and hides no instance, volu
   const samples = db.prepare('select * from records group by kind').all();
   const write = db.prepare('update records set data = ? where owner = ? and kind = ? and id = ?');
   expect(samples.length).toBeGreaterThan(20);
-  const failures = [];
-  for (const [index, { owner, kind, id, data }] of samples.entries()) {
-    write.run(index % 2 === 0 ? data.slice(0, -5) : JSON.stringify({ id: 5 }), owner, kind, id);
-    try {
-      expect(countsOf(await everything(gateway))).toEqual(expected);
-    } catch (error) {
-      failures.push(`${kind}: ${error.message}`);
+  // A third of the kinds at a time, so that most damaged records are reached through sound ones.
+  for (const third of [0, 1, 2]) {
+    const damaged = samples.filter((_, index) => index % 3 === third);
+    for (const [index, { owner, kind, id, data }] of damaged.entries()) {
+      write.run(index % 2 === 0 ? data.slice(0, -5) : JSON.stringify({ id: 5 }), owner, kind, id);
     }
-    write.run(data, owner, kind, id);
+    expect(countsOf(await everything(gateway)), damaged.map(({ kind }) => kind).join()).toEqual(expected);
+    for (const { owner, kind, id, data } of damaged) write.run(data, owner, kind, id);
   }
-  expect(failures).toEqual([]);
 });

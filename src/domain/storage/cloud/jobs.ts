@@ -14,11 +14,13 @@ export const stillBusy = (what: string): Ec2Error => tryAgain(`CloudStack is sti
 
 export const madeOf = (row: Made | undefined): Made | undefined => row && { id: row.id, jobid: row.jobid };
 
-/** An interrupted job is no failure yet: the listing tells what it achieved. */
-export async function awaitJob(ctx: Context, command: string, { jobid }: Made): Promise<void> {
+/** An interrupted job is no failure yet: the listing tells what it achieved. True if it was interrupted. */
+export async function awaitJob(ctx: Context, command: string, { jobid }: Made): Promise<boolean> {
   try {
     if (jobid !== undefined) await ctx.cloud.wait(command, jobid);
+    return false;
   } catch (error) {
     if (!(error instanceof CloudStackError && error.outcome === 'interrupted')) throw error;
+    return true;
   }
 }

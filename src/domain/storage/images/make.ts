@@ -10,7 +10,7 @@ import { findAll } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { awaitJob, type Made } from '../cloud/jobs.ts';
+import { awaitJob, stillBusy, type Made } from '../cloud/jobs.ts';
 import { snapshots } from '../snapshots/kind.ts';
 import { removeCredentials } from './credentials.ts';
 import { images } from './kind.ts';
@@ -84,12 +84,21 @@ async function templateOf(run: Run<ImageBuild>, ctx: Context): Promise<Made | un
   return sendTemplate(run, ctx, (params) => ctx.cloud.start('createTemplate', { ...params, snapshotid }));
 }
 
-async function finishTemplate(ctx: Context, { id, marker, displayText }: ImageBuild, made: Made): Promise<void> {
+/** A job that a management server has called off may still be running on another. */
+const INTERRUPTED_PATIENCE_MS = 3_600_000;
+
+async function finishTemplate(run: Run<ImageBuild>, ctx: Context, made: Made): Promise<void> {
+  const { id, marker, displayText } = run.state;
   await ctx.transact((tx) => updateImage(tx, id, { uuid: made.id }));
-  await awaitJob(ctx, 'createTemplate', made);
+  const wasInterrupted = await awaitJob(ctx, 'createTemplate', made);
   const rows = await listTemplatesById(ctx, [made.id]);
+  const isReady = rows.some(({ isready }) => isready);
+  if (wasInterrupted && rows[0] && !isReady) {
+    const since = await run.step('interrupted', () => Promise.resolve(Date.now()));
+    if (Date.now() - since < INTERRUPTED_PATIENCE_MS) throw stillBusy('template');
+  }
   // CloudStack removes a template that it could not make. One whose job we never saw may still be on its way.
-  if (!rows[0] || (made.jobid !== undefined && !rows.some(({ isready }) => isready))) {
+  if (!rows[0] || (made.jobid !== undefined && !isReady)) {
     throw new Ec2Error('InternalError', 'CloudStack could not make the template.');
   }
   await removeCredentials(ctx, rows[0]);
@@ -108,7 +117,7 @@ export const imageBuilding: Workflow<ImageBuild> = {
     // Its owner may have deregistered it after the work was given up.
     if ((await ctx.records.get(imageRecords, id))?.deregisteredAt !== undefined) return;
     const made = await templateOf(run, ctx);
-    if (made) await finishTemplate(ctx, run.state, made);
+    if (made) await finishTemplate(run, ctx, made);
     await ctx.transact(async (tx) => {
       await updateImage(tx, id, { isPending: false, failure: undefined, isBlank: made ? undefined : true });
       await tx.tags.change(images, { id, uuid: made?.id }, []);
