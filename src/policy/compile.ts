@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { groupBy } from '../../mappings/group-by.ts';
 import type { Intent } from '../../mappings/network-intent.ts';
 import type { CloudRule } from '../../mappings/router-model.ts';
@@ -36,14 +35,14 @@ export function compile(intent: Intent): Compiled & { conflicts: Conflict[] } {
   return { ...compiledFrom(analysis, [...analysis.ruleParts()].flat()), conflicts };
 }
 
-/** Compiles for the routers, and lets other requests run in between. */
-export async function compileInParts(intent: Intent): Promise<Compiled> {
+/** Compiles for the routers, with a `pause` between the parts in which other requests can run. */
+export async function compileInParts(intent: Intent, pause: () => Promise<void>): Promise<Compiled> {
   const analysis = analyse(intent);
   const parts: CloudRule[][] = [];
-  await setImmediate();
+  await pause();
   for (const part of analysis.ruleParts()) {
     parts.push(part);
-    await setImmediate();
+    await pause();
   }
   return compiledFrom(analysis, parts.flat());
 }

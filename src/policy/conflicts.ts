@@ -75,7 +75,7 @@ function messageFor({ check, from, to }: Gap, { traffic, source, destination }: 
   const receiver = to && `${numberToAddress(destination)} in ${to.id}`;
   if (check === 'same-subnet') {
     return (
-      `The security groups block ${describeTraffic(traffic)} from ${sender} to ${receiver}, which cannot be enforced. ` +
+      `The security groups block ${describeTraffic(traffic)} from ${sender ?? ''} to ${receiver ?? ''}, which cannot be enforced. ` +
       'CloudStack does not filter inside a subnet. Allow all traffic between these interfaces in both directions, ' +
       'for example with a group that names itself, or put them in separate subnets.'
     );

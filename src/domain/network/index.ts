@@ -24,7 +24,8 @@ export { securityGroupRules, securityGroups } from './groups/security-groups.ts'
 export { attaching, detaching } from './instances/attachment.ts';
 export { connectInstance, disconnectInstance, releaseNetwork } from './instances/connect.ts';
 export { bindInterfaces, reserveInterfaces } from './instances/launch-interfaces.ts';
-export { networkParameters, planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
+export { planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
+export { networkParameters } from './instances/launch-request.ts';
 export { parkingNetworks } from './instances/parking.ts';
 export { reassigning } from './instances/secondary-addresses.ts';
 export { loadInstanceNetworks, loadInterfaces, loadRecordedDisclosures } from './interfaces/instance-interfaces.ts';

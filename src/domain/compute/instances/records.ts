@@ -67,6 +67,7 @@ export const instanceRecords: RecordKind<InstanceRecord> = {
 };
 
 export const endedInstances: RecordKind<EndedInstance> = {
+  // The stored name is part of the store's format.
   name: 'instance-remains',
   schema: z.object({
     id: z.string(),

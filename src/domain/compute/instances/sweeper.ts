@@ -23,14 +23,17 @@ export const instanceSweeper: Reconciler = {
   name: 'sweep-instances',
   watchedKeys: async ({ records }) => ((await records.ids(instanceRecords)).length > 0 ? [ALL] : []),
   async reconcile(_key, ctx) {
-    const batch = await batchDue(ctx);
-    const present = new Set(
-      await livingAmong(
-        ctx,
-        batch.map(({ uuid }) => uuid),
-      ),
-    );
-    const vanished = batch.filter(({ uuid }) => !present.has(uuid));
+    const missingOf = async (records: InstanceRecord[]): Promise<InstanceRecord[]> => {
+      const present = new Set(
+        await livingAmong(
+          ctx,
+          records.map(({ uuid }) => uuid),
+        ),
+      );
+      return records.filter(({ uuid }) => !present.has(uuid));
+    };
+    // One faulty listing must not cost an instance its record.
+    const vanished = await missingOf(await missingOf(await batchDue(ctx)));
     if (vanished.length === 0) return DONE;
     await ctx.transact(async (tx) => {
       const ending = await tx.workflows.inFlight(

@@ -108,7 +108,9 @@ export function changePrefixList(
     tx.records.put(prefixListRecords, list);
     const users = await usersOfPrefixList(tx.records, list.id);
     for (const vpcId of new Set(users.map((user) => user.vpcId))) {
-      await editVpc(vpcId, (draft) => refreshCopies(draft, list));
+      await editVpc(vpcId, (draft) => {
+        refreshCopies(draft, list);
+      });
     }
     return { PrefixList: toPrefixListView(list, ctx.caller.accountId, ctx.settings.region) };
   });

@@ -1,54 +1,19 @@
-import type { InstanceNetworkInterfaceSpecification, RunInstancesRequest } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isUuid } from '../../../../mappings/ids.ts';
 import { isRouted, type Group, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
-import type { Honoured } from '../../../../mappings/paths.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { canonicalId, find, notFound } from '../../../engine/resource.ts';
 import { fromEc2Tags } from '../../../engine/tags/stored.ts';
 import { tagsFor } from '../../../engine/tags/validate.ts';
+import { requireVpcAddresses } from '../addresses/public-addresses.ts';
 import { chooseGroups, groupsForLaunch } from '../groups/group-choice.ts';
 import { interfaces } from '../interfaces/interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/private-addresses.ts';
-import { requireVpcAddresses } from '../addresses/public-addresses.ts';
-import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
 import { subnetIn, type NetworkRows, type Topology } from '../state/topology.ts';
-
-type Spec = InstanceNetworkInterfaceSpecification;
-
-export type NetworkRequest = Pick<
-  RunInstancesRequest,
-  'SubnetId' | 'SecurityGroupIds' | 'SecurityGroups' | 'PrivateIpAddress' | 'NetworkInterfaces' | 'TagSpecifications'
->;
-
-export const networkParameters = {
-  accepts: [
-    'SubnetId',
-    'SecurityGroupIds',
-    'SecurityGroups',
-    'PrivateIpAddress',
-    'NetworkInterfaces.AssociatePublicIpAddress',
-    'NetworkInterfaces.DeleteOnTermination',
-    'NetworkInterfaces.Description',
-    'NetworkInterfaces.DeviceIndex',
-    'NetworkInterfaces.Groups',
-    'NetworkInterfaces.NetworkInterfaceId',
-    'NetworkInterfaces.PrivateIpAddress',
-    'NetworkInterfaces.PrivateIpAddresses',
-    'NetworkInterfaces.SecondaryPrivateIpAddressCount',
-    'NetworkInterfaces.SubnetId',
-  ],
-  only: {
-    Ipv6AddressCount: [0],
-    'NetworkInterfaces.InterfaceType': ['interface'],
-    'NetworkInterfaces.NetworkCardIndex': [0],
-    'NetworkInterfaces.Ipv4PrefixCount': [0],
-    'NetworkInterfaces.Ipv6AddressCount': [0],
-    'NetworkInterfaces.Ipv6PrefixCount': [0],
-  },
-} as const satisfies Honoured<RunInstancesRequest>;
+import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
+import { specsOf, type InterfaceSpec, type NetworkRequest } from './launch-request.ts';
 
 export interface PlannedInterface {
   subnet: Subnet;
@@ -85,29 +50,6 @@ interface Located {
   subnet: Subnet;
 }
 
-/** The instance-level parameters are a short form of one interface. */
-function specsOf(request: NetworkRequest): Spec[] {
-  const { SubnetId, PrivateIpAddress, SecurityGroupIds = [], NetworkInterfaces = [] } = request;
-  if (NetworkInterfaces.length === 0) return [{ DeviceIndex: 0, SubnetId, PrivateIpAddress, Groups: SecurityGroupIds }];
-  if (SubnetId || PrivateIpAddress || SecurityGroupIds.length > 0 || request.SecurityGroups?.length) {
-    throw invalidCombination(
-      'Network interfaces and an instance-level subnet ID, private address or security groups may not be specified on the same request',
-    );
-  }
-  if (NetworkInterfaces.some(({ DeviceIndex }) => DeviceIndex === undefined)) {
-    throw new Ec2Error('InvalidParameterValue', 'Each network interface requires a DeviceIndex.');
-  }
-  const specs = NetworkInterfaces.toSorted((a, b) => (a.DeviceIndex ?? 0) - (b.DeviceIndex ?? 0));
-  const indexes = new Set(specs.map(({ DeviceIndex = 0 }) => DeviceIndex));
-  if (indexes.size < specs.length || Math.min(...indexes) !== 0) {
-    throw invalidValue('NetworkInterface.DeviceIndex', [...indexes].join(), 'Each needs its own, and one of them 0.');
-  }
-  if (specs.length > 1 && specs.some((spec) => spec.AssociatePublicIpAddress)) {
-    throw invalidCombination('AssociatePublicIpAddress cannot be used when launching with several network interfaces.');
-  }
-  return specs;
-}
-
 async function defaultSubnet(ctx: Context, { topology, zone, imageZones }: Where): Promise<Located> {
   const vpc = topology.vpcs.find(({ origin }) => origin === 'default');
   if (!vpc) throw new Ec2Error('VPCIdNotSpecified', 'No default VPC for this user. Specify a subnet.');
@@ -122,7 +64,7 @@ async function defaultSubnet(ctx: Context, { topology, zone, imageZones }: Where
   );
 }
 
-async function locate(ctx: Context, spec: Spec, where: Where): Promise<Located> {
+async function locate(ctx: Context, spec: InterfaceSpec, where: Where): Promise<Located> {
   const given = spec.NetworkInterfaceId
     ? (await find(ctx, interfaces, spec.NetworkInterfaceId)).nic.subnetId
     : spec.SubnetId;
@@ -134,7 +76,7 @@ async function locate(ctx: Context, spec: Spec, where: Where): Promise<Located> 
 }
 
 /** On a network that is not the gateway's, an instance has what that network gives it. */
-function refuseBeyondNetwork(spec: Spec, subnet: Subnet, addressCount: number): void {
+function refuseBeyondNetwork(spec: InterfaceSpec, subnet: Subnet, addressCount: number): void {
   const where = `${subnet.id} is a network that was made in CloudStack`;
   if (addressCount > 1 || spec.DeviceIndex || spec.DeleteOnTermination === false) {
     throw unsupported(
@@ -182,7 +124,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
   const groupIds = specs.flatMap(({ Groups = [] }) => Groups);
   const available = await groupsForLaunch(ctx, first, groupIds, request.SecurityGroups ?? []);
 
-  async function plan({ spec, subnet }: Located & { spec: Spec }): Promise<PlannedInterface> {
+  async function plan({ spec, subnet }: Located & { spec: InterfaceSpec }): Promise<PlannedInterface> {
     const existingId = spec.NetworkInterfaceId ? canonicalId(interfaces, spec.NetworkInterfaceId) : undefined;
     const addresses = wantedAddresses(spec);
     if (where.count > 1 && (existingId ?? addresses.find(Boolean))) {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { derivedId } from '../../../../mappings/ids.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import { isRouted, type Subnet, type VpcState } from '../../../../mappings/network-model.ts';
@@ -86,7 +87,7 @@ async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
   const stillMapped = await unmap(pass, leaving);
   await provideSourceNat(pass);
   await provideAddresses(pass);
-  const compiled = await compileInParts(intentOf(state, rows, natAddressOf(pass)));
+  const compiled = await compileInParts(intentOf(state, rows, natAddressOf(pass)), setImmediate);
   await noteShortfalls(pass, compiled);
   const forwarded = await reconcileRules(pass, compiled, stillMapped);
   await map(pass, forwarded);

@@ -93,7 +93,7 @@ export async function releaseDisks(ctx: Context, vmUuid: string, launch?: Run<ob
     const refusal = await tryToDetach(ctx, row.id, vmUuid);
     if (!refusal) continue;
     if (row.type === 'ROOT') await leaveRootDisk(ctx, row, doomed.includes(row.id), refusal);
-    else if (isRefusal(refusal, PINNED)) pinned.push(row);
+    else if (PINNED.test(refusal.text)) pinned.push(row);
     else throw refusal;
   }
   for (const { id, uuid, isDoomed, doomedAt } of await ctx.records.list(volumeRecords, { holders: [vmUuid] })) {

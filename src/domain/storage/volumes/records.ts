@@ -44,7 +44,7 @@ const volumeSchema = z.object({
   /** Deleted as far as EC2 goes. It stays in CloudStack for as long as snapshots would be lost with it. */
   holdsSnapshots: z.boolean().optional(),
   modification: storedObject<VolumeModification>().optional(),
-  /** The latest change that failed after it had been acknowledged. */
+  /** The latest change that failed after it had been acknowledged. The name is part of the store's format. */
   setback: z.object({ message: z.string(), at: z.string() }).optional(),
   /** How to show a volume that could not be made. */
   failed: storedObject<Volume>().optional(),

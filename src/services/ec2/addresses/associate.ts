@@ -1,19 +1,10 @@
 import type { AssociateAddressRequest } from '@aws-sdk/client-ec2';
-import type { AddressUse } from '../../../../mappings/addresses.ts';
-import {
-  Ec2Error,
-  invalidCombination,
-  invalidValue,
-  missingParameter,
-  unsupported,
-} from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error, invalidCombination, missingParameter, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
-import type { Interface, PrivateAddress, StaticNat } from '../../../../mappings/network-model.ts';
-import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import type { PrivateAddress, StaticNat } from '../../../../mappings/network-model.ts';
 import { interfacesOfInstance } from '../../../domain/compute/index.ts';
 import {
-  addresses,
   changeVpc,
   findAddress,
   interfaceIn,
@@ -23,7 +14,6 @@ import {
   natAssociationId,
   pendingHolderOf,
   refuseIfBoundElsewhere,
-  remappingAddress,
   requestUnmapping,
   requireVpcAddresses,
   routerOf,
@@ -33,13 +23,13 @@ import {
   vpcIn,
   type AddressResource,
   type InterfaceResource,
-  type Remapping,
   type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
-import { find, findNamed, load } from '../../../engine/resource.ts';
+import { find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
+import { natOf, privateAddress, remap } from './mappings.ts';
 
 type Target = Pick<InterfaceResource, 'nic' | 'vm'>;
 
@@ -55,21 +45,11 @@ async function findTarget(ctx: Context, { InstanceId, NetworkInterfaceId }: Asso
   );
 }
 
-function privateAddress(nic: Interface, ip: string | undefined): PrivateAddress {
-  const address = ip ? nic.addresses.find((each) => each.ip === ip) : nic.addresses[0];
-  if (!address) throw invalidValue('PrivateIpAddress', ip ?? '', `It is not an address of ${nic.id}.`);
-  return address;
-}
-
 const alreadyAssociated = ({ id, use }: AddressResource): Ec2Error =>
   new Ec2Error(
     'Resource.AlreadyAssociated',
     `resource ${id} is already associated${use ? ` with ${use.associationId}` : ''}`,
   );
-
-/** An address's static NAT as the request saw it. */
-const natOf = ({ id, virtualmachineid: vmUuid, vmipaddress: ip }: PublicAddress): StaticNat[] =>
-  vmUuid === undefined || ip === undefined ? [] : [{ addressUuid: id, vmUuid, ip }];
 
 /** The static NAT that leads to a private address, as the request saw it. */
 const natTo = ({ vm }: Target, { ip, public: mapping }: PrivateAddress): StaticNat[] =>
@@ -107,16 +87,6 @@ async function associateRouted(
   // Moving an address closes the way to where it was.
   const answer = await changeVpc(ctx, nic.vpcId, map, { onlyOpens: !use });
   await throwIfRefused(ctx, AssociationId);
-  return answer;
-}
-
-/** Commits a change to NATs that have no record. It fails retryably until CloudStack has made it. */
-async function remap<T>(ctx: Context, { id }: AddressResource, state: Remapping, answer: T): Promise<T> {
-  await ctx.commit((tx) => {
-    tx.workflows.start(remappingAddress, { state, resource: id, isAwaited: true });
-    return answer;
-  });
-  if (state.remove.length > 0) await ctx.workflows.untilIdle(id);
   return answer;
 }
 
@@ -166,53 +136,5 @@ export const associateAddress = defineAction('AssociateAddress', {
     return nic.isRouted
       ? associateRouted(ctx, elastic, target, address, mayMove)
       : associateExisting(ctx, elastic, target, address);
-  },
-});
-
-const unknownAssociation = (id = ''): Ec2Error =>
-  new Ec2Error('InvalidAssociationID.NotFound', `The association ID '${id}' does not exist`);
-
-/** Only the association that the request saw is removed, whatever has become of the address since. */
-function disassociateRouted(
-  ctx: Context,
-  { row }: AddressResource,
-  use: AddressUse,
-  isRunning: boolean,
-): Promise<object> {
-  const unmap: VpcEdit<object> = (draft, tx) => {
-    const nic = interfaceIn(draft, use.interfaceId ?? '');
-    const address = privateAddress(nic, use.privateIp);
-    const isMadeInCloudStack = use.associationId === natAssociationId(row.id, use.vmUuid ?? '');
-    if (address.public?.associationId === use.associationId) address.public = undefined;
-    else if (isMadeInCloudStack && address.public?.uuid !== row.id)
-      for (const nat of natOf(row)) requestUnmapping(tx, use.vpcId, nat);
-    else throw unknownAssociation(use.associationId);
-    // As on EC2, an instance that was launched with a public address gets a new one, if one is to be had.
-    if (isRunning && nic.wantsPublicIp && !nic.addresses[0]?.public) nic.awaitsPublicIp = true;
-    tx.reconcile(ROUTERS, use.vpcId, 'in-force');
-    return {};
-  };
-  return changeVpc(ctx, use.vpcId, unmap, { isTeardown: true });
-}
-
-export const disassociateAddress = defineAction('DisassociateAddress', {
-  commands: ['disableStaticNat'],
-  accepts: ['AssociationId', 'PublicIp'],
-  async run({ AssociationId, PublicIp }, ctx) {
-    if (AssociationId && PublicIp)
-      throw invalidCombination('You may specify public IP or association id, but not both.');
-    if (!AssociationId && !PublicIp) throw missingParameter('AssociationId or PublicIp');
-    const [address] = PublicIp
-      ? await findNamed(ctx, addresses, [PublicIp])
-      : (await load(ctx, addresses)).filter(({ use }) => use?.associationId === AssociationId);
-    if (!address || (!address.use && ctx.isRetry)) throw unknownAssociation(AssociationId);
-    const { row, use } = address;
-    if (!use) throw invalidValue('PublicIp', row.ipaddress, 'It is not associated.');
-    if (!use.interfaceId)
-      throw new Ec2Error('AuthFailure', "A NAT gateway's address is freed by deleting it.", { status: 400 });
-    const { nic, vm } = await find(ctx, interfaces, use.interfaceId);
-    return nic.isRouted
-      ? disassociateRouted(ctx, address, use, vm?.state === 'Running')
-      : remap(ctx, address, { remove: natOf(row) }, {});
   },
 });

@@ -21,7 +21,8 @@ import type { Context } from '../../../engine/context.ts';
 import { describe } from '../../../engine/describe.ts';
 import { anyKind, load } from '../../../engine/resource.ts';
 import { tagQueueOf } from '../../../engine/tags/stored.ts';
-import { associateAddress, disassociateAddress } from './associate.ts';
+import { associateAddress } from './associate.ts';
+import { disassociateAddress } from './disassociate.ts';
 
 /** CloudStack's addresses belong to a zone, so a zone's name is accepted as a border group. */
 async function zoneFor(ctx: Context, borderGroup: string | undefined): Promise<Zone> {

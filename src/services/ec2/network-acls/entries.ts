@@ -32,7 +32,7 @@ export const createNetworkAclEntry = defineAction('CreateNetworkAclEntry', {
   limits: 'Replies must be allowed to all of ports 32768-65535, or to none. Established connections outlive a change.',
   async run(input, ctx) {
     const entry = parseAclEntry(input);
-    await changeAcl(ctx, input.NetworkAclId, ({ id, entries }) => {
+    await changeAcl(ctx, input.NetworkAclId, ({ entries }) => {
       if (entries.some(isIn(entry))) {
         const message = `The network acl entry identified by ${entry.number} already exists.`;
         throw new Ec2Error('NetworkAclEntryAlreadyExists', message);
