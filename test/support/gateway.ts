@@ -16,7 +16,8 @@ export const clientOptions = (endpoint, { key, secret }) => ({
   endpoint,
   region: 'us-east-1',
   credentials: { accessKeyId: key, secretAccessKey: secret },
-  maxAttempts: 1,
+  // A real cloud can be too slow for one answer, and the gateway then asks for the retry that every tool makes.
+  maxAttempts: isLive ? 10 : 1,
 });
 
 const require = createRequire(import.meta.url);
