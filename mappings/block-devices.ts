@@ -52,6 +52,10 @@ function override(base: EbsBlockDevice = {}, changes: EbsBlockDevice = {}): EbsB
 const withoutShownIops = (ebs: EbsBlockDevice): EbsBlockDevice =>
   ebs.VolumeType === 'gp2' && ebs.Iops === shownIops(ebs, ebs.VolumeSize ?? 0) ? { ...ebs, Iops: undefined } : ebs;
 
+/** Beside `Ebs`, a virtual name that is no instance store's is only a label. dask-cloudprovider sends one. */
+const withoutLabel = (mapping: BlockDeviceMapping): BlockDeviceMapping =>
+  mapping.Ebs && !INSTANCE_STORE.test(mapping.VirtualName ?? '') ? { ...mapping, VirtualName: undefined } : mapping;
+
 function checkMapping({ DeviceName: given, Ebs, NoDevice, VirtualName }: BlockDeviceMapping): {
   DeviceName: string;
   slot: string;
@@ -93,7 +97,7 @@ export function mergeMappings(
 ): MergedMappings {
   const disks = new Map<string, Disk>();
   const instanceStores = new Map<string, BlockDeviceMapping>();
-  for (const mapping of [...base, ...asked]) {
+  for (const mapping of [...base, ...asked].map(withoutLabel)) {
     const { DeviceName, slot } = checkMapping(mapping);
     const { Ebs, NoDevice, VirtualName } = mapping;
     const earlier = disks.get(slot);

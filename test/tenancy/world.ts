@@ -127,7 +127,7 @@ export const fleetOf = (LaunchTemplateId) => ({
 export async function everything(account) {
   const isListing = ({ service, name, accepts = [] }) => {
     const { model, input } = findOperation(service, name);
-    const isPaged = ['Filters', 'MaxRecords', 'MaxItems'].some((parameter) => accepts.includes(parameter));
+    const isPaged = ['Filters', 'Filter', 'MaxRecords', 'MaxItems'].some((parameter) => accepts.includes(parameter));
     return /^(Describe|List)/.test(name) && isPaged && !model.inputs[input].some(({ required }) => required);
   };
   const answers = {};

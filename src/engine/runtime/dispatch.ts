@@ -17,6 +17,9 @@ export interface CommonInput {
 
 const REMOVES = /^(Delete|Detach|Disassociate|Remove|Untag)/;
 
+const DESTROYS = /^(Delete|Release)/;
+const STILL_IN_USE = /^DependencyViolation$|InUse$/;
+
 async function authorize(caller: Caller, command: string): Promise<void> {
   if (await caller.may(command)) return;
   throw new Ec2Error('UnauthorizedOperation', `This needs ${command}, which your CloudStack role does not allow.`);
@@ -59,9 +62,17 @@ function dryRunSucceeds(): never {
   throw new Ec2Error('DryRunOperation', 'Request would have succeeded, but DryRun flag is set.');
 }
 
-/** Runs an action up to its first change, so that it gets the error that the real request would. */
+/**
+ * Runs an action up to its first change, so that it gets the error that the real request would. A deletion passes even
+ * if the resource is still in use: cloud-nuke tries them all before it makes any, and skips those that fail.
+ */
 export async function dryRun(action: Action, input: CommonInput, ctx: Context): Promise<never> {
   const { DryRun, ...request } = input;
-  await action.run(request, withoutChanges(ctx, dryRunSucceeds));
+  try {
+    await action.run(request, withoutChanges(ctx, dryRunSucceeds));
+  } catch (error) {
+    const isStillInUse = error instanceof Ec2Error && STILL_IN_USE.test(error.code);
+    if (!isStillInUse || !DESTROYS.test(action.name)) throw error;
+  }
   return dryRunSucceeds();
 }

@@ -57,6 +57,16 @@ async function* freeAddresses(ctx: Context, zoneid: string, ip?: string): AsyncG
   if (first.length > 0) yield* await unclaimed(await ctx.cloud.list('listPublicIpAddresses', pool));
 }
 
+const noFreeAddress = (ip: string | undefined): Ec2Error =>
+  ip === undefined
+    ? new Ec2Error('InsufficientAddressCapacity', 'The zone has no free public address.')
+    : new Ec2Error('InvalidAddress.NotFound', `The address ${ip} is not a free address of the zone.`);
+
+export async function requireFreeAddress(ctx: Context, zoneid: string, ip: string): Promise<void> {
+  const { done } = await freeAddresses(ctx, zoneid, ip).next();
+  if (done) throw noFreeAddress(ip);
+}
+
 export interface Reservation {
   zoneid: string;
   /** A particular address. */
@@ -89,9 +99,7 @@ export async function reserveAddress(ctx: Context, { zoneid, ip, claim, around }
       if (error.code !== 431) throw error;
     }
   }
-  throw ip === undefined
-    ? new Ec2Error('InsufficientAddressCapacity', 'The zone has no free public address.')
-    : new Ec2Error('InvalidAddress.NotFound', `The address ${ip} is not a free address of the zone.`);
+  throw noFreeAddress(ip);
 }
 
 /** For an address that has gone back to the pool. Its id stays the same, so nothing of it may be left. */

@@ -6,7 +6,7 @@ import type { Context } from '../../../engine/context.ts';
 import { tagQueueOf } from '../../../engine/tags/stored.ts';
 import type { TaggableKind } from '../../../engine/transaction.ts';
 import type { Workflow } from '../../../engine/workers.ts';
-import { addressClaims, forgetAddress, reserveAddress } from './address-pool.ts';
+import { addressClaims, forgetAddress, requireFreeAddress, reserveAddress } from './address-pool.ts';
 import { ELASTIC_USE, markAddress, useOf } from '../state/marks.ts';
 import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress } from './public-addresses.ts';
 import { interfaceRecords, ROUTERS, unmappings } from '../state/records.ts';
@@ -55,6 +55,8 @@ export const allocatingAddress: Workflow<z.infer<typeof allocationSchema>> = {
 
 /** Reserves an address for a request, which settles its claim when it commits. */
 export async function reserveElasticIp(ctx: Context, zoneid: string, ip: string | undefined): Promise<PublicAddress> {
+  // A DryRun ends where the run begins.
+  if (ip !== undefined) await requireFreeAddress(ctx, zoneid, ip);
   const run = await ctx.workflows.begin(allocatingAddress, { state: {} });
   return reserveAddress(ctx, {
     zoneid,

@@ -1,3 +1,4 @@
+import { checkAddress } from '../../../../mappings/addressing.ts';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isUuid } from '../../../../mappings/ids.ts';
 import { isRouted, type Group, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
@@ -136,6 +137,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     if (existingId && spec.DeleteOnTermination) {
       throw invalidCombination('An existing network interface cannot be given DeleteOnTermination at launch.');
     }
+    for (const ip of addresses) if (ip) checkAddress(subnet, ip);
     checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress ?? subnet.mapPublicIp, 'AssociatePublicIpAddress');
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
     const wantsPublicIp = spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId);
