@@ -13,6 +13,7 @@ export interface Account {
 }
 
 export const POLL_MS = 100;
+export const IS_STOPPED = { 'Filter.1.Name': 'instance-state-name', 'Filter.1.Value.1': 'stopped' };
 
 export function accountAt(endpoint: string, gatewayUrl: string, keys: Keys): Account {
   const prepare: Account['prepare'] = (Action, params) => ec2Request(gatewayUrl, keys, { Action, ...params });
@@ -26,8 +27,8 @@ export function accountAt(endpoint: string, gatewayUrl: string, keys: Keys): Acc
 export const countVms = async ({ call }: Account, params: Params = {}): Promise<number> =>
   Number((await call('listVirtualMachines', { ...params, details: 'min', page: 1, pagesize: 1 })).count ?? 0);
 
-export const untilState = ({ ec2 }: Account, id: string, state: string): Promise<void> =>
-  poll(POLL_MS, async () => (await ec2('DescribeInstances', { 'InstanceId.1': id })).includes(`<name>${state}</name>`));
+export const untilState = ({ ec2 }: Account, id: string, state: string, everyMs = POLL_MS): Promise<void> =>
+  poll(everyMs, async () => (await ec2('DescribeInstances', { 'InstanceId.1': id })).includes(`<name>${state}</name>`));
 
 /** Runs a command through its job, and gives the id of what it made. */
 export async function runJob({ call }: Account, command: string, params: Params): Promise<string> {

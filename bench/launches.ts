@@ -3,24 +3,25 @@ import { idFromUuid } from '../mappings/ids.ts';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import type { PublicAddress } from '../src/cloudstack/commands/network.ts';
 import { rowsOf } from '../src/cloudstack/reply.ts';
-import { launchRequest, makePublicSubnet, runJob, untilState, type Account } from './account.ts';
+import { IS_STOPPED, launchRequest, makePublicSubnet, runJob, untilState, type Account } from './account.ts';
 import { openCloud } from './cloud.ts';
-import { inTurns, timed, timeRatio, type Figure } from './measure.ts';
+import { inTurns, timeRatio, type Figure } from './measure.ts';
 import { fieldIn, instanceIdsIn } from './requests.ts';
 
 /** CloudStack takes up queued jobs on a beat of this length. */
 const JOB_BEAT_MS = 2000;
-const LAUNCHES = 9;
+const LAUNCHES = 7;
+const CLEAN_UP_POLL_MS = 3000;
 
-/** Gives the id of an instance that runs. */
-type Launch = () => Promise<string>;
+/** Ends when its instance runs, and gives the way to remove that. */
+type Launch = () => Promise<{ id: string; remove: () => Promise<void> }>;
 
 const throughGateway =
   (account: Account, request: Record<string, string>): Launch =>
   async () => {
     const [id = ''] = instanceIdsIn(await account.ec2('RunInstances', request));
     await untilState(account, id, 'running');
-    return id;
+    return { id, remove: () => terminate(account, id) };
   };
 
 /** A launch like that of this instance, as CloudStack's parameters. */
@@ -34,28 +35,33 @@ async function twinOf({ call }: Account, id: string, description: string) {
 }
 
 /** The wait for the beat is most of a launch, so both sides begin at the same points, evenly spread across it. */
-function compare(
-  account: Account,
-  ours: Launch,
-  direct: Launch,
-  cleanUp = () => Promise.resolve(),
-): Promise<[number, number]> {
+async function compare(ours: Launch, direct: Launch): Promise<[number, number]> {
+  const removals: (() => Promise<void>)[] = [];
   let turn = 0;
   const measure = (launch: Launch) => async (): Promise<number> => {
     const phase = (JOB_BEAT_MS * (turn++ >> 1)) / LAUNCHES;
     await sleep(JOB_BEAT_MS - ((Date.now() - phase) % JOB_BEAT_MS));
-    let id = '';
-    const elapsed = await timed(async () => (id = await launch()));
-    await cleanUp();
-    await terminate(account, id);
-    return elapsed;
+    const started = performance.now();
+    removals.push((await launch()).remove);
+    return performance.now() - started;
   };
-  return inTurns({ warmUp: 1, rounds: LAUNCHES }, measure(ours), measure(direct));
+  try {
+    return await inTurns({ warmUp: 1, rounds: LAUNCHES }, measure(ours), measure(direct));
+  } finally {
+    await Promise.all(removals.map((remove) => remove()));
+  }
 }
 
 async function terminate(account: Account, id: string): Promise<void> {
   await account.ec2('TerminateInstances', { 'InstanceId.1': id });
-  await untilState(account, id, 'terminated');
+  await untilState(account, id, 'terminated', CLEAN_UP_POLL_MS);
+}
+
+/** Through the gateway, which frees a VM's address at once. The filter shows it the VM without a search of the account. */
+async function removeVm(account: Account, uuid: string): Promise<void> {
+  await runJob(account, 'stopVirtualMachine', { id: uuid });
+  await account.ec2('DescribeInstances', IS_STOPPED);
+  await terminate(account, idFromUuid('i', uuid));
 }
 
 /** Runs `work` while one more instance runs, which keeps the subnet's router up and shows what to copy. */
@@ -64,18 +70,21 @@ async function beside<T>(
   launch: Launch,
   work: (twin: Awaited<ReturnType<typeof twinOf>>) => Promise<T>,
 ): Promise<T> {
-  const id = await launch();
+  const { id, remove } = await launch();
   try {
     return await work(await twinOf(account, id, await account.ec2('DescribeInstances', { 'InstanceId.1': id })));
   } finally {
-    await terminate(account, id);
+    await remove();
   }
 }
 
 async function onSharedNetwork(account: Account): Promise<[number, number]> {
   const ours = throughGateway(account, await launchRequest(account));
   return beside(account, ours, ({ deploy }) =>
-    compare(account, ours, async () => idFromUuid('i', await runJob(account, 'deployVirtualMachine', deploy))),
+    compare(ours, async () => {
+      const id = await runJob(account, 'deployVirtualMachine', deploy);
+      return { id, remove: () => removeVm(account, id) };
+    }),
   );
 }
 
@@ -85,23 +94,23 @@ async function inVpc(account: Account): Promise<[number, number]> {
   const { VpcId, SubnetId, GroupId } = await makePublicSubnet(account);
   const ours = throughGateway(account, { ...(await launchRequest(account)), SubnetId, 'SecurityGroupId.1': GroupId });
   const medians = await beside(account, ours, ({ deploy, networkid, vpcid }) => {
-    const held: string[] = [];
-    async function direct(): Promise<string> {
+    const direct: Launch = async () => {
       const id = await runJob(account, 'deployVirtualMachine', { ...deploy, networkids: networkid, startvm: false });
       const pool = { zoneid: deploy.zoneid, state: 'Free', allocatedonly: false, page: 1, pagesize: 1 };
       const [address] = rowsOf(await call('listPublicIpAddresses', pool)) as [PublicAddress];
       await call('reserveIpAddress', { id: address.id });
-      held.push(address.id);
       const tags = [{ key: 'use', value: 'bench' }];
       await runJob(account, 'createTags', { resourcetype: 'PublicIpAddress', resourceids: address.id, tags });
       await runJob(account, 'associateIpAddress', { vpcid, ipaddress: address.ipaddress });
       await call('enableStaticNat', { ipaddressid: address.id, virtualmachineid: id, networkid });
       await runJob(account, 'startVirtualMachine', { id });
-      return idFromUuid('i', id);
-    }
-    return compare(account, ours, direct, async () => {
-      for (const id of held.splice(0)) await runJob(account, 'disassociateIpAddress', { id });
-    });
+      async function remove(): Promise<void> {
+        await runJob(account, 'disassociateIpAddress', { id: address.id });
+        await removeVm(account, id);
+      }
+      return { id, remove };
+    };
+    return compare(ours, direct);
   });
   const attached = { 'Filter.1.Name': 'attachment.vpc-id', 'Filter.1.Value.1': VpcId };
   const InternetGatewayId = fieldIn(await ec2('DescribeInternetGateways', attached), 'internetGatewayId');
@@ -113,11 +122,12 @@ async function inVpc(account: Account): Promise<[number, number]> {
   return medians;
 }
 
-export async function launches(): Promise<Figure[]> {
+export async function launch(): Promise<Figure[]> {
   const cloud = await openCloud();
-  if (!cloud) return [];
-  return [
-    timeRatio('A launch on a shared network, against one deploy', await onSharedNetwork(cloud), 1.2),
-    timeRatio('A launch in a VPC with a public address, against a script', await inVpc(cloud), 1.1),
-  ];
+  return cloud ? [timeRatio('A launch on a shared network, against one deploy', await onSharedNetwork(cloud), 1.2)] : [];
+}
+
+export async function vpcLaunch(): Promise<Figure[]> {
+  const cloud = await openCloud();
+  return cloud ? [timeRatio('A launch in a VPC with a public address, against a script', await inVpc(cloud), 1.1)] : [];
 }

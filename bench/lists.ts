@@ -2,7 +2,7 @@ import { idFromUuid } from '../mappings/ids.ts';
 import { VM_DETAILS } from '../mappings/instances.ts';
 import type { VirtualMachine } from '../src/cloudstack/commands/compute.ts';
 import { rowsOf } from '../src/cloudstack/reply.ts';
-import { countVms, type Account } from './account.ts';
+import { countVms, IS_STOPPED, type Account } from './account.ts';
 import { fill, FLEET_SIZE, openCloud, type CloudBench } from './cloud.ts';
 import { inTurns, timed, timeRatio, type Figure } from './measure.ts';
 import { readMetric } from './processes.ts';
@@ -52,10 +52,7 @@ export async function lists(): Promise<Figure[]> {
   const [count, stoppedCount] = [await countVms(cloud), await countVms(cloud, { state: 'Stopped' })];
   const all = prepare('DescribeInstances');
   const page = prepare('DescribeInstances', { MaxResults: '5' });
-  const stopped = prepare('DescribeInstances', {
-    'Filter.1.Name': 'instance-state-name',
-    'Filter.1.Value.1': 'stopped',
-  });
+  const stopped = prepare('DescribeInstances', IS_STOPPED);
   const [tags, subnets] = [prepare('DescribeTags'), prepare('DescribeSubnets')];
 
   // The gateway knows no root disk yet, and V8 has compiled nothing.

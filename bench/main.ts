@@ -1,14 +1,15 @@
 import { cpus, loadavg, totalmem } from 'node:os';
 import type { Figure } from './measure.ts';
 import { growth } from './growth.ts';
-import { launches } from './launches.ts';
+import { launch, vpcLaunch } from './launches.ts';
 import { lists } from './lists.ts';
 import { againstMoto, idle, scale, throughput } from './on-sandbox.ts';
 import { stopAll } from './processes.ts';
 
 const benchmarks: Record<string, () => Promise<Figure[]>> = {
   lists,
-  launches,
+  launch,
+  'vpc-launch': vpcLaunch,
   growth,
   throughput,
   moto: againstMoto,
@@ -30,6 +31,9 @@ for (const name of chosen) {
       console.log(`| ${work} | ${measured} | ${target} | ${isMet ? 'yes' : '**no**'} |`);
     }
     console.error(`The load average after ${name} was ${(loadavg()[0] ?? 0).toFixed(1)}.`);
+  } catch (error) {
+    console.error(`The part ${name} failed.`, error);
+    process.exitCode = 1;
   } finally {
     await stopAll();
   }

@@ -84,7 +84,9 @@ export function storeDifferences<T extends { id: string }>(
   const earlier = new Map(before.map((record) => [record.id, record]));
   const kept = new Set(after.map(({ id }) => id));
   for (const { id } of before) if (!kept.has(id)) records.remove(kind, id);
-  for (const record of after) if (!isDeepStrictEqual(record, earlier.get(record.id))) records.put(kind, record);
+  // Nearly all are unchanged, which their text tells fastest.
+  const isSame = (a: T, b?: T): boolean => JSON.stringify(a) === JSON.stringify(b) || isDeepStrictEqual(a, b);
+  for (const record of after) if (!isSame(record, earlier.get(record.id))) records.put(kind, record);
 }
 
 /** Changes a VPC's record as it is stored, with no checks. For what reconcilers learn from CloudStack. */
