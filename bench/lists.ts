@@ -30,7 +30,7 @@ async function oneId({ call, prepare, gateway }: CloudBench): Promise<Figure[]> 
   ];
   const one = prepare('DescribeInstances', { 'InstanceId.1': idFromUuid('i', vm.id) });
   const medians = await inTurns(
-    { warmUp: 300, rounds: 301 },
+    { warmUp: 100, rounds: 101 },
     () => timed(one),
     () => timed(() => call('listVirtualMachines', { id: vm.id })),
   );
@@ -67,7 +67,7 @@ export async function lists(): Promise<Figure[]> {
   if ((await tags()).split('<resourceType>instance<').length <= FLEET_SIZE) throw new Error('tags are missing');
 
   const [whole, tuned, pageMs, stoppedMs, tagsMs, subnetsMs] = await inTurns(
-    { warmUp: 1, rounds: 7 },
+    { warmUp: 0, rounds: 3 },
     () => timed(all),
     () => timed(() => listTuned(cloud, count)),
     () => timed(page),

@@ -68,7 +68,7 @@ export async function againstMoto(): Promise<Figure[]> {
   const [ours, theirs] = [describeAll(gateway.url), describeAll(moto.url)];
   for (const describe of [ours, theirs]) expectInstances(await describe(), 1000);
   const [fast, slow] = await inTurns(
-    { warmUp: 4, rounds: 9 },
+    { warmUp: 4, rounds: 5 },
     () => timed(ours),
     () => timed(theirs),
   );
@@ -95,7 +95,7 @@ export async function scale(): Promise<Figure[]> {
   const longestStall = (): Promise<number> => readMetric(large.metricsUrl, 'nodejs_eventloop_lag_max_seconds');
   await longestStall();
   const medians = await inTurns(
-    { warmUp: 3, rounds: 9 },
+    { warmUp: 2, rounds: 5 },
     () => timed(many),
     () => timed(few),
   );
