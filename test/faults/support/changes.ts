@@ -82,6 +82,8 @@ export const changes = {
     prepare: prepareRuleChange,
   },
   'the life of a NAT gateway': {
+    // The first life has one more write, which marks the router's own address, and would shift the count.
+    onlyThose: true,
     covers: ['associateIpAddress', 'updateVPC'],
     async prepare(rig, stack) {
       if (stack.running.size === 0) await stack.launch();
