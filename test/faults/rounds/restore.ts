@@ -39,7 +39,11 @@ export async function restore(site, backup, openBefore) {
     expect([site.open.has(port), openBefore.has(port)], `port ${port}`).toContain(open.has(port));
   }
   site.open = open;
-  for (const [token, id] of stack.running) if ((await stack.describe(id)).ClientToken !== token) stack.forgotten.add(id);
+  for (const [token, id] of stack.running) {
+    // A backup from the middle of a launch has the instance, but not yet its data disk.
+    const { ClientToken, BlockDeviceMappings } = await stack.describe(id);
+    if (ClientToken !== token || BlockDeviceMappings.some(({ Ebs }) => !Ebs.DeleteOnTermination)) stack.forgotten.add(id);
+  }
   await findImagesAgain(site);
   await audit(rig, stack);
 
