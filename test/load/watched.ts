@@ -40,7 +40,9 @@ export async function startWatched(sandboxOptions, database = ':memory:') {
   await once(proxy, 'listening');
 
   const cloudstack = { endpoint: `http://127.0.0.1:${proxy.address().port}/client/api`, ...sandboxUsers.tenant1 };
-  const config = { port: 0, database, logLevel: 'silent', auth: { cacheMs: 60_000 }, cloudstack };
+  // The timer's calls would be counted with a request's.
+  const operations = { reconcileMs: 3_600_000 };
+  const config = { port: 0, database, logLevel: 'silent', auth: { cacheMs: 60_000 }, operations, cloudstack };
   const direct = createCloudStack({ endpoint: sandbox.endpoint, timeoutMs: 60_000, maxInFlight: 8 });
   afterTest(async () => {
     await direct.close();

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { compile, compileInParts, refusal } from '../../src/policy/compile.ts';
 import { planSteps } from '../../src/policy/steps.ts';
@@ -37,7 +37,7 @@ test('500 sources on one port are one item, and other work runs while they are c
   const intent = vpc([subnet('front', '10.0.1.0/24', 'internet')], groups, [nic('front', '10.0.1.4', 'g', true)]);
   let hasRun = false;
   setImmediate(() => (hasRun = true));
-  const { rules } = await compileInParts(intent, setImmediate);
+  const { rules } = await compileInParts(intent, pause);
   expect(hasRun).toBe(true);
   expect(rules.filter(({ action }) => action === 'allow')).toMatchObject([{ ports: [22, 22], cidrs: sources }]);
 });
