@@ -124,7 +124,9 @@ async function inVpc(account: Account): Promise<[number, number]> {
 
 export async function launch(): Promise<Figure[]> {
   const cloud = await openCloud();
-  return cloud ? [timeRatio('A launch on a shared network, against one deploy', await onSharedNetwork(cloud), 1.2)] : [];
+  return cloud
+    ? [timeRatio('A launch on a shared network, against one deploy', await onSharedNetwork(cloud), 1.2)]
+    : [];
 }
 
 export async function vpcLaunch(): Promise<Figure[]> {

@@ -22,7 +22,9 @@ export const stateOfVm = ({ state }: VirtualMachine): InstanceStateName => VM_ST
 
 /** CloudStack's states for these of EC2's, unless `running` is among them: that stands for all the rest. */
 export const vmStatesOf = (names: readonly string[]): string[] | undefined =>
-  names.includes('running') ? undefined : Object.keys(VM_STATES).filter((state) => names.includes(VM_STATES[state] ?? ''));
+  names.includes('running')
+    ? undefined
+    : Object.keys(VM_STATES).filter((state) => names.includes(VM_STATES[state] ?? ''));
 
 export const stateNamesOf = (codes: readonly string[]): string[] =>
   Object.entries(CODES).flatMap(([name, code]) => (codes.some((each) => Number(each) === code) ? name : []));

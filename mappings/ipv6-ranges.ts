@@ -27,7 +27,10 @@ export function containsIpv6(outer: string, inner: string): boolean {
 /** Checks the range that a subnet is to get. */
 export function parseSubnetIpv6Range({ id, ipv6Cidrs = [], subnets }: Vpc, text: string): string {
   const cidr = parseIpv6Cidr(text, 'Ipv6CidrBlock');
-  if (!SUBNET_PREFIXES.includes(ipaddr.IPv6.parseCIDR(cidr)[1]) || !ipv6Cidrs.some((range) => containsIpv6(range, cidr))) {
+  if (
+    !SUBNET_PREFIXES.includes(ipaddr.IPv6.parseCIDR(cidr)[1]) ||
+    !ipv6Cidrs.some((range) => containsIpv6(range, cidr))
+  ) {
     const message = `The IPv6 CIDR '${cidr}' is invalid. It must be a /56, /60 or /64 inside an IPv6 range of ${id}.`;
     throw new Ec2Error('InvalidSubnet.Range', message);
   }

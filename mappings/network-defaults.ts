@@ -22,7 +22,10 @@ export function newVpc(id: string, origin: Vpc['origin'], cidr?: string): Vpc {
   const routes = internetGatewayId ? [{ destination: EVERYWHERE, target: internetGatewayId }] : [];
   const allowAll = { ...ALL_TRAFFIC, number: 100, action: 'allow', cidr: EVERYWHERE } as const;
   return {
-    id, origin, cidr, internetGatewayId,
+    id,
+    origin,
+    cidr,
+    internetGatewayId,
     dnsHostnames: origin !== 'created',
     subnets: [],
     routeTables: [{ id: derivedId('rtb', id), mainAssociationId: derivedId('rtbassoc', id), routes }],
@@ -41,7 +44,9 @@ export const allowAllRule = (
   direction: Direction,
   peer: Rule['peer'] = { cidr: EVERYWHERE },
 ): Rule => ({
-  ...ALL_TRAFFIC, direction, peer,
+  ...ALL_TRAFFIC,
+  direction,
+  peer,
   id: derivedId('sgr', groupId, direction),
 });
 

@@ -22,8 +22,15 @@ export type Peer = Pick<CloudCustomerGateway, 'name' | 'gateway' | 'ipsecpsk'>;
 
 /** For both create and update, which resets whatever it is not sent. */
 export const peerParams = ({ name, gateway, ipsecpsk }: Peer, routes: string[]): Params => ({
-  name, gateway, ipsecpsk, cidrlist: routes.length > 0 ? routes : NO_ROUTES, dpd: true,
-  ikepolicy: POLICY, esppolicy: POLICY, ikelifetime: IKE_LIFETIME, esplifetime: ESP_LIFETIME,
+  name,
+  gateway,
+  ipsecpsk,
+  cidrlist: routes.length > 0 ? routes : NO_ROUTES,
+  dpd: true,
+  ikepolicy: POLICY,
+  esppolicy: POLICY,
+  ikelifetime: IKE_LIFETIME,
+  esplifetime: ESP_LIFETIME,
 });
 
 export interface Tunnel {

@@ -52,7 +52,10 @@ function attachmentsOf(vpcId: string | undefined, formerVpcId: string | undefine
   return formerVpcId === undefined ? [] : [{ VpcId: formerVpcId, State: 'detached' }];
 }
 
-export const toVpnGatewayView = ({ id, asn, zone, formerVpcId }: VpnGateway, vpcId: string | undefined): VpnGatewayView => ({
+export const toVpnGatewayView = (
+  { id, asn, zone, formerVpcId }: VpnGateway,
+  vpcId: string | undefined,
+): VpnGatewayView => ({
   VpnGatewayId: id,
   AmazonSideAsn: asn,
   AvailabilityZone: zone,

@@ -105,7 +105,11 @@ function readStructure(grammar: Grammar, shape: string, branch: Branch): Record<
   const isRoot = branch.path === '';
   const needsValue = isRoot && grammar.protocol === 'ec2Query';
   for (const { name, wire, required } of members) {
-    if (required && !MAY_BE_EMPTY.has(`${shape}.${name}`) && (!(name in structure) || (needsValue && isEmpty(structure[name])))) {
+    if (
+      required &&
+      !MAY_BE_EMPTY.has(`${shape}.${name}`) &&
+      (!(name in structure) || (needsValue && isEmpty(structure[name])))
+    ) {
       throw missingParameter(isRoot ? wire : `${branch.path}.${wire}`);
     }
   }

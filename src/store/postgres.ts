@@ -42,7 +42,9 @@ function openPool(url: string, timeoutMs: number): PostgresPool {
       // Closing the connection rolls back, with no second wait for a silent server.
       if (isBroken && text === 'rollback') return { rows: [] };
       try {
-        return text === 'begin' ? await client.query(begin).then(() => ({ rows: [] })) : await client.query(text, values);
+        return text === 'begin'
+          ? await client.query(begin).then(() => ({ rows: [] }))
+          : await client.query(text, values);
       } catch (error) {
         isBroken ||= suggestsFailover(error);
         if (isBroken && trusted.has(client)) trusted = new WeakSet();

@@ -73,7 +73,12 @@ export function reconciliationRows({ db, read }: Access): ReconciliationRows {
       const query = db
         .updateTable('reconciliations')
         // A pass whose holder fell silent has failed.
-        .set({ leased_to: holder, leased_until: until, created_at: sql`case when outcome = 'done' then ${Date.now()} else created_at end`, outcome: sql`case when leased_to = '' then outcome else 'failed' end` })
+        .set({
+          leased_to: holder,
+          leased_until: until,
+          created_at: sql`case when outcome = 'done' then ${Date.now()} else created_at end`,
+          outcome: sql`case when leased_to = '' then outcome else 'failed' end`,
+        })
         .where('id', '=', idOf(item))
         .where('leased_until', '<', Date.now());
       return guarded(query.returningAll().executeTakeFirst());

@@ -66,7 +66,10 @@ export const toRow = <T extends { id: string }>(kind: RecordKind<T>, record: NoI
   expires_at: kind.expiresAt?.(record) ?? null,
 });
 
-function meeting(conditions: { column: 'id' | 'parent' | 'holder'; wanted: readonly string[] }[], rows: Found[]): Found[] {
+function meeting(
+  conditions: { column: 'id' | 'parent' | 'holder'; wanted: readonly string[] }[],
+  rows: Found[],
+): Found[] {
   if (conditions.length === 0 || rows.length === 0) return rows;
   const tests = conditions.map(({ column, wanted }) => ({ column, keys: new Set<unknown>(wanted) }));
   return rows.filter((row) => tests.every(({ column, keys }) => keys.has(row[column])));
@@ -95,8 +98,14 @@ export function recordsOf({ db, read }: Access, owner: string, onDamage: OnDamag
     );
     const changed = staged?.get(kind);
     const rows = [
-      ...meeting(conditions.filter((each) => !inQuery.includes(each)), changed ? stored.filter(({ id }) => !changed.has(id)) : stored),
-      ...meeting(conditions, [...(changed?.values() ?? [])].filter((row) => row !== undefined)),
+      ...meeting(
+        conditions.filter((each) => !inQuery.includes(each)),
+        changed ? stored.filter(({ id }) => !changed.has(id)) : stored,
+      ),
+      ...meeting(
+        conditions,
+        [...(changed?.values() ?? [])].filter((row) => row !== undefined),
+      ),
     ];
     const now = Date.now();
     return rows.filter((row) => (row.expires_at ?? Infinity) > now).sort((a, b) => (a.id < b.id ? -1 : 1));

@@ -48,4 +48,3 @@ export function openFile(path: string): SqliteDatabase {
     },
   };
 }
-

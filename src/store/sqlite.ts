@@ -1,5 +1,13 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { Kysely, sql, SqliteDialect, SqliteDriver, type CompiledQuery, type DatabaseConnection, type SqliteDatabase } from 'kysely';
+import {
+  Kysely,
+  sql,
+  SqliteDialect,
+  SqliteDriver,
+  type CompiledQuery,
+  type DatabaseConnection,
+  type SqliteDatabase,
+} from 'kysely';
 import type { Driver } from './reads.ts';
 import type { Database } from './schema.ts';
 import { openFile } from './sqlite-file.ts';

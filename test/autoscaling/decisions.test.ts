@@ -18,9 +18,32 @@ const CURRENT = [{ type: 'small' }];
 
 function draftOf(settings, members) {
   const lists = { suspended: [], policies: [], schedules: [], refreshes: [], terminationPolicies: ['Default'] };
-  const group = { ...lists, id: 'group', source: {}, places: [{ zone: 'a' }], min: 0, max: 10, desired: members.length, cooldownSeconds: 300, graceSeconds: 0, counter: {}, ...settings };
-  const usual = { zone: 'a', origin: CURRENT[0], state: 'InService', isMarked: true, joinedAt: ago(60), stateSince: ago(60) };
-  return new GroupDraft(group, members.map((member, index) => ({ ...usual, id: `i-${index}`, uuid: `${index}`, ...member })), NOW);
+  const group = {
+    ...lists,
+    id: 'group',
+    source: {},
+    places: [{ zone: 'a' }],
+    min: 0,
+    max: 10,
+    desired: members.length,
+    cooldownSeconds: 300,
+    graceSeconds: 0,
+    counter: {},
+    ...settings,
+  };
+  const usual = {
+    zone: 'a',
+    origin: CURRENT[0],
+    state: 'InService',
+    isMarked: true,
+    joinedAt: ago(60),
+    stateSince: ago(60),
+  };
+  return new GroupDraft(
+    group,
+    members.map((member, index) => ({ ...usual, id: `i-${index}`, uuid: `${index}`, ...member })),
+    NOW,
+  );
 }
 
 function doomedIn(draft, current = CURRENT) {
@@ -31,7 +54,8 @@ function doomedIn(draft, current = CURRENT) {
 describe('target tracking at 50%', () => {
   const policy = { name: 'cpu', targetPercent: 50, isEnabled: true, scalesIn: true };
   /** A sample a minute, from so many minutes ago until so many. */
-  const steady = (percent, from = 15, to = 0) => Array.from({ length: from - to + 1 }, (_, index) => ({ at: ago(to + index).getTime(), percent }));
+  const steady = (percent, from = 15, to = 0) =>
+    Array.from({ length: from - to + 1 }, (_, index) => ({ at: ago(to + index).getTime(), percent }));
 
   it.each([
     ['adds what the load needs', [steady(90), steady(90)], {}, 4],
@@ -45,7 +69,12 @@ describe('target tracking at 50%', () => {
     ['does not shrink on a short history', [steady(0), steady(0, 5)], {}, 2],
     ['does not shrink soon after a change', [steady(0), steady(0)], { resize: { at: ago(10) } }, 2],
     ['does not shrink if told not to', [steady(0), steady(0)], { policies: [{ ...policy, scalesIn: false }] }, 2],
-    ['follows the policy that asks for most', [steady(20), steady(20)], { policies: [policy, { ...policy, targetPercent: 10 }] }, 4],
+    [
+      'follows the policy that asks for most',
+      [steady(20), steady(20)],
+      { policies: [policy, { ...policy, targetPercent: 10 }] },
+      4,
+    ],
     ['leaves out members that are warming up', [steady(100), steady(100)], { warmupSeconds: 7200 }, 2],
     ['can be suspended', [steady(90), steady(90)], { suspended: [{ process: 'AlarmNotification' }] }, 2],
   ])('%s', (_what, samples, settings, desired) => {
@@ -65,7 +94,10 @@ describe('scheduled actions that were missed', () => {
     const draft = draftOf({ schedules: schedules() }, []);
     runDueSchedules(draft);
     expect(draft.group.desired).toBe(8);
-    expect(draft.group.schedules.map(({ nextAt }) => nextAt)).toEqual([new Date('2030-06-06T09:00Z'), new Date('2030-06-05T17:00Z')]);
+    expect(draft.group.schedules.map(({ nextAt }) => nextAt)).toEqual([
+      new Date('2030-06-06T09:00Z'),
+      new Date('2030-06-05T17:00Z'),
+    ]);
   });
 
   it("fail visibly outside the group's limits", () => {
@@ -79,7 +111,10 @@ describe('scheduled actions that were missed', () => {
 describe('terminations', () => {
   it('wait until a member has been stopped for long enough', () => {
     const draft = draftOf({}, [{ stoppedSince: ago(2) }, { stoppedSince: ago(0.5) }, { stoppedSince: ago(2) }]);
-    const seen = ['stopped', 'stopped', 'missing'].map((status, index) => ({ member: draft.members[index], sighting: { status } }));
+    const seen = ['stopped', 'stopped', 'missing'].map((status, index) => ({
+      member: draft.members[index],
+      sighting: { status },
+    }));
     noteSightings(draft, seen, { checkMs: 1, confirmMs: MINUTE });
     expect(doomedIn(draft)).toEqual(['i-0']);
   });
@@ -92,7 +127,9 @@ describe('terminations', () => {
 
   it('take an old template version first by default', () => {
     const from = (Version) => ({ origin: { type: 'small', template: { LaunchTemplateId: 'lt-1', Version } } });
-    expect(doomedIn(draftOf({ desired: 2 }, [from('10'), from('9'), from('10')]), [from('10').origin])).toEqual(['i-1']);
+    expect(doomedIn(draftOf({ desired: 2 }, [from('10'), from('9'), from('10')]), [from('10').origin])).toEqual([
+      'i-1',
+    ]);
   });
 
   const maybe = (value) => fc.constantFrom(undefined, undefined, value);
@@ -103,7 +140,9 @@ describe('terminations', () => {
     isProtected: maybe(true),
     missingSince: maybe(ago(60)),
   });
-  const groups = fc.tuple(fc.array(member, { maxLength: 8 }), fc.nat(12), fc.nat(4)).map(([members, desired, spare]) => draftOf({ desired, max: desired + spare }, members));
+  const groups = fc
+    .tuple(fc.array(member, { maxLength: 8 }), fc.nat(12), fc.nat(4))
+    .map(([members, desired, spare]) => draftOf({ desired, max: desired + spare }, members));
 
   it('never take a protected or missing member, nor one that the desired capacity needs', () => {
     fc.assert(
@@ -122,7 +161,11 @@ describe('terminations', () => {
     fc.assert(
       fc.property(groups, fc.integer({ min: 1, max: 3 }), (draft, weight) => {
         decideTerminations(draft, CURRENT);
-        const batch = nextBatch(draft, [{ place: { zone: 'a' }, pool: { origin: { weight } } }], shortfallOf(draft, CURRENT));
+        const batch = nextBatch(
+          draft,
+          [{ place: { zone: 'a' }, pool: { origin: { weight } } }],
+          shortfallOf(draft, CURRENT),
+        );
         if (batch) expect(capacityOf(draft.members) + batch.count * weight).toBeLessThanOrEqual(draft.group.max);
       }),
       { numRuns: 500 },
@@ -137,5 +180,7 @@ it.each([
   [['VM.DESTROY', 'VM.RECOVER'], false],
   [[], false],
 ])('the events %j show that a VM was destroyed: %s', (events, verdict) => {
-  expect(showsDestruction(events.map((text) => text.split(' ')).map(([type, level = 'INFO']) => ({ type, level })))).toBe(verdict);
+  expect(
+    showsDestruction(events.map((text) => text.split(' ')).map(([type, level = 'INFO']) => ({ type, level }))),
+  ).toBe(verdict);
 });

@@ -2,7 +2,18 @@ import { describe, expect, test } from 'vitest';
 import { eventually, expectError, tagsOf } from '../support/expect.ts';
 import { uniqueName, useGateway } from '../support/gateway.ts';
 import { baseImage, launch, launchRequest } from '../support/instances.ts';
-import { cloudVolume, describeImage, describeVolume, disksOf, firstZone, GIB, makeImage, makeSnapshot, makeVolume, stop } from '../support/storage.ts';
+import {
+  cloudVolume,
+  describeImage,
+  describeVolume,
+  disksOf,
+  firstZone,
+  GIB,
+  makeImage,
+  makeSnapshot,
+  makeVolume,
+  stop,
+} from '../support/storage.ts';
 
 const NO_IOPS = { 'aws:cloudstack:iops': 'not-provisioned' };
 const NO_THROUGHPUT = { 'aws:cloudstack:throughput': 'not-provisioned' };
@@ -54,14 +65,20 @@ describe('on a cloud whose offerings promise no speed', () => {
 
     const store = { DeviceName: '/dev/sdc', VirtualName: 'ephemeral1' };
     const image = await makeImage(gateway, instance, { BlockDeviceMappings: [store] });
-    expect(image).toMatchObject({ RootDeviceName: '/dev/xvda', BlockDeviceMappings: [{ DeviceName: '/dev/xvda' }, {}, store] });
+    expect(image).toMatchObject({
+      RootDeviceName: '/dev/xvda',
+      BlockDeviceMappings: [{ DeviceName: '/dev/xvda' }, {}, store],
+    });
   });
 
   test('DryRun gives the error of the real request', async () => {
     const request = { DryRun: true, AvailabilityZone: await firstZone(gateway), Size: 1 };
     await expectError(gateway.ec2.createVolume(request), 'DryRunOperation');
     await expectError(gateway.ec2.createVolume({ ...request, Iops: 100 }), 'InvalidParameterCombination');
-    await expectError(gateway.ec2.deleteSnapshot({ DryRun: true, SnapshotId: 'backup' }), 'InvalidSnapshotID.Malformed');
+    await expectError(
+      gateway.ec2.deleteSnapshot({ DryRun: true, SnapshotId: 'backup' }),
+      'InvalidSnapshotID.Malformed',
+    );
     const { VolumeId } = await makeVolume(gateway, { Size: 2 });
     await expectError(gateway.ec2.modifyVolume({ DryRun: true, VolumeId, Size: 1 }), 'InvalidParameterValue');
     await expectError(gateway.ec2.deleteVolume({ DryRun: true, VolumeId }), 'DryRunOperation');

@@ -42,7 +42,11 @@ describe('DescribeImages', () => {
   });
 
   test('refuses unknown and malformed ids and owners', async () => {
-    await expectError(describeImage(gateway, 'ami-0123456789abcdef0'), 'InvalidAMIID.NotFound', /^The image id '\[ami-0123456789abcdef0\]' does not exist/);
+    await expectError(
+      describeImage(gateway, 'ami-0123456789abcdef0'),
+      'InvalidAMIID.NotFound',
+      /^The image id '\[ami-0123456789abcdef0\]' does not exist/,
+    );
     await expectError(describeImage(gateway, 'centos'), 'InvalidAMIID.Malformed');
     await expectError(idsOf({ Owners: ['me'] }), 'InvalidUserID.Malformed');
   });
@@ -59,7 +63,8 @@ describe('CreateImage', () => {
     await stop(gateway, source);
     const asked = { Name: uniqueName('golden'), Description: 'web \u{1F310}' };
     const answer = await gateway.ec2.createImage({
-      ...asked, InstanceId: source.InstanceId,
+      ...asked,
+      InstanceId: source.InstanceId,
       BlockDeviceMappings: [
         { DeviceName: '/dev/sdg', NoDevice: '' },
         { DeviceName: '/dev/sdh', Ebs: { VolumeSize: 2 } },

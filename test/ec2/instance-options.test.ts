@@ -3,7 +3,10 @@ import { expectError, filters, tagsOf } from '../support/expect.ts';
 import { uniqueName, useGateway } from '../support/gateway.ts';
 import { describeInstance, instancesIn, launch, launchAll, launchRequest, stop } from '../support/instances.ts';
 
-const disclosed = ({ Tags }) => Object.keys(tagsOf(Tags)).filter((key) => key.startsWith('aws:cloudstack:')).map((key) => key.slice('aws:cloudstack:'.length));
+const disclosed = ({ Tags }) =>
+  Object.keys(tagsOf(Tags))
+    .filter((key) => key.startsWith('aws:cloudstack:'))
+    .map((key) => key.slice('aws:cloudstack:'.length));
 
 const RECORDED = {
   InstanceType: 't3.nano',
@@ -27,7 +30,8 @@ const WEAKER_TAGS = ['imdsv2', 'metadata-extras', 'shutdown-behavior', 'resource
 describe('by default', () => {
   const gateway = useGateway();
   const creditsOf = async (id) =>
-    (await gateway.ec2.describeInstanceCreditSpecifications({ InstanceIds: [id] })).InstanceCreditSpecifications[0].CpuCredits;
+    (await gateway.ec2.describeInstanceCreditSpecifications({ InstanceIds: [id] })).InstanceCreditSpecifications[0]
+      .CpuCredits;
   const attribute = (InstanceId, Attribute) => gateway.ec2.describeInstanceAttribute({ InstanceId, Attribute });
 
   test('recorded options read back, change, and disclose nothing', async () => {
@@ -35,9 +39,12 @@ describe('by default', () => {
     const instance = await launch(gateway, RECORDED);
     const { InstanceId } = instance;
     const { CreditSpecification, ...shown } = RECORDED;
- expect(instance).toMatchObject({ ...shown, Monitoring: { State: 'enabled' } });
+    expect(instance).toMatchObject({ ...shown, Monitoring: { State: 'enabled' } });
     expect(await creditsOf(InstanceId)).toBe('standard');
-    await expectError(ec2.modifyInstanceAttribute({ InstanceId, EnaSupport: { Value: !instance.EnaSupport } }), 'IncorrectInstanceState');
+    await expectError(
+      ec2.modifyInstanceAttribute({ InstanceId, EnaSupport: { Value: !instance.EnaSupport } }),
+      'IncorrectInstanceState',
+    );
 
     await stop(gateway, InstanceId);
     await Promise.all([
@@ -47,8 +54,13 @@ describe('by default', () => {
       ec2.modifyInstanceAttribute({ InstanceId, EbsOptimized: { Value: false } }),
       ec2.modifyInstanceMaintenanceOptions({ InstanceId, AutoRecovery: 'default' }),
       ec2.modifyInstanceMetadataOptions({ InstanceId, HttpPutResponseHopLimit: 2 }),
-      ec2.modifyInstanceCreditSpecification({ InstanceCreditSpecifications: [{ InstanceId, CpuCredits: 'unlimited' }] }),
-      ec2.modifyInstanceCapacityReservationAttributes({ InstanceId, CapacityReservationSpecification: { CapacityReservationPreference: 'none' } }),
+      ec2.modifyInstanceCreditSpecification({
+        InstanceCreditSpecifications: [{ InstanceId, CpuCredits: 'unlimited' }],
+      }),
+      ec2.modifyInstanceCapacityReservationAttributes({
+        InstanceId,
+        CapacityReservationSpecification: { CapacityReservationPreference: 'none' },
+      }),
     ]);
     const changed = await describeInstance(gateway, InstanceId);
     expect(changed).toMatchObject({
@@ -73,14 +85,24 @@ describe('by default', () => {
     const { InstanceId } = instance;
     const { InstanceInitiatedShutdownBehavior, ...shown } = WEAKER;
     expect(instance).toMatchObject(shown);
-    expect((await attribute(InstanceId, 'instanceInitiatedShutdownBehavior')).InstanceInitiatedShutdownBehavior.Value).toBe('terminate');
+    expect(
+      (await attribute(InstanceId, 'instanceInitiatedShutdownBehavior')).InstanceInitiatedShutdownBehavior.Value,
+    ).toBe('terminate');
     expect((await ec2.getLaunchTemplateData({ InstanceId })).LaunchTemplateData).toMatchObject(WEAKER);
     expect(disclosed(instance)).toEqual(expect.arrayContaining(WEAKER_TAGS));
-    await expectError(ec2.stopInstances({ InstanceIds: [InstanceId], Hibernate: true }), 'UnsupportedOperation', /Hibernate/);
+    await expectError(
+      ec2.stopInstances({ InstanceIds: [InstanceId], Hibernate: true }),
+      'UnsupportedOperation',
+      /Hibernate/,
+    );
 
     await ec2.modifyInstanceMetadataOptions({ InstanceId, HttpTokens: 'optional', InstanceMetadataTags: 'disabled' });
     await ec2.modifyInstanceAttribute({ InstanceId, InstanceInitiatedShutdownBehavior: { Value: 'stop' } });
-    await ec2.modifyPrivateDnsNameOptions({ InstanceId, PrivateDnsHostnameType: 'ip-name', EnableResourceNameDnsARecord: false });
+    await ec2.modifyPrivateDnsNameOptions({
+      InstanceId,
+      PrivateDnsHostnameType: 'ip-name',
+      EnableResourceNameDnsARecord: false,
+    });
     const left = disclosed(await describeInstance(gateway, InstanceId));
     expect(left.filter((name) => WEAKER_TAGS.includes(name))).toEqual(['cpu-options', 'hibernation']);
   });
@@ -102,10 +124,12 @@ describe('by default', () => {
   describe('instance profiles', () => {
     const [one, other] = [uniqueName('one'), uniqueName('other')];
     beforeAll(async () => {
-      for (const InstanceProfileName of [one, other]) await gateway.client('iam').createInstanceProfile({ InstanceProfileName });
+      for (const InstanceProfileName of [one, other])
+        await gateway.client('iam').createInstanceProfile({ InstanceProfileName });
     });
     const associationsOf = async (ids) =>
-      (await gateway.ec2.describeIamInstanceProfileAssociations({ Filters: filters({ 'instance-id': ids }) })).IamInstanceProfileAssociations;
+      (await gateway.ec2.describeIamInstanceProfileAssociations({ Filters: filters({ 'instance-id': ids }) }))
+        .IamInstanceProfileAssociations;
 
     test('are associated at launch, replaced, taken away and given again', async () => {
       const { ec2 } = gateway;
@@ -119,7 +143,10 @@ describe('by default', () => {
       const IamInstanceProfile = { Name: other };
       await expectError(ec2.associateIamInstanceProfile({ InstanceId, IamInstanceProfile }), 'IncorrectState');
       const [{ AssociationId }] = await associationsOf(InstanceId);
-      const { IamInstanceProfileAssociation: next } = await ec2.replaceIamInstanceProfileAssociation({ AssociationId, IamInstanceProfile });
+      const { IamInstanceProfileAssociation: next } = await ec2.replaceIamInstanceProfileAssociation({
+        AssociationId,
+        IamInstanceProfile,
+      });
       const Filters = filters({ 'iam-instance-profile.arn': next.IamInstanceProfile.Arn });
       expect(instancesIn(await ec2.describeInstances({ Filters }))).toMatchObject([{ InstanceId }]);
       await expectError(ec2.disassociateIamInstanceProfile({ AssociationId }), 'InvalidAssociationID.NotFound');

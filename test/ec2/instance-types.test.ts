@@ -36,7 +36,11 @@ describe('on the cloud', () => {
   test('a type has the fields that tools dereference', async () => {
     expect(await describeType('t3.micro')).toMatchObject({
       BurstablePerformanceSupported: true,
-      NetworkInfo: { Ipv4AddressesPerInterface: 50, DefaultNetworkCardIndex: 0, NetworkCards: [{ MaximumNetworkInterfaces: 7 }] },
+      NetworkInfo: {
+        Ipv4AddressesPerInterface: 50,
+        DefaultNetworkCardIndex: 0,
+        NetworkCards: [{ MaximumNetworkInterfaces: 7 }],
+      },
     });
     expect((await describeType('m5.large')).BurstablePerformanceSupported).toBe(false);
   });

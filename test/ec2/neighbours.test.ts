@@ -141,7 +141,9 @@ describe('an address with port forwarding', () => {
     const elastic = { ...place, PublicIpAddress: PublicIp };
     const holder = async () => (await ec2.describeAddresses({ AllocationIds: [AllocationId] })).Addresses[0].InstanceId;
     const expectHeld = (InstanceId, ports) =>
-      eventually(async () => expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([InstanceId, ports]));
+      eventually(async () =>
+        expect([await holder(), await openPorts(gateway, elastic, STRANGER, PORTS)]).toEqual([InstanceId, ports]),
+      );
 
     await ec2.associateAddress({ AllocationId, InstanceId: web.InstanceId });
     await expectHeld(web.InstanceId, [80]);

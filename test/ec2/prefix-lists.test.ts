@@ -2,7 +2,16 @@ import { describe, expect, it } from 'vitest';
 import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, useGateway } from '../support/gateway.ts';
 import { launch } from '../support/instances.ts';
-import { attachInternet, makeGroup, makePublicSubnet, makeSubnet, makeVpc, rowOf, tcp, tierAcl } from '../support/networks.ts';
+import {
+  attachInternet,
+  makeGroup,
+  makePublicSubnet,
+  makeSubnet,
+  makeVpc,
+  rowOf,
+  tcp,
+  tierAcl,
+} from '../support/networks.ts';
 import { describeTable, mainTableOf, needVpcs } from '../support/routing.ts';
 
 const gateway = useGateway();
@@ -68,9 +77,15 @@ describe('a prefix list', () => {
 
   it("is written into CloudStack's own group, beside a rule for the same range", async () => {
     const { PrefixListId } = await makeList([OFFICE]);
-    const GroupId = await makeGroup(gateway, undefined, [from(PrefixListId, 22), from(PrefixListId, 80), tcp(80, OFFICE)]);
+    const GroupId = await makeGroup(gateway, undefined, [
+      from(PrefixListId, 22),
+      from(PrefixListId, 80),
+      tcp(80, OFFICE),
+    ]);
     const inCloudStack = async () =>
-      (await rowOf(gateway, 'listSecurityGroups', GroupId)).ingressrule.map((rule) => `${rule.startport} ${rule.cidr}`).sort();
+      (await rowOf(gateway, 'listSecurityGroups', GroupId)).ingressrule
+        .map((rule) => `${rule.startport} ${rule.cidr}`)
+        .sort();
     expect(await inCloudStack()).toEqual([`22 ${OFFICE}`, `80 ${OFFICE}`]);
 
     await moveToBranch(PrefixListId);
@@ -79,11 +94,18 @@ describe('a prefix list', () => {
       from(PrefixListId, 22),
       { ...from(PrefixListId, 80), IpRanges: [{ CidrIp: OFFICE }] },
     ]);
-    await expectError(gateway.ec2.deleteManagedPrefixList({ PrefixListId }), 'DependencyViolation', new RegExp(GroupId));
+    await expectError(
+      gateway.ec2.deleteManagedPrefixList({ PrefixListId }),
+      'DependencyViolation',
+      new RegExp(GroupId),
+    );
     const { PrefixListAssociations } = await gateway.ec2.getManagedPrefixListAssociations({ PrefixListId });
     expect(PrefixListAssociations).toMatchObject([{ ResourceId: GroupId }]);
 
-    await gateway.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [from(PrefixListId, 22), from(PrefixListId, 80)] });
+    await gateway.ec2.revokeSecurityGroupIngress({
+      GroupId,
+      IpPermissions: [from(PrefixListId, 22), from(PrefixListId, 80)],
+    });
     expect(await inCloudStack()).toEqual([`80 ${OFFICE}`]);
   });
 
@@ -104,7 +126,9 @@ describe('a prefix list in a VPC', () => {
   needVpcs(gateway);
 
   const launchIn = (SubnetId, group) =>
-    launch(gateway, { NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, Groups: [group], AssociatePublicIpAddress: true }] });
+    launch(gateway, {
+      NetworkInterfaces: [{ DeviceIndex: 0, SubnetId, Groups: [group], AssociatePublicIpAddress: true }],
+    });
 
   async function sitesThatPass(SubnetId, direction) {
     const passes = await tierAcl(gateway, SubnetId);
@@ -126,7 +150,10 @@ describe('a prefix list in a VPC', () => {
     const SubnetId = await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.1.0/24' });
     const [GatewayId, { RouteTableId }] = [await attachInternet(gateway, VpcId), await mainTableOf(gateway, VpcId)];
     await gateway.ec2.createRoute({ RouteTableId, DestinationPrefixListId, GatewayId });
-    expect((await describeTable(gateway, RouteTableId)).Routes[1]).toMatchObject({ DestinationPrefixListId, GatewayId });
+    expect((await describeTable(gateway, RouteTableId)).Routes[1]).toMatchObject({
+      DestinationPrefixListId,
+      GatewayId,
+    });
     await launchIn(SubnetId, await makeGroup(gateway, VpcId));
     expect(await sitesThatPass(SubnetId, 'Egress')).toEqual([OFFICE]);
     await moveToBranch(DestinationPrefixListId);

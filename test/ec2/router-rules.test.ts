@@ -148,7 +148,9 @@ describe('the cost of a change', () => {
   it('is nothing for more instances like the first', async () => {
     const place = await makePublicSubnet(gateway);
     const { GroupId } = await launchPublic(gateway, place, [tcp(80)]);
-    const NetworkInterfaces = [{ DeviceIndex: 0, SubnetId: place.SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true }];
+    const NetworkInterfaces = [
+      { DeviceIndex: 0, SubnetId: place.SubnetId, Groups: [GroupId], AssociatePublicIpAddress: true },
+    ];
     const before = itemEdits(gateway);
     await launchAll(gateway, { NetworkInterfaces, MinCount: 2, MaxCount: 2 });
     expect(itemEdits(gateway)).toBe(before);

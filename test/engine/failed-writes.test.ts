@@ -28,7 +28,11 @@ const CREATES = {
   runInstances: [
     () => launchRequest(rig, { SubnetId }),
     async () =>
-      instancesIn(await rig.ec2.describeInstances({ Filters: filters({ 'instance-state-name': ['pending', 'running', 'stopped'] }) })),
+      instancesIn(
+        await rig.ec2.describeInstances({
+          Filters: filters({ 'instance-state-name': ['pending', 'running', 'stopped'] }),
+        }),
+      ),
   ],
 };
 

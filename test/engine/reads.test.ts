@@ -38,11 +38,19 @@ afterAll(async () => {
 });
 
 test('no read changes CloudStack or the store, though there is drift to repair', async () => {
-  const NetworkInterfaces = [{ DeviceIndex: 0, SubnetId: world.subnet, Groups: [world.group], AssociatePublicIpAddress: true }];
+  const NetworkInterfaces = [
+    { DeviceIndex: 0, SubnetId: world.subnet, Groups: [world.group], AssociatePublicIpAddress: true },
+  ];
   const { InstanceId } = await launch(gateway, { NetworkInterfaces }, () => {});
   await untilIdle();
   await direct.cloud.call('destroyVirtualMachine', { id: (await vmOf(direct, InstanceId)).id });
-  await direct.cloud.call('deleteNetworkACL', { id: (await direct.cloud.list('listNetworkACLs', { aclid: (await direct.cloud.list('listNetworks')).find(({ aclid }) => aclid).aclid }))[0].id });
+  await direct.cloud.call('deleteNetworkACL', {
+    id: (
+      await direct.cloud.list('listNetworkACLs', {
+        aclid: (await direct.cloud.list('listNetworks')).find(({ aclid }) => aclid).aclid,
+      })
+    )[0].id,
+  });
   const stored = () => db.prepare("select * from records where kind != 'activity' order by kind, id").all();
   const before = stored();
   const change = proxy.on(changesCloudStack, async (call) => call.answer(await call.forward()));

@@ -9,7 +9,13 @@ const CREATES = ['createVPC', 'createNetworkACLList', 'createNetwork', 'createNe
   ['deployVirtualMachine', 'createVolume', 'reserveIpAddress', 'createTags'],
 );
 
-const ISOLATED_CREATES = ['authorizeSecurityGroupIngress', 'createNetwork', 'associateIpAddress', 'createFirewallRule', 'createEgressFirewallRule'];
+const ISOLATED_CREATES = [
+  'authorizeSecurityGroupIngress',
+  'createNetwork',
+  'associateIpAddress',
+  'createFirewallRule',
+  'createEgressFirewallRule',
+];
 
 const unsprung = (traps) => traps.filter(({ sprungBy }) => !sprungBy);
 
@@ -85,7 +91,9 @@ describe.concurrent('when CloudStack', LONG, () => {
   test('hangs, a request ends at the time-out and others are served meanwhile', async (context) => {
     const rig = await startRig(context, { env: { EC2_GATEWAY_CLOUDSTACK_TIMEOUT_MS: '10000' } });
     const stack = await buildStack(rig);
-    const hanging = new Promise((resolve) => rig.proxy.on('deployVirtualMachine', (call) => (resolve(), call.abandoned)));
+    const hanging = new Promise((resolve) =>
+      rig.proxy.on('deployVirtualMachine', (call) => (resolve(), call.abandoned)),
+    );
     const launch = expectError(rig.send('runInstances', stack.launchRequest()), 'Unavailable');
     await hanging;
     expect(await stack.openPorts()).toEqual([22]);

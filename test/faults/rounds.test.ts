@@ -15,7 +15,17 @@ const SEED = Number(process.env.EC2_TEST_SEED ?? 7080);
 const AFTERMATHS = [...Object.keys(meddling), 'restore'];
 
 const round = fc.record({
-  request: fc.constantFrom('instance', 'instance', 'instance', 'rule', 'rule', 'address', 'address', 'natGateway', 'image'),
+  request: fc.constantFrom(
+    'instance',
+    'instance',
+    'instance',
+    'rule',
+    'rule',
+    'address',
+    'address',
+    'natGateway',
+    'image',
+  ),
   fault: fc.constantFrom(...Object.keys(cloudFaults), 'restarts', 'before', 'after'),
   nth: fc.integer({ min: 1, max: 8 }),
   via: fc.integer({ min: 0, max: 1 }),
@@ -42,10 +52,14 @@ async function check({ rig, stack, open, addresses, nat }) {
   const { Addresses } = await rig.ask('describeAddresses', {});
   const holderOf = (ip) => Addresses.find(({ PublicIp }) => PublicIp === ip).InstanceId;
   const running = [...stack.running.values()];
-  expect(addresses.map(({ ip }) => holderOf(ip))).toEqual(addresses.map(({ holder }) => running.find((id) => id === holder)));
+  expect(addresses.map(({ ip }) => holderOf(ip))).toEqual(
+    addresses.map(({ holder }) => running.find((id) => id === holder)),
+  );
   if (!nat) return;
   const [{ ipaddress }] = await rig.cloud().list('listPublicIpAddresses', { issourcenat: true });
-  expect(stack.elasticIps.includes(ipaddress), "the NAT gateway's address is the source NAT").toBe(nat.id !== undefined);
+  expect(stack.elasticIps.includes(ipaddress), "the NAT gateway's address is the source NAT").toBe(
+    nat.id !== undefined,
+  );
 }
 
 /** `history` gets a line for each thing that happens. Gives the number of faults that were met. */

@@ -12,7 +12,8 @@ const never = () => {};
 describe('the calls behind a Describe', () => {
   it('do not grow with the number of resources', { timeout: 180_000 }, async () => {
     const lists = catalogue.actions.filter(
-      ({ name, accepts }) => name.startsWith('Describe') && accepts?.includes('Filters') && `d${name.slice(1)}` in EC2.prototype,
+      ({ name, accepts }) =>
+        name.startsWith('Describe') && accepts?.includes('Filters') && `d${name.slice(1)}` in EC2.prototype,
     );
     async function countWith(each) {
       const watched = await startWatched({ instances: each * 20, jobMs: 1 });

@@ -46,8 +46,13 @@ describe('a state filter', () => {
     const { ask, ec2, cloud, vms, sandbox } = await startLarge();
     await cloud.call('stopVirtualMachine', { id: vms[7].id });
     const stopped = await ask('describeInstances', inState('stopped'));
-    expect([idsIn(stopped), rowsIn(stopped.calls.filter(({ command }) => /Virtual|Volumes/.test(command)))]).toEqual([[idOf(vms[7])], 2]);
-    expect(idsIn(await ask('describeInstances', { Filters: filters({ 'instance-state-code': '80' }) }))).toEqual(idsIn(stopped));
+    expect([idsIn(stopped), rowsIn(stopped.calls.filter(({ command }) => /Virtual|Volumes/.test(command)))]).toEqual([
+      [idOf(vms[7])],
+      2,
+    ]);
+    expect(idsIn(await ask('describeInstances', { Filters: filters({ 'instance-state-code': '80' }) }))).toEqual(
+      idsIn(stopped),
+    );
 
     // CloudStack has yet to hear of this start, so its row says Stopped.
     const held = sandbox.calls.hang('startVirtualMachine');
@@ -69,7 +74,9 @@ describe('a state filter', () => {
       await starting.reached;
     };
     const Filters = [{ Name: 'instance-state-name', Values: ['pending', 'stopped'] }];
-    expect(instancesIn(await watched.ask('describeInstances', { Filters }))).toMatchObject([{ State: { Name: 'pending' } }]);
+    expect(instancesIn(await watched.ask('describeInstances', { Filters }))).toMatchObject([
+      { State: { Name: 'pending' } },
+    ]);
     starting.release();
   });
 });
@@ -78,7 +85,9 @@ describe('a repeated whole list', () => {
   it('reads no root disk of a VM that has kept running, and shows every change of disks', async () => {
     const { ask, cloud, vms } = await startLarge();
     const disksOf = (page, vm) =>
-      instancesIn(page).find(({ InstanceId }) => InstanceId === idOf(vm)).BlockDeviceMappings.map(({ Ebs }) => Ebs.VolumeId);
+      instancesIn(page)
+        .find(({ InstanceId }) => InstanceId === idOf(vm))
+        .BlockDeviceMappings.map(({ Ebs }) => Ebs.VolumeId);
     const first = await ask('describeInstances');
     await ask('describeInstances');
     const third = await ask('describeInstances');
@@ -91,7 +100,10 @@ describe('a repeated whole list', () => {
     await cloud.call('detachVolume', { id: root.id });
     await cloud.call('attachVolume', { id: root.id, virtualmachineid: taker.id });
     const changed = await ask('describeInstances');
-    expect([disksOf(changed, giver), disksOf(changed, taker)]).toEqual([[], [...disksOf(first, taker), ...disksOf(first, giver)]]);
+    expect([disksOf(changed, giver), disksOf(changed, taker)]).toEqual([
+      [],
+      [...disksOf(first, taker), ...disksOf(first, giver)],
+    ]);
     expect(rowsOf(changed.calls, 'listVolumes')).toBeLessThan(5);
   });
 });
@@ -104,14 +116,31 @@ describe('tags', () => {
     const { ask, ec2, cloud, vms } = watched;
     const tags = [{ key: 'team', value: 'red' }];
     await cloud.call('createTags', { resourcetype: 'UserVm', resourceids: vms.map(({ id }) => id), tags });
-    const SubnetId = await makeSubnet(watched, { VpcId: await makeVpc(watched, '10.0.0.0/16', never), CidrBlock: '10.0.1.0/24' }, never);
+    const SubnetId = await makeSubnet(
+      watched,
+      { VpcId: await makeVpc(watched, '10.0.0.0/16', never), CidrBlock: '10.0.1.0/24' },
+      never,
+    );
     const request = { SubnetId, MinCount: 2, MaxCount: 2, MetadataOptions: { HttpTokens: 'required' } };
     await launchAll(watched, request, never);
     const [kept, ended] = instancesIn(await ec2.describeInstances({ Filters: filters({ 'subnet-id': SubnetId }) }));
     const { GroupId } = (await ec2.describeSecurityGroups({ GroupNames: ['default'] })).SecurityGroups[0];
-    const Resources = [kept.InstanceId, ended.InstanceId, kept.NetworkInterfaces[0].NetworkInterfaceId, kept.BlockDeviceMappings[0].Ebs.VolumeId, GroupId, SubnetId];
+    const Resources = [
+      kept.InstanceId,
+      ended.InstanceId,
+      kept.NetworkInterfaces[0].NetworkInterfaceId,
+      kept.BlockDeviceMappings[0].Ebs.VolumeId,
+      GroupId,
+      SubnetId,
+    ];
     // CloudStack cannot hold an empty value.
-    await ec2.createTags({ Resources, Tags: [{ Key: 'empty', Value: '' }, { Key: 'full', Value: 'yes' }] });
+    await ec2.createTags({
+      Resources,
+      Tags: [
+        { Key: 'empty', Value: '' },
+        { Key: 'full', Value: 'yes' },
+      ],
+    });
     await ec2.terminateInstances({ InstanceIds: [ended.InstanceId] });
     await untilState(watched, ended.InstanceId, 'terminated');
     await untilQuiet(watched);
@@ -138,12 +167,17 @@ describe('tags', () => {
 it('counts the free addresses of subnets without the rows of their VMs', async () => {
   const watched = await startLarge();
   const { ask, cloud, vms } = watched;
-  const SubnetId = await makeSubnet(watched, { VpcId: await makeVpc(watched, '10.0.0.0/16', never), CidrBlock: '10.0.1.0/24' }, never);
+  const SubnetId = await makeSubnet(
+    watched,
+    { VpcId: await makeVpc(watched, '10.0.0.0/16', never), CidrBlock: '10.0.1.0/24' },
+    never,
+  );
   await launchAll(watched, { SubnetId, MinCount: 2, MaxCount: 2 }, never);
   await watched.ec2.createNetworkInterface({ SubnetId, SecondaryPrivateIpAddressCount: 2 });
   await untilQuiet(watched);
   const shared = idFromUuid('subnet', vms[0].nic[0].networkid);
-  const freeIn = ({ Subnets }) => [shared, SubnetId].map((id) => Subnets.find((each) => each.SubnetId === id).AvailableIpAddressCount);
+  const freeIn = ({ Subnets }) =>
+    [shared, SubnetId].map((id) => Subnets.find((each) => each.SubnetId === id).AvailableIpAddressCount);
   const before = await ask('describeSubnets');
   expect(rowsOf(before.calls, 'listVirtualMachines')).toBeLessThan(5);
   const { CidrBlock } = before.Subnets.find((each) => each.SubnetId === shared);

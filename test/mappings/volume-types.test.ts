@@ -25,17 +25,27 @@ test.each([
 });
 
 test("throughput is given up to an offering's rates", () => {
-  expect(choose({ VolumeType: 'gp3', Throughput: 256 }, [plain, rated])).toMatchObject({ diskofferingid: 'rated', lacks: [] });
+  expect(choose({ VolumeType: 'gp3', Throughput: 256 }, [plain, rated])).toMatchObject({
+    diskofferingid: 'rated',
+    lacks: [],
+  });
   expect(choose({ VolumeType: 'gp3', Throughput: 257 }, [plain, rated]).lacks).toEqual(['throughput']);
 });
 
 test("gp3's defaults, which tools send unasked, pass on any offering", () => {
-  expect(choose({ VolumeType: 'gp3', Iops: 3000, Throughput: 125 }, [plain])).toEqual({ diskofferingid: 'plain', size: 8, lacks: [] });
+  expect(choose({ VolumeType: 'gp3', Iops: 3000, Throughput: 125 }, [plain])).toEqual({
+    diskofferingid: 'plain',
+    size: 8,
+    lacks: [],
+  });
 });
 
 test("encryption outranks the type's offering and its speed", () => {
   const asked = { VolumeType: 'gp3', Iops: 4000, encrypted: true };
-  expect(choose(asked, [tunable, encrypting], { gp3: 'Fast' })).toMatchObject({ diskofferingid: 'encrypting', lacks: ['iops'] });
+  expect(choose(asked, [tunable, encrypting], { gp3: 'Fast' })).toMatchObject({
+    diskofferingid: 'encrypting',
+    lacks: ['iops'],
+  });
   expect(() => choose(asked, [plain, tunable])).toThrow(/Encrypted/);
 });
 

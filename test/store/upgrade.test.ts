@@ -51,22 +51,28 @@ const PLACES = {
 };
 
 describe('after an upgrade from format 0001', () => {
-  test.for(Object.keys(PLACES))("a revoke closes an unmarked rule of the gateway's, and none of the user's: %s", async (kind) => {
-    const { list, create, remove, make, paramsOf } = PLACES[kind];
-    const { VpcId, GroupId, parent } = await make();
-    await rig.untilIdle();
-    const portRules = async () => (await rig.cloud.list(list, parent)).filter(({ startport }) => Number(startport) > 0);
-    const openPorts = async () => (await portRules()).map(({ startport }) => Number(startport)).sort((a, b) => a - b);
-    for (const { id } of await portRules()) await rig.cloud.call(remove, { id });
-    for (const port of [22, 80, 8080]) await rig.cloud.call(create, { ...parent, ...paramsOf(port) });
-    const ledger = { id: VpcId, rules: [22, 80].map((port) => digestOf(parent, paramsOf(port))), addressUuids: [] };
-    rig.execute(`update records set data = '${JSON.stringify(ledger)}' where kind = 'rule-ledger' and id = '${VpcId}'`);
+  test.for(Object.keys(PLACES))(
+    "a revoke closes an unmarked rule of the gateway's, and none of the user's: %s",
+    async (kind) => {
+      const { list, create, remove, make, paramsOf } = PLACES[kind];
+      const { VpcId, GroupId, parent } = await make();
+      await rig.untilIdle();
+      const portRules = async () =>
+        (await rig.cloud.list(list, parent)).filter(({ startport }) => Number(startport) > 0);
+      const openPorts = async () => (await portRules()).map(({ startport }) => Number(startport)).sort((a, b) => a - b);
+      for (const { id } of await portRules()) await rig.cloud.call(remove, { id });
+      for (const port of [22, 80, 8080]) await rig.cloud.call(create, { ...parent, ...paramsOf(port) });
+      const ledger = { id: VpcId, rules: [22, 80].map((port) => digestOf(parent, paramsOf(port))), addressUuids: [] };
+      rig.execute(
+        `update records set data = '${JSON.stringify(ledger)}' where kind = 'rule-ledger' and id = '${VpcId}'`,
+      );
 
-    await rig.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(22)] });
-    expect(await openPorts()).toEqual([80, 8080]);
-    await rig.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(80)] });
-    expect(await openPorts()).toEqual([8080]);
-  });
+      await rig.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(22)] });
+      expect(await openPorts()).toEqual([80, 8080]);
+      await rig.ec2.revokeSecurityGroupIngress({ GroupId, IpPermissions: [tcp(80)] });
+      expect(await openPorts()).toEqual([8080]);
+    },
+  );
 
   // The rows are those of a gateway of that format, killed while CloudStack's jobs hung.
   const operations = JSON.parse(readFileSync(new URL('fixtures/0001-operations.json', import.meta.url), 'utf8'));

@@ -42,7 +42,8 @@ export async function restore(site, backup, openBefore) {
   for (const [token, id] of stack.running) {
     // A backup from the middle of a launch has the instance, but not yet its data disk.
     const { ClientToken, BlockDeviceMappings } = await stack.describe(id);
-    if (ClientToken !== token || BlockDeviceMappings.some(({ Ebs }) => !Ebs.DeleteOnTermination)) stack.forgotten.add(id);
+    if (ClientToken !== token || BlockDeviceMappings.some(({ Ebs }) => !Ebs.DeleteOnTermination))
+      stack.forgotten.add(id);
   }
   await findImagesAgain(site);
   await audit(rig, stack);

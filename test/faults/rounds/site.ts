@@ -18,7 +18,8 @@ async function addPrivateSubnet(rig, stack) {
 export async function buildSite(rig, isIsolated) {
   const stack = await buildStack(rig, { isIsolated });
   const addresses = [];
-  while (addresses.length < LANES) addresses.push({ AllocationId: await stack.allocate(), ip: stack.elasticIps.at(-1) });
+  while (addresses.length < LANES)
+    addresses.push({ AllocationId: await stack.allocate(), ip: stack.elasticIps.at(-1) });
   const anchor = await stack.launch();
   const nat = isIsolated ? undefined : await addPrivateSubnet(rig, stack);
   const standing = [...stack.running.values()];

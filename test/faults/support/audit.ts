@@ -84,9 +84,14 @@ async function auditAddresses(rig, { live }, { addresses }, { elasticIps, addres
 async function auditImages(rig, images) {
   const cloud = rig.cloud();
   const { Images } = await rig.ask('describeImages', { Owners: ['self'] });
-  expect(sorted(Images, ({ ImageId, State }) => [ImageId, State]), 'images').toEqual(sorted(images, ({ ImageId }) => [ImageId, 'available']));
+  expect(
+    sorted(Images, ({ ImageId, State }) => [ImageId, State]),
+    'images',
+  ).toEqual(sorted(images, ({ ImageId }) => [ImageId, 'available']));
   expect(await cloud.list('listTemplates', { templatefilter: 'self' }), 'templates').toHaveLength(images.length);
-  expect(await cloud.list('listSnapshots'), 'snapshots').toHaveLength(images.flatMap(({ snapshotIds }) => snapshotIds).length);
+  expect(await cloud.list('listSnapshots'), 'snapshots').toHaveLength(
+    images.flatMap(({ snapshotIds }) => snapshotIds).length,
+  );
 }
 
 /** Waits for all work to end. CloudStack must then hold what these stacks were told, whole, and nothing else. */

@@ -4,7 +4,13 @@ import type { Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../addresses/address-pool.ts';
 import { hasAddressFirewall } from '../state/intent.ts';
 import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../state/marks.ts';
-import { bindAddress, ensureSourceNat, listOwnAddresses, releaseAddress, routerOf } from '../addresses/public-addresses.ts';
+import {
+  bindAddress,
+  ensureSourceNat,
+  listOwnAddresses,
+  releaseAddress,
+  routerOf,
+} from '../addresses/public-addresses.ts';
 import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../state/records.ts';
 import { noteRefusal } from '../state/refusals.ts';
 import { isInPlace, staticNatsOf, type WantedNat } from '../state/static-nats.ts';
