@@ -35,7 +35,7 @@ describe('a scaling group', SLOW, () => {
   it('is driven by the AWS CLI', async (test) => {
     test.skip(!works('aws', '--version'), 'the AWS CLI is not installed');
     const { run, name, imageId, env } = await workplace(gateway, test);
-    const aws = (line) => run('aws', 'autoscaling', ...line.split(' '));
+    const aws = (line) => run('aws', '--endpoint-url', gateway.url, 'autoscaling', ...line.split(' '));
     const group = groupCalled(name);
     const [ofGroup, ofConfiguration] = [`--auto-scaling-group-name ${name}`, `--launch-configuration-name ${name}`];
     await aws(
