@@ -17,6 +17,17 @@ const mixed = (Overrides, InstancesDistribution) => ({
 });
 
 describe('a group', () => {
+  it("takes and shows the default zone distribution, which Terraform's provider sends with an update", async () => {
+    const group = await makeScalingGroup(gateway, { MinSize: 0, DesiredCapacity: 0 });
+    const AvailabilityZoneDistribution = { CapacityDistributionStrategy: 'balanced-best-effort' };
+    const named = { AutoScalingGroupName: group.name };
+    await gateway.scaling.updateAutoScalingGroup({ ...named, AvailabilityZoneDistribution });
+    const { AutoScalingGroups } = await gateway.scaling.describeAutoScalingGroups({
+      AutoScalingGroupNames: [group.name],
+    });
+    expect(AutoScalingGroups).toMatchObject([{ AvailabilityZoneDistribution }]);
+  });
+
   it('launches tagged members, follows its desired capacity, and leaves nothing behind', async () => {
     const template = await makeTemplate(gateway, {
       TagSpecifications: tagged('instance', { role: 'template', kept: 'yes' }),

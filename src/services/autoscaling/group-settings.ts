@@ -46,6 +46,7 @@ export const GROUP_RULES = {
     ...SOURCE.only,
     HealthCheckType: ['EC2'],
     DesiredCapacityType: ['units'],
+    'AvailabilityZoneDistribution.CapacityDistributionStrategy': ['balanced-best-effort'],
     DeletionProtection: ['none', 'prevent-force-deletion', 'prevent-all-deletion'],
   },
   recorded: {

@@ -64,6 +64,7 @@ export function toGroupView(
     DefaultCooldown: group.cooldownSeconds,
     DefaultInstanceWarmup: group.warmupSeconds,
     HealthCheckType: recorded.healthCheckType,
+    AvailabilityZoneDistribution: { CapacityDistributionStrategy: 'balanced-best-effort' },
     HealthCheckGracePeriod: group.graceSeconds,
     MaxInstanceLifetime: group.lifetimeSeconds,
     InstanceMaintenancePolicy: group.maintenance,
