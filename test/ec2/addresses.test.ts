@@ -84,7 +84,8 @@ describe('an Elastic IP', () => {
       const [a, b] = await launchAll(gateway, { SubnetId, MinCount: 2, MaxCount: 2 }, later);
       await ec2.associateAddress({ AllocationId, InstanceId: a.InstanceId });
       await expectError(ec2.releaseAddress({ AllocationId }), 'InvalidIPAddress.InUse');
-      const move = { AllocationId, InstanceId: b.InstanceId };
+      const [{ NetworkInterfaceId }] = a.NetworkInterfaces;
+      const move = { AllocationId, InstanceId: b.InstanceId, NetworkInterfaceId };
       await expectError(ec2.associateAddress({ ...move, AllowReassociation: false }), 'Resource.AlreadyAssociated');
       const { AssociationId } = await ec2.associateAddress(move);
       expect(await read(AllocationId)).toMatchObject({ AssociationId, InstanceId: b.InstanceId });

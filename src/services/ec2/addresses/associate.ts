@@ -1,5 +1,5 @@
 import type { AssociateAddressRequest } from '@aws-sdk/client-ec2';
-import { Ec2Error, invalidCombination, missingParameter, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import type { PrivateAddress, StaticNat } from '../../../../mappings/network-model.ts';
@@ -34,10 +34,11 @@ import { natOf, privateAddress, remap } from './mappings.ts';
 type Target = Pick<InterfaceResource, 'nic' | 'vm'>;
 
 async function findTarget(ctx: Context, { InstanceId, NetworkInterfaceId }: AssociateAddressRequest): Promise<Target> {
-  if (InstanceId && NetworkInterfaceId) throw invalidCombination('Give InstanceId or NetworkInterfaceId, not both.');
-  if (NetworkInterfaceId) return find(ctx, interfaces, NetworkInterfaceId);
-  if (!InstanceId) throw missingParameter('InstanceId or NetworkInterfaceId');
-  const [only, ...others] = await interfacesOfInstance(ctx, InstanceId);
+  if (!InstanceId) return find(ctx, interfaces, required(NetworkInterfaceId, 'InstanceId or NetworkInterfaceId'));
+  const all = await interfacesOfInstance(ctx, InstanceId);
+  // To move an address, Terraform sends the new instance with the old one's interface. EC2 goes by the instance.
+  const named = all.filter(({ nic }) => nic.id === NetworkInterfaceId);
+  const [only, ...others] = named.length > 0 ? named : all;
   if (only && others.length === 0) return only;
   throw new Ec2Error(
     'InvalidInstanceID',
@@ -117,7 +118,8 @@ async function associateExisting(
 export const associateAddress = defineAction('AssociateAddress', {
   commands: ['enableStaticNat', 'associateIpAddress', 'disableStaticNat'],
   accepts: ['AllocationId', 'PublicIp', 'InstanceId', 'NetworkInterfaceId', 'PrivateIpAddress', 'AllowReassociation'],
-  limits: 'An address stays with the VPC or default subnet where it was first used. Not on shared networks.',
+  limits:
+    "An address stays with the VPC or default subnet where it was first used. Not on shared networks. Beside InstanceId, NetworkInterfaceId counts only if it is that instance's.",
   async run(input, ctx) {
     const [elastic, target] = await Promise.all([findAddress(ctx, input), findTarget(ctx, input)]);
     const { use, row } = elastic;
