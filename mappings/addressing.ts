@@ -18,6 +18,8 @@ const PLAINLY_PRIVATE = /^(10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/;
 export const isPublic = (address: string): boolean =>
   !PLAINLY_PRIVATE.test(address) && ipaddr.parse(address).range() === 'unicast';
 
+export const hasPublicRange = ({ cidr }: { cidr: string }): boolean => isPublic(cidr.replace(/\/.*/, ''));
+
 /** The largest network that a stock CloudStack lets a user make. */
 export const STOCK_PREFIX_LIMIT = 22;
 

@@ -13,6 +13,7 @@ import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import { computeDifferences } from './differences/compute.ts';
 import { invalidValue } from './errors/ec2-error.ts';
 import type { LaunchRequest } from './launch-request.ts';
+import type { Subnet } from './network-model.ts';
 
 export interface ProfileAssociation {
   id: string;
@@ -77,10 +78,11 @@ export function toCpuOptions({ CoreCount, ThreadsPerCore, AmdSevSnp }: CpuOption
   return givenMembers({ CoreCount, ThreadsPerCore, AmdSevSnp });
 }
 
-/** A launch's options, over those that come with its image. */
+/** A launch's options, over those that come with its image and its subnet. */
 export const launchOptionsOf = (
   request: LaunchRequest,
   image: Image,
+  subnet: Subnet | undefined,
   resolved: Pick<InstanceOptions, 'association' | 'partitionNumber'>,
 ): InstanceOptions | undefined =>
   givenMembers<InstanceOptions>({
@@ -98,7 +100,12 @@ export const launchOptionsOf = (
       ...(image.ImdsSupport === 'v2.0' && { HttpTokens: 'required', HttpPutResponseHopLimit: 2 }),
       ...toMetadataOptions(request.MetadataOptions),
     }),
-    privateDnsName: givenMembers(request.PrivateDnsNameOptions),
+    privateDnsName: givenMembers({
+      HostnameType: subnet?.hostnameType === 'resource-name' ? subnet.hostnameType : undefined,
+      EnableResourceNameDnsARecord: subnet?.hasResourceNameRecords || undefined,
+      EnableResourceNameDnsAAAARecord: subnet?.hasIpv6NameRecords || undefined,
+      ...givenMembers(request.PrivateDnsNameOptions),
+    }),
     ...resolved,
   });
 

@@ -14,7 +14,7 @@ export interface LaunchFacts {
   keyName?: string | undefined;
   /** The name in CloudStack, whose user can give a stopped VM another key. */
   cloudKeyName?: string | undefined;
-  image: Pick<Image, 'Architecture' | 'Platform'>;
+  image: Pick<Image, 'Architecture' | 'Platform' | 'RootDeviceName'>;
   /** Set if the image was asked for by an id that is not its template's. */
   standIn?: StandIn | undefined;
   /** Only an earlier release stored it here. */

@@ -100,7 +100,7 @@ export function toInstance(
     ClientToken: launch?.clientToken ?? '',
     LaunchTime,
     Placement: placementOf(vm, around.zones, record),
-    RootDeviceName: ROOT_DEVICE_NAME,
+    RootDeviceName: launch?.image.RootDeviceName ?? ROOT_DEVICE_NAME,
     CapacityReservationSpecification: {
       CapacityReservationPreference: options?.capacityPreference ?? launch?.capacityPreference ?? 'open',
     },

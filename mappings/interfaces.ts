@@ -97,13 +97,13 @@ export function toInterfaceView(nic: Interface, naming: Naming): NetworkInterfac
     InterfaceType: 'interface',
     Status: attachment ? 'in-use' : 'available',
     MacAddress: nic.mac,
-    SourceDestCheck: true,
+    SourceDestCheck: !nic.mayForward,
     Groups: groupsOf(nic),
     PrivateIpAddress: addresses[0]?.PrivateIpAddress,
     PrivateDnsName: addresses[0]?.PrivateDnsName,
     Association: addresses[0]?.Association,
     PrivateIpAddresses: addresses,
-    Ipv6Addresses: [],
+    Ipv6Addresses: nic.ipv6Addresses?.map((Ipv6Address) => ({ Ipv6Address, IsPrimaryIpv6: false })) ?? [],
     Attachment: attachment && {
       AttachmentId: attachment.id,
       InstanceId: attachment.vmUuid && idFromUuid('i', attachment.vmUuid),
@@ -130,7 +130,7 @@ export function toInstanceNetwork(nics: Interface[], naming: Naming): Partial<In
     PublicIpAddress: first?.Association?.PublicIp,
     PublicDnsName: first?.Association?.PublicDnsName ?? '',
     SecurityGroups: first?.Groups ?? [],
-    SourceDestCheck: true,
+    SourceDestCheck: first?.SourceDestCheck ?? true,
     NetworkInterfaces: views,
   };
 }

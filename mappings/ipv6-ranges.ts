@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { SubnetIpv6CidrBlockAssociation, VpcIpv6CidrBlockAssociation } from '@aws-sdk/client-ec2';
 import ipaddr from 'ipaddr.js';
+import { refusalOf } from './differences/difference.ts';
+import { networkRefusals } from './differences/network-refusals.ts';
 import { Ec2Error } from './errors/ec2-error.ts';
 import { derivedId } from './ids.ts';
-import type { Vpc } from './network-model.ts';
+import type { Subnet, Vpc } from './network-model.ts';
 import { parseIpv6Cidr } from './traffic.ts';
 
 // A VPC's IPv6 ranges are records only, so that a dual-stack configuration applies and works over IPv4.
@@ -12,6 +14,12 @@ const VPC_PREFIX = 56;
 const SUBNET_PREFIXES = [56, 60, 64];
 
 export const isIpv6 = (cidr: string): boolean => cidr.includes(':');
+
+export const withIpv4 = (subnets: readonly Subnet[]): Subnet[] => subnets.filter(({ cidr }) => !isIpv6(cidr));
+
+export function requireIpv4({ id, cidr }: Subnet): void {
+  if (isIpv6(cidr)) throw refusalOf(networkRefusals.ipv6OnlySubnet, `${id} has only IPv6.`);
+}
 
 /** A unique local range, which nobody can take for a public one. */
 export function newIpv6Range(): string {

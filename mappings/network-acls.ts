@@ -1,11 +1,12 @@
 import type { NetworkAcl as NetworkAclView, NetworkAclEntry } from '@aws-sdk/client-ec2';
 import { invalidCombination, invalidValue, missingParameter, required } from './errors/ec2-error.ts';
 import type { Filters } from './filters.ts';
+import { isIpv6 } from './ipv6-ranges.ts';
 import { ALL_TRAFFIC, DIRECTIONS, EVERYWHERE } from './network-defaults.ts';
 import type { AclEntry } from './network-intent.ts';
-import type { NetworkAcl, Subnet } from './network-model.ts';
+import type { NetworkAcl, StoredAclEntry, Subnet } from './network-model.ts';
 import { ec2Protocol, hasPorts, hasTypes, parseProtocol } from './protocols.ts';
-import { parseCidr, parseIpv6Cidr, parseTraffic } from './traffic.ts';
+import { parseCidr, parseIpv6Cidr, parseTraffic, unusualSpelling } from './traffic.ts';
 
 /** The number of the final deny, which cannot be changed. */
 const LAST_NUMBER = 32767;
@@ -21,7 +22,7 @@ function cidrOf({ CidrBlock, Ipv6CidrBlock }: NetworkAclEntry): string {
   return parseCidr(required(CidrBlock, 'CidrBlock'), 'CidrBlock');
 }
 
-export function parseAclEntry(request: NetworkAclEntry): AclEntry {
+export function parseAclEntry(request: NetworkAclEntry): StoredAclEntry {
   const { IcmpTypeCode, PortRange, Egress } = request;
   const number = required(request.RuleNumber, 'RuleNumber');
   checkRuleNumber(number);
@@ -33,18 +34,29 @@ export function parseAclEntry(request: NetworkAclEntry): AclEntry {
   const traffic = isIcmp
     ? parseTraffic(name, IcmpTypeCode?.Type, IcmpTypeCode?.Code)
     : parseTraffic(name, PortRange?.From, PortRange?.To);
-  return { ...traffic, number, action, direction: Egress ? 'egress' : 'ingress', cidr: cidrOf(request) };
+  return {
+    ...traffic,
+    number,
+    action,
+    direction: Egress ? 'egress' : 'ingress',
+    cidr: cidrOf(request),
+    spelling: unusualSpelling(request.Ipv6CidrBlock),
+    ports: isIcmp && (PortRange?.From || PortRange?.To) ? PortRange : undefined,
+  };
 }
 
-const toEntryView = ({ number, direction, action, cidr, protocol, from, to }: AclEntry): NetworkAclEntry => ({
-  RuleNumber: number,
-  Egress: direction === 'egress',
-  RuleAction: action,
-  Protocol: String(protocol),
-  ...(cidr.includes(':') ? { Ipv6CidrBlock: cidr } : { CidrBlock: cidr }),
-  ...(hasPorts(protocol) && { PortRange: { From: from, To: to } }),
-  ...(hasTypes(protocol) && { IcmpTypeCode: { Type: from, Code: to } }),
-});
+function toEntryView(entry: StoredAclEntry): NetworkAclEntry {
+  const { number, direction, action, cidr, protocol, from, to, spelling = cidr, ports } = entry;
+  return {
+    RuleNumber: number,
+    Egress: direction === 'egress',
+    RuleAction: action,
+    Protocol: String(protocol),
+    ...(isIpv6(cidr) ? { Ipv6CidrBlock: spelling } : { CidrBlock: cidr }),
+    PortRange: hasPorts(protocol) ? { From: from, To: to } : ports,
+    ...(hasTypes(protocol) && { IcmpTypeCode: { Type: from, Code: to } }),
+  };
+}
 
 const FINAL_DENIES = DIRECTIONS.map((direction): AclEntry => ({
   ...ALL_TRAFFIC,

@@ -27,6 +27,7 @@ export interface Vpc {
   subnets: Subnet[];
   routeTables: RouteTable[];
   acls: NetworkAcl[];
+  publicAccessExclusions?: PublicAccessExclusion[] | undefined;
   internetGatewayId?: string | undefined;
   vpnGatewayId?: string | undefined;
   /** A copy of that gateway's connections, with their static routes. */
@@ -39,6 +40,17 @@ export interface Vpc {
   deletedSubnetIds?: string[];
   retiredNetworks?: RetiredNetwork[] | undefined;
 }
+
+/** Frees a VPC or one of its subnets from the account's block on public access. */
+export interface PublicAccessExclusion {
+  id: string;
+  resourceId: string;
+  mode: 'allow-bidirectional' | 'allow-egress';
+  createdAt: number;
+  updatedAt: number;
+}
+
+export type PublicAccessBlock = 'off' | 'block-bidirectional' | 'block-ingress';
 
 /** What a deleted subnet has, or may yet get, in CloudStack. */
 export interface RetiredNetwork {
@@ -62,6 +74,7 @@ export interface Subnet {
    * with CloudStack's security groups. `existing` is any other network that was made in CloudStack.
    */
   kind: 'tier' | 'isolated' | 'native' | 'existing';
+  /** For a subnet without IPv4, which stays empty, this is its `ipv6Cidr`. */
   cidr: string;
   /** As it was given. All tiers of a VPC are in one CloudStack zone, whichever they name. */
   zone: string;
@@ -109,14 +122,21 @@ export interface Route {
   destination: string;
   /** A copy of that list's ranges. */
   cidrs?: string[] | undefined;
-  /** The id of an internet, NAT or VPN gateway. */
+  /** The id of a gateway or an interface. */
   target: string;
 }
 
 export interface NetworkAcl {
   id: string;
   isDefault: boolean;
-  entries: AclEntry[];
+  entries: StoredAclEntry[];
+}
+
+export interface StoredAclEntry extends AclEntry {
+  /** An IPv6 range as it was written, if that is not the usual way. */
+  spelling?: string | undefined;
+  /** Those that came with an ICMP entry. They select nothing. */
+  ports?: { From?: number | undefined; To?: number | undefined } | undefined;
 }
 
 export interface NatGateway {
@@ -128,6 +148,8 @@ export interface NatGateway {
 export interface Rule extends Omit<GroupRule, 'peer'> {
   id: string;
   description?: string | undefined;
+  /** An IPv6 range as it was written, if that is not the usual way. */
+  spelling?: string | undefined;
   /** A prefix list comes with a copy of its ranges. */
   peer: GroupRule['peer'] | { prefixListId: string; cidrs: string[] };
 }
@@ -194,6 +216,10 @@ export interface Interface {
   groups: { id: string; name: string }[];
   /** The primary address first. */
   addresses: PrivateAddress[];
+  /** They only read back. */
+  ipv6Addresses?: string[] | undefined;
+  /** `SourceDestCheck` is off. */
+  mayForward?: boolean | undefined;
   wantsPublicIp: boolean;
   /** An automatic address is to be acquired for it. */
   awaitsPublicIp?: boolean | undefined;
@@ -210,6 +236,8 @@ export interface VpcState {
   vpc: Vpc;
   groups: Group[];
   interfaces: Interface[];
+  /** The account's. */
+  publicAccessBlock?: PublicAccessBlock | undefined;
 }
 
 export const isRouted = (subnet: Subnet): subnet is Subnet & { kind: 'tier' | 'isolated' } =>

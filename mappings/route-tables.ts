@@ -4,7 +4,7 @@ import type { Filters } from './filters.ts';
 import { idFromUuid } from './ids.ts';
 import { isIpv6 } from './ipv6-ranges.ts';
 import type { Interface, Route, RouteTable, Vpc } from './network-model.ts';
-import { isAttached, propagatedRoutes } from './routes.ts';
+import { isAttached, isInterfaceId, propagatedRoutes } from './routes.ts';
 import { localRangesOf } from './vpc-ranges.ts';
 
 export const ASSOCIATED = { State: 'associated' } as const;
@@ -15,6 +15,7 @@ function destinationOf({ destination, cidrs }: Omit<Route, 'target'>): RouteView
 }
 
 function targetOf({ target }: Route): RouteView {
+  if (isInterfaceId(target)) return { NetworkInterfaceId: target };
   if (target.startsWith('eigw-')) return { EgressOnlyInternetGatewayId: target };
   return target.startsWith('nat-') ? { NatGatewayId: target } : { GatewayId: target };
 }
@@ -25,6 +26,13 @@ const toRouteView = (vpc: Vpc, route: Route): RouteView => ({
   Origin: 'CreateRoute',
   State: isAttached(vpc, route.target) ? 'active' : 'blackhole',
 });
+
+/** A route to an interface is a blackhole until that is attached. */
+function withInstance(route: RouteView, targets: readonly Interface[], ownerId: string): RouteView {
+  const { vmUuid } = targets.find(({ id }) => id === route.NetworkInterfaceId)?.attachment ?? {};
+  if (vmUuid === undefined) return route;
+  return { ...route, InstanceId: idFromUuid('i', vmUuid), InstanceOwnerId: ownerId, State: 'active' };
+}
 
 /** `nic` has the next hop's address. A private gateway has no counterpart in EC2, so its routes name no target. */
 export const toStaticRouteView = ({ cidr, nexthop }: StaticRoute, nic: Interface | undefined): RouteView => ({
@@ -56,6 +64,7 @@ export const toRouteTableView = (
   table: RouteTable,
   ownerId: string,
   staticRoutes: RouteView[] = [],
+  targets: readonly Interface[] = [],
 ): RouteTableView => ({
   RouteTableId: table.id,
   VpcId: vpc.id,
@@ -65,7 +74,7 @@ export const toRouteTableView = (
   Routes: [
     ...localRangesOf(vpc).map(localRoute),
     ...staticRoutes,
-    ...table.routes.map((route) => toRouteView(vpc, route)),
+    ...table.routes.map((route) => withInstance(toRouteView(vpc, route), targets, ownerId)),
     ...propagatedRoutes(vpc, table).map((route): RouteView => ({
       ...toRouteView(vpc, route),
       Origin: 'EnableVgwRoutePropagation',

@@ -1,7 +1,7 @@
 import { groupBy } from './group-by.ts';
 import { isIpv6 } from './ipv6-ranges.ts';
 import type { RouteIntent } from './network-intent.ts';
-import type { Route, RouteTable, Subnet, Vpc } from './network-model.ts';
+import type { Route, RouteTable, Subnet, Vpc, VpcState } from './network-model.ts';
 
 export const routeTableOf = (vpc: Vpc, subnet: Subnet): RouteTable | undefined =>
   vpc.routeTables.find(({ id, mainAssociationId }) =>
@@ -36,4 +36,18 @@ export function plainRoutes(vpc: Vpc, table: RouteTable): Route[] {
   const all = [...table.routes.filter(({ cidrs }) => !cidrs), ...listed, ...propagatedRoutes(vpc, table)];
   const ipv4 = all.filter(({ destination }) => !isIpv6(destination));
   return Array.from(groupBy(ipv4, ({ destination }) => destination).values(), ([first]) => first);
+}
+
+export const isInterfaceId = (target: string): boolean => target.startsWith('eni-');
+
+/** The routes by which EC2 would send a subnet's IPv4 traffic through an instance. The routers carry none of them. */
+export function routesThroughInstances({ vpc, interfaces }: VpcState): string[] {
+  const forwarding = new Set(interfaces.filter((nic) => nic.mayForward && nic.attachment).map(({ id }) => id));
+  if (forwarding.size === 0) return [];
+  return vpc.subnets.flatMap((subnet) => {
+    const table = routeTableOf(vpc, subnet);
+    return (table ? plainRoutes(vpc, table) : [])
+      .filter(({ target }) => forwarding.has(target))
+      .map(({ destination, target }) => `from ${subnet.id} to ${destination} through ${target}`);
+  });
 }

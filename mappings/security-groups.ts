@@ -3,6 +3,7 @@ import type { Filters } from './filters.ts';
 import { groupBy } from './group-by.ts';
 import { plainRules } from './group-rules.ts';
 import { arnOf } from './ids.ts';
+import { isIpv6 } from './ipv6-ranges.ts';
 import { EVERYWHERE } from './network-defaults.ts';
 import type { Direction } from './network-intent.ts';
 import type { Group, Rule } from './network-model.ts';
@@ -13,9 +14,9 @@ export const restrictsEgress = ({ rules }: Group): boolean =>
     (rule) => rule.direction === 'egress' && rule.protocol === ALL && peerOf(rule).v4 === EVERYWHERE,
   );
 
-function peerOf({ peer }: Rule): { v4?: string; v6?: string; groupId?: string; prefixListId?: string } {
+function peerOf({ peer, spelling }: Rule): { v4?: string; v6?: string; groupId?: string; prefixListId?: string } {
   if (!('cidr' in peer)) return peer;
-  return peer.cidr.includes(':') ? { v6: peer.cidr } : { v4: peer.cidr };
+  return isIpv6(peer.cidr) ? { v6: spelling ?? peer.cidr } : { v4: peer.cidr };
 }
 
 /** EC2 shows the rules for one kind of traffic as one permission. */

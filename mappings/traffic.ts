@@ -19,6 +19,14 @@ export function parseIpv6Cidr(text: string, parameter: string): string {
   return `${ipaddr.IPv6.networkAddressFromCIDR(text).toRFC5952String()}/${ipaddr.IPv6.parseCIDR(text)[1]}`;
 }
 
+/** Terraform compares some ranges as text, so `::0/0` has to read back as that. One with host bits reads as its block. */
+export function unusualSpelling(text: string | undefined): string | undefined {
+  if (!text || !ipaddr.IPv6.isValidCIDR(text)) return undefined;
+  const [address, length] = ipaddr.IPv6.parseCIDR(text);
+  const usual = parseIpv6Cidr(text, 'Ipv6CidrBlock');
+  return text !== usual && `${address.toRFC5952String()}/${length}` === usual ? text : undefined;
+}
+
 /** As on EC2, a protocol without ports or types means all of its traffic, whatever range comes with it. */
 export function parseTraffic(name: string, from: number | undefined, to: number | undefined): Traffic {
   const protocol = parseProtocol(name);

@@ -9,6 +9,7 @@ import { parseCidr } from './traffic.ts';
 
 const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '100.64.0.0/10'];
 
+const RESERVED_RANGES = ['0.0.0.0/8', '127.0.0.0/8', '169.254.0.0/16', '224.0.0.0/3'];
 /** EC2's own, for a default VPC that has no subnet to take a range from. */
 const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
 
@@ -26,8 +27,9 @@ export function parseVpcRange(text: string | undefined): string {
   if (prefixLength(cidr) < 16 || prefixLength(cidr) > 28) {
     throw new Ec2Error('InvalidVpc.Range', `The CIDR '${cidr}' is invalid. A VPC is from a /16 to a /28.`);
   }
-  if (PRIVATE_RANGES.some((range) => contains(range, cidr))) return cidr;
-  throw new Ec2Error('InvalidVpc.Range', `CloudStack takes a CidrBlock only inside ${PRIVATE_RANGES.join(', ')}.`);
+  const reserved = RESERVED_RANGES.find((range) => contains(range, cidr));
+  if (reserved) throw new Ec2Error('InvalidVpc.Range', `The CIDR '${cidr}' is invalid. ${reserved} is reserved.`);
+  return cidr;
 }
 
 function enclosingRange([first = EVERYWHERE, ...others]: string[]): string {

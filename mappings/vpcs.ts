@@ -3,7 +3,7 @@ import { usableRange } from './addressing.ts';
 import { standardDhcpOptionsId } from './dhcp-options.ts';
 import type { Filters } from './filters.ts';
 import { arnOf, derivedId } from './ids.ts';
-import { toSubnetIpv6View, toVpcIpv6View } from './ipv6-ranges.ts';
+import { isIpv6, toSubnetIpv6View, toVpcIpv6View } from './ipv6-ranges.ts';
 import type { Subnet, Vpc } from './network-model.ts';
 import { rangesOf } from './vpc-ranges.ts';
 import type { ZoneLabel } from './zones.ts';
@@ -58,16 +58,16 @@ export const toSubnetView = (vpc: Vpc, subnet: Subnet, facts: SubnetFacts): Subn
   VpcId: vpc.id,
   OwnerId: facts.ownerId,
   State: 'available',
-  CidrBlock: subnet.cidr,
+  CidrBlock: isIpv6(subnet.cidr) ? undefined : subnet.cidr,
   AvailabilityZone: facts.zone.name,
   AvailabilityZoneId: facts.zone.zoneId,
-  AvailableIpAddressCount: Math.max(usableRange(subnet.cidr).size - facts.usedAddresses, 0),
+  AvailableIpAddressCount: isIpv6(subnet.cidr) ? 0 : Math.max(usableRange(subnet.cidr).size - facts.usedAddresses, 0),
   DefaultForAz: subnet.isDefault,
   MapPublicIpOnLaunch: subnet.mapPublicIp,
   MapCustomerOwnedIpOnLaunch: false,
   AssignIpv6AddressOnCreation: subnet.assignsIpv6 ?? false,
   Ipv6CidrBlockAssociationSet: subnet.ipv6Cidr ? [toSubnetIpv6View(subnet.id, subnet.ipv6Cidr)] : [],
-  Ipv6Native: false,
+  Ipv6Native: isIpv6(subnet.cidr),
   EnableDns64: subnet.hasDns64 ?? false,
   PrivateDnsNameOptionsOnLaunch: {
     HostnameType: subnet.hostnameType ?? 'ip-name',

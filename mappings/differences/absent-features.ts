@@ -20,10 +20,9 @@ export const ABSENT_FEATURES: readonly AbsentFeature[] = [
   { what: 'Transit gateways', actions: /^ec2:.*TransitGateway/, advice: 'Keep the subnets in one VPC.' },
   { what: 'VPC peering', actions: /^ec2:.*VpcPeering/, advice: 'Keep the subnets in one VPC.' },
   { what: 'VPC endpoints', actions: /^ec2:.*VpcEndpoint/, advice: 'Reach services through a NAT gateway.' },
-  { what: 'IPv6 addresses', actions: /^ec2:.*Ipv6/, advice: 'Use IPv4.' },
   {
     what: 'IPAM and own address pools',
-    actions: /^ec2:.*(Ipam|Byoip|Ipv4Pool|AddressTransfer)/,
+    actions: /^ec2:.*(Ipam|Byoip|Ipv[46]Pool|AddressTransfer)/,
     advice: "Give ranges yourself. Public addresses come from the cloud's pool.",
   },
   {

@@ -16,7 +16,7 @@ export const networkRefusals = {
   }),
   defaultVpc: refused({
     what: 'A new subnet or a VPN gateway in the default VPC',
-    effect: 'Its subnets are separate CloudStack networks, with no router in common.',
+    effect: 'Its subnets are separate CloudStack networks, one in each CloudStack zone, with no router in common.',
     advice: 'Create a VPC.',
   }),
   foreignNetwork: refused({
@@ -60,9 +60,30 @@ export const networkRefusals = {
     advice: 'Allocate another address.',
   }),
   routeToInstance: refused({
-    what: 'A route to an instance or interface',
-    effect: '`SourceDestCheck` cannot be turned off.',
+    what: 'Sending traffic through an instance, by a route to it with `SourceDestCheck` off',
+    effect:
+      "CloudStack's routes hold for a whole VPC, cannot be a default route, and do not pass the instance's groups.",
     advice: 'Use a NAT gateway or a VPN gateway.',
+  }),
+  routeInsideVpc: refused({
+    what: 'A route for addresses inside the VPC, or a route table on a gateway',
+    effect: "CloudStack's router delivers such traffic directly.",
+    advice: 'Have the senders address the appliance itself.',
+  }),
+  ipv6OnlySubnet: refused({
+    what: 'An instance, interface or NAT gateway in a subnet without IPv4',
+    effect: 'IPv6 carries no traffic here.',
+    advice: 'Use a subnet that has a `CidrBlock`.',
+  }),
+  publicRange: refused({
+    what: 'An instance in a VPC whose range is not private, on a stock cloud',
+    effect: 'CloudStack takes such a range only from 4.20, with `allow.non.rfc1918.compliant.ips` on.',
+    advice: 'Use a range in 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 or 100.64.0.0/10, or ask the operator.',
+  }),
+  unblockableNetwork: refused({
+    what: 'Block Public Access together with an instance on a network made in CloudStack',
+    effect: 'The gateway has no router there on which to block traffic, so an exclusion does not help either.',
+    advice: 'Keep the instances in subnets made with `CreateSubnet`.',
   }),
   foreignGroup: refused({
     what: 'A rule that names a group of another account or VPC',

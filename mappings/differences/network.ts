@@ -45,6 +45,12 @@ export const networkDifferences = {
     advice: 'To survive the loss of a zone, use one VPC in each.',
     tag: 'zone-isolation=none',
   }),
+  spareZone: weaker({
+    what: "An instance in a default subnet, under a zone name that is not that zone's own",
+    effect: 'Several names stand for one CloudStack zone. The name reads back, and isolates no faults.',
+    advice: '`ec2-gateway doctor` shows what each name stands for.',
+    tag: 'zone-isolation=none',
+  }),
   largeSubnet: weaker({
     what: 'A subnet larger than a /22',
     effect:
@@ -89,9 +95,22 @@ export const networkDifferences = {
     values: [false],
     tag: 'dns-resolver=on',
   }),
+  sourceDestCheck: recorded({
+    what: '`SourceDestCheck`',
+    effect: "In the gateway's own subnets CloudStack checks no addresses, whether it is on or off.",
+    advice: 'Nothing is needed.',
+    values: [false],
+  }),
+  hostChecksAddresses: weaker({
+    what: 'Turning `SourceDestCheck` off on a network made in CloudStack',
+    effect:
+      "The setting reads back. Where the network has security groups, its hosts go on dropping other addresses' packets.",
+    advice: 'Use a subnet made with `CreateSubnet`.',
+    tag: 'source-dest-check=on',
+  }),
   ipv6: weaker({
-    what: 'IPv6 in a VPC: a range, a route, an egress-only gateway or a subnet option',
-    effect: 'It reads back, with a range from fd00::/8. Instances get no IPv6 address, and no IPv6 traffic passes.',
+    what: 'IPv6 in a VPC: a range, an address, a route, an egress-only gateway or a subnet option',
+    effect: 'It reads back, from a range in fd00::/8. No guest has such an address, and no IPv6 traffic passes.',
     advice: 'Use IPv4, which a dual-stack VPC has as asked.',
     tag: 'ipv6=not-routed',
   }),

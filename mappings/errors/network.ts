@@ -1,3 +1,5 @@
+import { whyRefused } from '../differences/difference.ts';
+import { networkRefusals } from '../differences/network-refusals.ts';
 import type { ErrorRule } from './rule.ts';
 
 export const networkErrors: ErrorRule[] = [
@@ -27,6 +29,12 @@ export const networkErrors: ErrorRule[] = [
     text: /Cidr size can't be less than/,
     as: 'InvalidSubnet.Range',
     message: "CidrBlock is larger than CloudStack's network.guest.cidr.limit allows (a /22 unless it was changed).",
+  },
+  {
+    command: /^create(VPC|Network)$/,
+    text: /not RFC ?1918/,
+    as: 'InvalidVpc.Range',
+    message: whyRefused(networkRefusals.publicRange),
   },
   {
     command: /^deleteNetwork$/,

@@ -95,7 +95,6 @@ describe('on a running instance', () => {
     [{ Attribute: 'disableApiStop' }, 'MissingParameter'],
     [{ Attribute: 'disableApiStop', Value: 'perhaps' }, 'InvalidParameterValue'],
     [{ DisableApiStop: { Value: true }, DisableApiTermination: { Value: true } }, 'InvalidParameterCombination'],
-    [{ SourceDestCheck: { Value: false } }, 'UnsupportedOperation'],
     [{ InstanceInitiatedShutdownBehavior: { Value: 'explode' } }, 'InvalidParameterValue'],
     [{ Groups: ['sg-0123456789abcdef0'] }, 'InvalidGroup.NotFound'],
   ])('the change %j is refused', ([change, code]) => expectError(modify(InstanceId, change), code));

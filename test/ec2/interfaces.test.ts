@@ -128,8 +128,6 @@ describe('a network interface', () => {
     expect(
       (await ec2.describeNetworkInterfaces({ Filters: filters({ 'group-id': GroupId }) })).NetworkInterfaces,
     ).toMatchObject([{ NetworkInterfaceId }]);
-    const unchecked = ec2.modifyNetworkInterfaceAttribute({ NetworkInterfaceId, SourceDestCheck: { Value: false } });
-    await expectError(unchecked, 'UnsupportedOperation', /SourceDestCheck/);
   });
 
   it('is refused clearly if a VM made in CloudStack has taken its address', async () => {

@@ -3,6 +3,7 @@ import { idFromUuid } from '../../mappings/ids.ts';
 import { sandboxUsers } from '../../src/sandbox/index.ts';
 import { expectError, filters } from '../support/expect.ts';
 import { useGateway } from '../support/gateway.ts';
+import { untilState } from '../support/instances.ts';
 
 const CANONICAL = '099720109477';
 const JAMMY = 'ubuntu/images/hvm-ssd/ubuntu-jammy-22.04-amd64-server-*';
@@ -142,6 +143,25 @@ describe('on a stock cloud', () => {
     expect((await shown(false)).LaunchTemplateData.ImageId).toBe(ImageId);
     const { Instances } = await ec2.runInstances({ LaunchTemplate: { LaunchTemplateName }, MinCount: 1, MaxCount: 1 });
     expect(Instances[0].ImageId).toBe(resolved);
+  });
+
+  test('a version whose parameter resolves to nothing is listed as it was given', async () => {
+    const [LaunchTemplateName, ImageId] = ['unresolved', 'resolve:ssm:/our/own/parameter'];
+    await gateway.ec2.createLaunchTemplate({ LaunchTemplateName, LaunchTemplateData: { ImageId } });
+    const listed = await gateway.ec2.describeLaunchTemplateVersions({ LaunchTemplateName, ResolveAlias: true });
+    expect(listed.LaunchTemplateVersions).toMatchObject([{ LaunchTemplateData: { ImageId } }]);
+  });
+
+  test.for([
+    ['Amazon Linux 2023', '/dev/xvda'],
+    ['Debian 12 (Bookworm)', '/dev/xvda'],
+    ['Ubuntu 24.04 LTS', '/dev/sda1'],
+  ])('%s has the root device that it has on AWS', async ([name, RootDeviceName]) => {
+    const ImageId = await idOf(gateway, name);
+    const root = { RootDeviceName, BlockDeviceMappings: [{ DeviceName: RootDeviceName }] };
+    expect((await gateway.ec2.describeImages({ ImageIds: [ImageId] })).Images).toMatchObject([root]);
+    const { InstanceId } = await launch(gateway, ImageId);
+    expect(await untilState(gateway, InstanceId, 'running')).toMatchObject(root);
   });
 
   test('SSM lists a path in pages', async () => {

@@ -122,7 +122,7 @@ describe('route tables', () => {
     await expectError(create({ GatewayId, DestinationCidrBlock: '10.1/16' }), 'InvalidParameterValue');
     await expectError(create({ GatewayId: 'igw-00000000' }), 'InvalidGatewayID.NotFound');
     await expectError(create({ GatewayId, NatGatewayId: 'nat-00000000' }), 'InvalidParameterCombination');
-    for (const name of ['InstanceId', 'NetworkInterfaceId', 'TransitGatewayId', 'VpcPeeringConnectionId']) {
+    for (const name of ['TransitGatewayId', 'VpcPeeringConnectionId']) {
       await expectError(create({ [name]: 'x-00000000' }), 'UnsupportedOperation', new RegExp(name));
     }
     await expectError(ec2.replaceRoute({ RouteTableId, ...EVERYWHERE, GatewayId }), 'InvalidParameterValue');

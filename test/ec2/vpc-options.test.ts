@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { expectError, tagsOf } from '../support/expect.ts';
-import { afterTest, useGateway } from '../support/gateway.ts';
+import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
 import { describeInstance, launch } from '../support/instances.ts';
 import {
   attachInternet,
@@ -53,6 +53,22 @@ describe('a second range', () => {
   });
 });
 
+describe('a range that is not private', () => {
+  async function launchIn(cloud) {
+    const VpcId = await makeVpc(cloud, '172.0.0.0/16');
+    return launch(cloud, { SubnetId: await makeSubnet(cloud, { VpcId, CidrBlock: '172.0.1.0/24' }) });
+  }
+
+  it('names the setting when a stock cloud refuses its first instance', () =>
+    expectError(launchIn(gateway), 'InvalidVpc.Range', /allow\.non\.rfc1918\.compliant\.ips/));
+
+  it('works where the operator allows it', async () => {
+    const lenient = await startGateway({ sandbox: { settings: { 'allow.non.rfc1918.compliant.ips': 'true' } } });
+    afterTest(lenient.close);
+    expect((await launchIn(lenient)).PrivateIpAddress).toBe('172.0.1.4');
+  });
+});
+
 describe('a dual-stack VPC', () => {
   it('reads back its IPv6, says that it is not routed, and opens nothing for it', async () => {
     const { ec2 } = gateway;
@@ -84,7 +100,6 @@ describe('a dual-stack VPC', () => {
     for (const { Tags } of [await readVpc(VpcId), subnet, table]) {
       expect(tagsOf(Tags)).toEqual({ 'aws:cloudstack:ipv6': 'not-routed' });
     }
-    await expectError(launch(gateway, { SubnetId, Ipv6AddressCount: 1 }), 'UnsupportedOperation', /Ipv6AddressCount/);
     expect((await launch(gateway, { SubnetId })).NetworkInterfaces[0].Ipv6Addresses).toEqual([]);
     expect((await tierAcl(gateway, SubnetId))('Egress', '198.51.100.7', 443)).toBe(false);
   });

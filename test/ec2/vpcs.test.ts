@@ -77,7 +77,7 @@ describe('a VPC', () => {
       'UnsupportedOperation',
       /Ipv6/,
     );
-    for (const CidrBlock of ['10.0.0.0/8', '10.0.0.0/29', '198.18.0.0/16']) {
+    for (const CidrBlock of ['10.0.0.0/8', '10.0.0.0/29', '127.0.0.0/16']) {
       await expectError(ec2.createVpc({ CidrBlock }), 'InvalidVpc.Range');
     }
   });

@@ -99,6 +99,11 @@ export async function buildWorld(account, mark) {
   const { EgressOnlyInternetGateway } = await ec2.createEgressOnlyInternetGateway(dualStack);
   world.egressOnly = EgressOnlyInternetGateway.EgressOnlyInternetGatewayId;
 
+  const exclusion = { ...dualStack, InternetGatewayExclusionMode: 'allow-bidirectional' };
+  world.exclusion = (
+    await ec2.createVpcBlockPublicAccessExclusion(exclusion)
+  ).VpcBlockPublicAccessExclusion.ExclusionId;
+
   const Type = 'ipsec.1';
   world.customer = (
     await ec2.createCustomerGateway({ Type, PublicIp: '192.0.2.1', BgpAsn: 65000 })

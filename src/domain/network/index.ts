@@ -28,7 +28,9 @@ export { planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
 export { networkParameters } from './instances/launch-request.ts';
 export { parkingNetworks } from './instances/parking.ts';
 export { reassigning } from './instances/secondary-addresses.ts';
-export { loadInstanceNetworks, loadInterfaces, loadRecordedDisclosures } from './interfaces/instance-interfaces.ts';
+export { loadRecordedDisclosures } from './interfaces/disclosures.ts';
+export { loadInstanceNetworks, loadInterfaces } from './interfaces/instance-interfaces.ts';
+export { editInterface, setSourceDestCheck } from './interfaces/interface-attributes.ts';
 export { addInterface, attachable, interfaceIn, takeAddresses } from './interfaces/interface-edits.ts';
 export { setGroups } from './interfaces/interface-groups.ts';
 export { interfaces, listInterfaces, standaloneView, type InterfaceResource } from './interfaces/interfaces.ts';
@@ -41,6 +43,7 @@ export { egressOnlyGateways, toEgressOnlyGatewayView } from './routing/egress-on
 export { internetGatewayRecords, internetGateways, type InternetGatewayResource } from './routing/internet-gateways.ts';
 export { natGateways } from './routing/nat-gateways.ts';
 export { changeAcl, madeInCloudStack, networkAcls } from './routing/network-acls.ts';
+export { blockPublicAccess, publicAccessExclusions } from './routing/public-access.ts';
 export { changeTable, routeTables } from './routing/route-tables.ts';
 export { awaitTunnels, changeVpnGateway, checkTunnels, readVpnGateway, setConnections } from './routing/vpn-change.ts';
 export { depositKey, holdingKey, newKey, requestedKey } from './routing/vpn-keys.ts';
@@ -56,9 +59,9 @@ export { changeVpc, dropInstances, type ChangeOptions, type VpcEdit } from './st
 export { defaultVpcId } from './state/default-vpc.ts';
 export { showAsDeleted, withDeleted } from './state/deleted.ts';
 export { loadGroups } from './state/groups.ts';
+export { readPublicAccess, type PublicAccessRecord } from './state/public-access.ts';
 export {
   groupRecords,
-  interfaceRecords,
   listLiveNatGateways,
   natGatewayRecords,
   NETWORKS,

@@ -13,6 +13,9 @@ export const DEFAULT_SUBNET = subnetOf('10.1.1.1', '255.255.255.0');
 
 export const tiersOf = (cloud: Cloud, vpc: Vpc): Network[] => cloud.networks.where((tier) => tier.vpc === vpc);
 
+export const isGuestRange = (cloud: Cloud, cidr: string): boolean =>
+  isPrivate(cidr) || (cloud.atLeast('4.20') && cloud.enabled('allow.non.rfc1918.compliant.ips'));
+
 export function subnetAskedFor(call: Call): Subnet | undefined {
   const gateway = call.text('gateway');
   const netmask = call.text('netmask');
@@ -26,7 +29,8 @@ export function subnetAskedFor(call: Call): Subnet | undefined {
   }
   const limit = call.cloud.amount('network.guest.cidr.limit');
   if (prefix < limit && !call.isAdmin) throw invalid(`Cidr size can't be less than ${limit}`);
-  if (!isPrivate(subnet.cidr)) throw invalid(`Virtual Guest Cidr ${subnet.cidr} is not RFC 1918 or 6598 compliant`);
+  if (!isGuestRange(call.cloud, subnet.cidr))
+    throw invalid(`Virtual Guest Cidr ${subnet.cidr} is not RFC 1918 or 6598 compliant`);
   return subnet;
 }
 

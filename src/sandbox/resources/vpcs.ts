@@ -5,7 +5,7 @@ import { BY_NAME, filtered, inScope, listed } from '../api/listing.ts';
 import { bareTags, ownerFields, serviceViews, zoneFields } from '../api/views.ts';
 import type { Vpc } from '../model/routed.ts';
 import type { Fields } from '../model/rows.ts';
-import { isIpv4Cidr, isPrivate } from '../state/cidr.ts';
+import { isIpv4Cidr } from '../state/cidr.ts';
 import type { Cloud } from '../state/cloud.ts';
 import { newRow } from '../state/table.ts';
 import { addressesOf, ensureSourceNat, releaseAddress } from './address-pool.ts';
@@ -13,7 +13,7 @@ import { hasRouters } from './network-offerings.ts';
 import { defaultDomain, namingAskedFor, networkView } from './networks.ts';
 import { checkQuota } from './quotas.ts';
 import { notInRightState, refuseWhileBooting, replaceRouter, startRouter } from './routers.ts';
-import { tiersOf } from './subnets.ts';
+import { isGuestRange, tiersOf } from './subnets.ts';
 
 const vpcView = (cloud: Cloud, vpc: Vpc): Fields => ({
   id: vpc.id,
@@ -70,7 +70,7 @@ function addVpc(call: Call): Vpc {
     throw invalid('Provider VpcVirtualRouter should be enabled in at least one physical network of the zone specified');
   }
   if (!isIpv4Cidr(cidr)) throw invalid(`Invalid CIDR specified ${cidr}`);
-  if (!isPrivate(cidr)) throw invalid(`Guest Cidr ${cidr} is not RFC1918 compliant`);
+  if (!isGuestRange(cloud, cidr)) throw invalid(`Guest Cidr ${cidr} is not RFC1918 compliant`);
   checkQuota(cloud, owner, { vpc: 1 });
   const domain = naming.domain ?? defaultDomain(owner);
   return cloud.vpcs.add({

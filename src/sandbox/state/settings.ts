@@ -23,6 +23,7 @@ export type ResourceType = (typeof RESOURCE_TYPES)[number][0];
 
 /** The settings that the sandbox acts on, with CloudStack's defaults. */
 export const STOCK_SETTINGS: Readonly<Record<string, string>> = {
+  'allow.non.rfc1918.compliant.ips': 'false',
   'allow.public.user.templates': 'true',
   'allow.user.expunge.recover.vm': 'false',
   'allow.user.force.stop.vm': 'true',

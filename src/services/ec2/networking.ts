@@ -12,10 +12,12 @@ import { routing } from './routing.ts';
 import { securityGroupActions } from './security-groups/index.ts';
 import { subnetActions } from './subnets/index.ts';
 import { vpcActions } from './vpcs/index.ts';
+import { publicAccessActions } from './vpcs/public-access.ts';
 
 export const networking = combine(
   vpcActions,
   subnetActions,
+  publicAccessActions,
   securityGroupActions,
   prefixListActions,
   addressActions,

@@ -4,6 +4,8 @@ import { also, answered, mixing } from './cases.ts';
 const ANYWHERE = '0.0.0.0/0';
 const aclEntry = { RuleNumber: 7, Egress: false, Protocol: '-1', RuleAction: 'allow', CidrBlock: ANYWHERE };
 
+const allowEgress = { InternetGatewayExclusionMode: 'allow-egress' };
+
 export function networkRequests(theirs, mine) {
   const pairs = mixing(theirs, mine);
   const nic = { NetworkInterfaceId: theirs.nic };
@@ -22,6 +24,12 @@ export function networkRequests(theirs, mine) {
     DeleteVpc: { VpcId: theirs.vpc },
     AssociateVpcCidrBlock: { VpcId: theirs.vpc, CidrBlock: '10.1.0.0/16' },
     DisassociateVpcCidrBlock: { AssociationId: theirs.rangeAssociation },
+    DescribeVpcBlockPublicAccessOptions: answered(),
+    ModifyVpcBlockPublicAccessOptions: answered({ InternetGatewayBlockMode: 'off' }),
+    CreateVpcBlockPublicAccessExclusion: also([{ VpcId: theirs.vpc }, { SubnetId: theirs.subnet }], allowEgress),
+    DescribeVpcBlockPublicAccessExclusions: { ExclusionIds: [theirs.exclusion] },
+    ModifyVpcBlockPublicAccessExclusion: { ExclusionId: theirs.exclusion, ...allowEgress },
+    DeleteVpcBlockPublicAccessExclusion: { ExclusionId: theirs.exclusion },
     CreateSubnet: { VpcId: theirs.vpc, CidrBlock: '10.0.3.0/24' },
     CreateDefaultSubnet: {
       code: 'DefaultSubnetAlreadyExistsInAvailabilityZone',
@@ -82,6 +90,8 @@ export function networkRequests(theirs, mine) {
     DetachNetworkInterface: { AttachmentId: theirs.attachment },
     AssignPrivateIpAddresses: { ...nic, SecondaryPrivateIpAddressCount: 1 },
     UnassignPrivateIpAddresses: { ...nic, PrivateIpAddresses: ['10.0.2.9'] },
+    AssignIpv6Addresses: { ...nic, Ipv6AddressCount: 1 },
+    UnassignIpv6Addresses: { ...nic, Ipv6Addresses: ['fd00::1'] },
     DescribeNetworkInterfaceAttribute: { ...nic, Attribute: 'description' },
     ModifyNetworkInterfaceAttribute: [
       { ...nic, Description: { Value: 'taken' } },
@@ -103,9 +113,16 @@ export function networkRequests(theirs, mine) {
     AssociateRouteTable: pairs(['RouteTableId', 'routeTable'], ['SubnetId', 'backSubnet']),
     DisassociateRouteTable: { AssociationId: theirs.routeAssociation },
     ReplaceRouteTableAssociation: pairs(['AssociationId', 'routeAssociation'], ['RouteTableId', 'routeTable']),
-    CreateRoute: also(pairs(['RouteTableId', 'routeTable'], ['NatGatewayId', 'nat']), {
-      DestinationCidrBlock: '192.0.2.0/24',
-    }),
+    CreateRoute: also(
+      [
+        ...pairs(['RouteTableId', 'routeTable'], ['NatGatewayId', 'nat']),
+        { RouteTableId: mine.routeTable, NetworkInterfaceId: theirs.nic },
+        { RouteTableId: mine.routeTable, InstanceId: theirs.instance },
+      ],
+      {
+        DestinationCidrBlock: '192.0.2.0/24',
+      },
+    ),
     ReplaceRoute: { ...route, GatewayId: mine.internet },
     DeleteRoute: route,
     EnableVgwRoutePropagation: pairs(['RouteTableId', 'routeTable'], ['GatewayId', 'vpnGateway']),

@@ -1,9 +1,9 @@
-import { Ec2Error, invalidCombination } from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import type { Interface } from '../../../../mappings/network-model.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
-import { loadInterfaces, setGroups } from '../../network/index.ts';
+import { loadInterfaces } from '../../network/index.ts';
 import { instances } from './kind.ts';
 
 /** In device order. */
@@ -18,10 +18,13 @@ export async function interfacesOfInstance(
   return (await loadInterfaces(ctx, [vm]))(vm).map((nic) => ({ nic, vm }));
 }
 
-export async function setInstanceGroups(ctx: Context, instanceId: string, groupIds: readonly string[]): Promise<void> {
-  const [only, ...others] = await interfacesOfInstance(ctx, instanceId);
-  if (!only || others.length > 0) {
-    throw invalidCombination(`${instanceId} does not have exactly one interface. Use ModifyNetworkInterfaceAttribute.`);
-  }
-  await setGroups(ctx, only, groupIds);
+/** For what a request says of an instance, and really belongs to its interface. */
+export async function soleInterfaceOf(ctx: Context, id: string): Promise<{ nic: Interface; vm: VirtualMachine }> {
+  const [only, ...others] = await interfacesOfInstance(ctx, id);
+  if (only && others.length === 0) return only;
+  const count = only ? 'multiple' : 'no';
+  throw new Ec2Error(
+    'InvalidInstanceID',
+    `There are ${count} interfaces attached to instance '${id}'. Specify an interface ID instead.`,
+  );
 }

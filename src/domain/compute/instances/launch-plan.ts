@@ -1,5 +1,6 @@
 import type { RunInstancesRequest, Tag } from '@aws-sdk/client-ec2';
 import { computeDifferences } from '../../../../mappings/differences/compute.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
 import { givenMembers, launchOptionsOf } from '../../../../mappings/instance-options.ts';
@@ -69,6 +70,12 @@ function checkRootSize({ name, offering: { rootdisksize: fixed } }: OfferedType,
   );
 }
 
+/** A subnet made with CreateSubnet discloses its own zone. */
+function zoneDisclosures(ctx: Context, { zone, interfaces, rows }: NetworkPlan): CloudTag[] {
+  const isSpare = zone.name !== rows.zones.nameOf(zone.cloud.id) && interfaces[0]?.subnet.kind !== 'tier';
+  return isSpare ? [acceptWeaker(ctx, networkDifferences.spareZone)] : [];
+}
+
 /** `request` has been merged with its launch template, whose options are checked here for the first time. */
 export async function planLaunch(
   ctx: Context,
@@ -123,13 +130,17 @@ export async function planLaunch(
       zoneName: network.zone.storedName,
       keyName: key?.view.KeyName,
       cloudKeyName: key?.pair.name,
-      image: { Architecture: image.view.Architecture, Platform: image.view.Platform },
+      image: {
+        Architecture: image.view.Architecture,
+        Platform: image.view.Platform,
+        RootDeviceName: disks.root?.device,
+      },
       standIn: image.standIn,
-      tags: originTags,
+      tags: [...originTags, ...zoneDisclosures(ctx, network)],
     },
     record: {
       types: [chosen],
-      options: launchOptionsOf(request, image.view, { association, partitionNumber }),
+      options: launchOptionsOf(request, image.view, network.interfaces[0]?.subnet, { association, partitionNumber }),
       stopProtected: request.DisableApiStop,
       terminationProtected: request.DisableApiTermination,
     },

@@ -3,9 +3,10 @@ import { randomId } from '../../../../mappings/ids.ts';
 import { isRouted, type Attachment, type Interface } from '../../../../mappings/network-model.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Context } from '../../../engine/context.ts';
-import { editVpc, type VpcEdit } from '../state/change.ts';
 import { addInterface, attachable } from '../interfaces/interface-edits.ts';
 import { interfaces } from '../interfaces/interfaces.ts';
+import { editVpc, type VpcEdit } from '../state/change.ts';
+import { refuseWhileBlocked } from '../state/public-access.ts';
 import { interfaceRecords } from '../state/records.ts';
 import { subnetIn } from '../state/topology.ts';
 import { updateSubnet } from '../state/vpc-state.ts';
@@ -64,6 +65,7 @@ async function reserveUnrouted(
     attachment: attachmentFor(planned, launchId),
   };
   await ctx.transact(async (tx) => {
+    await refuseWhileBlocked(tx.records, subnet.id);
     tx.records.put(interfaceRecords, nic);
     await tx.tags.change(interfaces, nic, plan.tags);
   });

@@ -1,6 +1,8 @@
 import { checkAddress } from '../../../../mappings/addressing.ts';
 import { Ec2Error, invalidCombination, invalidValue, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isUuid } from '../../../../mappings/ids.ts';
+import { checkIpv6Addresses, wantedIpv6Addresses } from '../../../../mappings/ipv6-addresses.ts';
+import { requireIpv4 } from '../../../../mappings/ipv6-ranges.ts';
 import { isRouted, type Group, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
@@ -12,6 +14,7 @@ import { requireVpcAddresses } from '../addresses/public-addresses.ts';
 import { chooseGroups, groupsForLaunch } from '../groups/group-choice.ts';
 import { interfaces } from '../interfaces/interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/private-addresses.ts';
+import { refuseWhileBlocked } from '../state/public-access.ts';
 import { subnetIn, type NetworkRows, type Topology } from '../state/topology.ts';
 import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
 import { specsOf, type InterfaceSpec, type NetworkRequest } from './launch-request.ts';
@@ -26,6 +29,7 @@ export interface PlannedInterface {
   groups: Group[];
   /** The primary first; undefined for any free address. */
   addresses: (string | undefined)[];
+  ipv6Addresses: (string | undefined)[];
   wantsPublicIp: boolean;
   /** Addresses that CloudStack has given out on the subnet. */
   inUse: string[];
@@ -128,24 +132,32 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
   async function plan({ spec, subnet }: Located & { spec: InterfaceSpec }): Promise<PlannedInterface> {
     const existingId = spec.NetworkInterfaceId ? canonicalId(interfaces, spec.NetworkInterfaceId) : undefined;
     const addresses = wantedAddresses(spec);
-    if (where.count > 1 && (existingId ?? addresses.find(Boolean))) {
+    const ipv6Addresses = wantedIpv6Addresses(spec);
+    if (where.count > 1 && (existingId ?? [...addresses, ...ipv6Addresses].find(Boolean))) {
       throw invalidCombination('A private address or a network interface can be given only for a single instance.');
     }
-    if (existingId && (spec.Groups?.length || addresses.some(Boolean) || spec.AssociatePublicIpAddress)) {
+    if (
+      existingId &&
+      (spec.Groups?.length || addresses.some(Boolean) || ipv6Addresses.length > 0 || spec.AssociatePublicIpAddress)
+    ) {
       throw invalidCombination('An existing network interface keeps its own groups and addresses.');
     }
     if (existingId && spec.DeleteOnTermination) {
       throw invalidCombination('An existing network interface cannot be given DeleteOnTermination at launch.');
     }
+    requireIpv4(subnet);
     for (const ip of addresses) if (ip) checkAddress(subnet, ip);
+    checkIpv6Addresses(subnet, ipv6Addresses);
     checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress ?? subnet.mapPublicIp, 'AssociatePublicIpAddress');
-    if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length);
+    if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length + ipv6Addresses.length);
+    if (!isRouted(subnet)) await refuseWhileBlocked(ctx.records, subnet.id);
     const wantsPublicIp = spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId);
     if (wantsPublicIp && subnet.kind === 'tier') await requireVpcAddresses(ctx);
     return {
       subnet,
       existingId,
       addresses,
+      ipv6Addresses,
       deviceIndex: spec.DeviceIndex ?? 0,
       deleteOnTermination: spec.DeleteOnTermination ?? !existingId,
       description: spec.Description ?? '',

@@ -1,4 +1,5 @@
 import type { InstanceNetworkInterfaceSpecification, RunInstancesRequest } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidCombination, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
 import type { Honoured } from '../../../../mappings/paths.ts';
 
@@ -6,7 +7,14 @@ export type InterfaceSpec = InstanceNetworkInterfaceSpecification;
 
 export type NetworkRequest = Pick<
   RunInstancesRequest,
-  'SubnetId' | 'SecurityGroupIds' | 'SecurityGroups' | 'PrivateIpAddress' | 'NetworkInterfaces' | 'TagSpecifications'
+  | 'SubnetId'
+  | 'SecurityGroupIds'
+  | 'SecurityGroups'
+  | 'PrivateIpAddress'
+  | 'Ipv6AddressCount'
+  | 'Ipv6Addresses'
+  | 'NetworkInterfaces'
+  | 'TagSpecifications'
 >;
 
 export const networkParameters = {
@@ -34,13 +42,23 @@ export const networkParameters = {
     'NetworkInterfaces.Ipv6AddressCount': [0],
     'NetworkInterfaces.Ipv6PrefixCount': [0],
   },
+  weaker: {
+    Ipv6AddressCount: networkDifferences.ipv6,
+    Ipv6Addresses: networkDifferences.ipv6,
+    'NetworkInterfaces.Ipv6AddressCount': networkDifferences.ipv6,
+    'NetworkInterfaces.Ipv6Addresses': networkDifferences.ipv6,
+  },
 } as const satisfies Honoured<RunInstancesRequest>;
 
 /** The instance-level parameters are a short form of one interface. */
 export function specsOf(request: NetworkRequest): InterfaceSpec[] {
   const { SubnetId, PrivateIpAddress, SecurityGroupIds = [], NetworkInterfaces = [] } = request;
-  if (NetworkInterfaces.length === 0) return [{ DeviceIndex: 0, SubnetId, PrivateIpAddress, Groups: SecurityGroupIds }];
-  if (SubnetId || PrivateIpAddress || SecurityGroupIds.length > 0 || request.SecurityGroups?.length) {
+  const { Ipv6AddressCount, Ipv6Addresses } = request;
+  if (NetworkInterfaces.length === 0) {
+    return [{ DeviceIndex: 0, SubnetId, PrivateIpAddress, Ipv6AddressCount, Ipv6Addresses, Groups: SecurityGroupIds }];
+  }
+  const hasAddress = [PrivateIpAddress, Ipv6AddressCount, Ipv6Addresses?.length].some(Boolean);
+  if (SubnetId || hasAddress || SecurityGroupIds.length > 0 || request.SecurityGroups?.length) {
     throw invalidCombination(
       'Network interfaces and an instance-level subnet ID, private address or security groups may not be specified on the same request',
     );

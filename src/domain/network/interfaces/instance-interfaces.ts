@@ -1,8 +1,5 @@
 import type { Instance } from '@aws-sdk/client-ec2';
-import { isPublic } from '../../../../mappings/addressing.ts';
-import type { Weaker } from '../../../../mappings/differences/difference.ts';
-import { networkDifferences } from '../../../../mappings/differences/network.ts';
-import { namingOf, type Naming } from '../../../../mappings/dns-names.ts';
+import { namingOf } from '../../../../mappings/dns-names.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
 import { fromNic, toInstanceNetwork, type Place } from '../../../../mappings/interfaces.ts';
@@ -15,18 +12,19 @@ import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from '../state/records.ts';
 import { loadNatRows, withActualMappings } from '../state/static-nats.ts';
+import { interfaceDisclosures } from './disclosures.ts';
 
 /** Tells these VMs' interfaces in device order, mostly from the store and the catalogue alone. L2 NICs are in no subnet. */
 export async function loadInterfaces(
   ctx: Context,
   vms: readonly VirtualMachine[],
+  storedVpcs = ctx.records.list(vpcRecords),
 ): Promise<(vm: VirtualMachine) => Interface[]> {
   const defaultVpcId = defaultVpcIdOf(ctx.caller.owner);
   const groupUuids = new Set(vms.flatMap(({ securitygroup }) => securitygroup.map(({ id }) => id)));
-  const mayBeInOurVpc = vms.some(({ nic }) => nic.some(({ type }) => type !== 'Shared'));
   const [records, vpcs, nativeGroups, networks] = await Promise.all([
     ctx.records.list(interfaceRecords, { holders: vms.map(({ id }) => idFromUuid('i', id)) }),
-    mayBeInOurVpc ? ctx.records.list(vpcRecords) : [],
+    storedVpcs,
     ctx.records.list(groupRecords, { ids: Array.from(groupUuids, (uuid) => idFromUuid('sg', uuid)) }),
     ctx.cloud.catalog('listNetworks'),
   ]);
@@ -80,44 +78,16 @@ export async function loadInterfaces(
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }
 
-export const loadNaming = async ({ caller, settings, records }: Context): Promise<Naming> =>
-  namingOf(caller.accountId, settings.region, await records.list(vpcRecords));
-
-const showsOwnAddressAsPublic = ({ addresses: [first] }: Interface): boolean =>
-  first !== undefined && first.public?.ip === first.ip && !isPublic(first.ip);
-
-const DISCLOSURES: [Weaker, (nic: Interface) => boolean | undefined][] = [
-  [networkDifferences.subnetFiltering, (nic) => nic.isUnfiltered],
-  [networkDifferences.lessInbound, (nic) => nic.hasLessInbound],
-  [networkDifferences.lessOutbound, (nic) => nic.hasLessOutbound],
-  [networkDifferences.portForwarding, (nic) => nic.addresses.some((address) => address.public?.isForwarded)],
-  [networkDifferences.sharedAddress, showsOwnAddressAsPublic],
-];
-
-const disclosuresOf = (nics: Interface[]): CloudTag[] =>
-  DISCLOSURES.filter(([, applies]) => nics.some(applies)).map(([{ tag }]) => tag);
-
 /** The network part of each instance. Its VM must have been listed with the `nics` and `secgrp` details. */
 export async function loadInstanceNetworks(
   ctx: Context,
   vms: readonly VirtualMachine[],
 ): Promise<(vm: VirtualMachine) => { view: Partial<Instance>; tags: CloudTag[] }> {
-  const [interfacesOf, naming] = await Promise.all([loadInterfaces(ctx, vms), loadNaming(ctx)]);
+  const vpcs = ctx.records.list(vpcRecords);
+  const interfacesOf = await loadInterfaces(ctx, vms, vpcs);
+  const naming = namingOf(ctx.caller.accountId, ctx.settings.region, await vpcs);
   return (vm) => {
     const nics = interfacesOf(vm);
-    return { view: toInstanceNetwork(nics, naming), tags: disclosuresOf(nics) };
+    return { view: toInstanceNetwork(nics, naming), tags: interfaceDisclosures(nics) };
   };
-}
-
-/** By VM, the read-only tags that its interfaces bring, if any. `undefined` means that it takes its NICs to tell. */
-export async function loadRecordedDisclosures({ records }: Context): Promise<Map<string, CloudTag[] | undefined>> {
-  const byVm = groupBy(await records.list(interfaceRecords), ({ attachment }) => attachment?.vmUuid ?? '');
-  byVm.delete('');
-  const found = new Map<string, CloudTag[] | undefined>();
-  for (const [uuid, nics] of byVm) {
-    const needsNics = nics.some((nic) => (nic.isRouted ? !nic.attachment?.isPlugged : nic.wantsPublicIp));
-    const tags = needsNics ? undefined : disclosuresOf(nics);
-    if (tags?.length !== 0) found.set(uuid, tags);
-  }
-  return found;
 }

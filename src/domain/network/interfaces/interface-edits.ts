@@ -1,11 +1,13 @@
 import { newMac, takeAddress } from '../../../../mappings/addressing.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { addIpv6Addresses } from '../../../../mappings/ipv6-addresses.ts';
+import { requireIpv4 } from '../../../../mappings/ipv6-ranges.ts';
 import type { Group, Interface, VpcState } from '../../../../mappings/network-model.ts';
 import { notFound } from '../../../engine/resource.ts';
 import { groupIn } from '../groups/group-choice.ts';
-import { interfaces } from './interfaces.ts';
 import { subnetIn } from '../state/topology.ts';
+import { interfaces } from './interfaces.ts';
 
 // Edits to the interfaces of a VPC that is being changed.
 
@@ -13,6 +15,7 @@ interface NewInterface {
   description: string;
   groups: readonly Group[];
   addresses: readonly (string | undefined)[];
+  ipv6Addresses: readonly (string | undefined)[];
   inUse: readonly string[];
 }
 
@@ -33,6 +36,7 @@ export function takeAddresses(
   wanted: Pick<NewInterface, 'addresses' | 'inUse'>,
 ): string[] {
   const subnet = subnetIn(draft.vpc, subnetId);
+  requireIpv4(subnet);
   const recorded = draft.interfaces.filter((nic) => nic.subnetId === subnetId).flatMap((nic) => nic.addresses);
   const taken = new Set([...wanted.inUse, ...recorded.map(({ ip }) => ip)]);
   return wanted.addresses
@@ -52,6 +56,7 @@ export function addInterface(draft: VpcState, subnetId: string, wanted: NewInter
     isRouted: true,
     wantsPublicIp: false,
   };
+  addIpv6Addresses(nic, subnetIn(draft.vpc, subnetId), draft.interfaces, wanted.ipv6Addresses);
   draft.interfaces.push(nic);
   return nic;
 }

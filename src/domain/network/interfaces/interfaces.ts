@@ -8,8 +8,9 @@ import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
 import { fetchWithStoredTags } from '../../../engine/tagged.ts';
-import { loadInterfaces } from './instance-interfaces.ts';
 import { interfaceRecords, vpcRecords } from '../state/records.ts';
+import { interfaceDisclosures } from './disclosures.ts';
+import { loadInterfaces } from './instance-interfaces.ts';
 
 export interface InterfaceResource extends Resource<NetworkInterface> {
   nic: Interface;
@@ -83,7 +84,8 @@ export const interfaces: ResourceKind<InterfaceResource> = {
     const naming = namingOf(ctx.caller.accountId, ctx.settings.region, vpcs);
     return mapInTurns(found, ({ nic, vm }) => {
       const view = standaloneView(naming, nic, zones.label(zoneNames.get(nic.subnetId), vm?.zoneid));
-      return { id: nic.id, nic, vm, view };
+      // An instance shows those of its interfaces.
+      return { id: nic.id, nic, vm, view, tags: nic.attachment ? [] : interfaceDisclosures([nic]) };
     });
   },
 };

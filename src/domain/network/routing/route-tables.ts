@@ -4,13 +4,15 @@ import { isIpv6 } from '../../../../mappings/ipv6-ranges.ts';
 import type { RouteTable, VpcState } from '../../../../mappings/network-model.ts';
 import { isAwsList } from '../../../../mappings/prefix-lists.ts';
 import { routeTableFilters, toRouteTableView } from '../../../../mappings/route-tables.ts';
+import { isInterfaceId } from '../../../../mappings/routes.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { changeVpc, type ChangeOptions } from '../state/change.ts';
-import { loadStaticRoutes } from './static-routes.ts';
+import { interfaceRecords } from '../state/records.ts';
 import { loadTopology } from '../state/topology.ts';
+import { loadStaticRoutes } from './static-routes.ts';
 
 export interface RouteTableResource extends Resource<RouteTableView> {
   vpcId: string;
@@ -34,11 +36,14 @@ export const routeTables: ResourceKind<RouteTableResource> = {
   async fetch(ctx) {
     const { vpcs } = await loadTopology(ctx);
     const staticRoutesOf = await loadStaticRoutes(ctx, vpcs);
+    const routes = vpcs.flatMap(({ routeTables: tables }) => tables.flatMap((table) => table.routes));
+    const ids = [...new Set(routes.map(({ target }) => target).filter(isInterfaceId))];
+    const targets = await ctx.records.list(interfaceRecords, { ids });
     return vpcs.flatMap((vpc) =>
       vpc.routeTables.map((table) => ({
         id: table.id,
         vpcId: vpc.id,
-        view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc)),
+        view: toRouteTableView(vpc, table, ctx.caller.accountId, staticRoutesOf(vpc), targets),
         tags: disclosuresOf(table),
       })),
     );

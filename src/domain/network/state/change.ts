@@ -1,9 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { refusalOf } from '../../../../mappings/differences/difference.ts';
+import { networkRefusals } from '../../../../mappings/differences/network-refusals.ts';
 import { Ec2Error, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import type { Intent } from '../../../../mappings/network-intent.ts';
 import { isRouted, type Interface, type VpcState } from '../../../../mappings/network-model.ts';
+import { routesThroughInstances } from '../../../../mappings/routes.ts';
 import { checkVpcQuotas } from '../../../../mappings/vpc-quotas.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
@@ -48,6 +51,12 @@ function refuseUnenforceable(before: VpcState, after: VpcState): void {
   }
 }
 
+function refuseForwarding(before: VpcState, after: VpcState): void {
+  const earlier = new Set(routesThroughInstances(before));
+  const route = routesThroughInstances(after).find((each) => !earlier.has(each));
+  if (route) throw refusalOf(networkRefusals.routeToInstance, `This would route ${route}.`);
+}
+
 async function applyEdit<T>(
   tx: Transaction,
   rows: VpcRows,
@@ -65,6 +74,7 @@ async function applyEdit<T>(
   const result = await edit(draft, tx, rows);
   checkVpcQuotas(tx.settings.quotas, before, draft);
   refuseUnenforceable(before, draft);
+  if (!options.isTeardown) refuseForwarding(before, draft);
   const [earlier, later] = [intentOf(before, rows), intentOf(draft, rows)];
   const changesRules = !isDeepStrictEqual(earlier, later);
   if (changesRules && !options.isTeardown) refuseInexact(tx, earlier, later);

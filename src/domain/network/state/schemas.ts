@@ -56,6 +56,17 @@ export const vpcSchema: z.ZodType<Vpc> = z.object({
   acls: z.array(aclSchema),
   vpnConnections: z.array(z.object({ id: text, routes: z.array(text) })).optional(),
   natGateways: z.array(natGatewaySchema).optional(),
+  publicAccessExclusions: z
+    .array(
+      z.object({
+        id: text,
+        resourceId: text,
+        mode: z.enum(['allow-bidirectional', 'allow-egress']),
+        createdAt: z.number(),
+        updatedAt: z.number(),
+      }),
+    )
+    .optional(),
   deletedSubnetIds: z.array(text).optional(),
   retiredNetworks: z.array(z.object({ name: text, watchUntil: z.number() })).optional(),
 });

@@ -1,4 +1,4 @@
-import { isPublic, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
+import { hasPublicRange, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
 import { addressToNumber, numberToAddress, overlaps } from '../../../../mappings/cidr.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
@@ -45,7 +45,7 @@ function subnetOf(network: Network, vpcId: string, zones: Zones): Subnet {
     zone: storedNameOf(zones, network.zoneid),
     zoneUuid: network.zoneid,
     isDefault: false,
-    mapPublicIp: network.type === 'Shared' && isPublic(network.cidr.replace(/\/.*/, '')),
+    mapPublicIp: network.type === 'Shared' && hasPublicRange(network),
     acl: defaultAclAssociation(vpcId, id),
   };
 }

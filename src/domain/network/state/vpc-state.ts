@@ -10,6 +10,7 @@ import type { Transaction } from '../../../engine/transaction.ts';
 import type { RecordKind, Records } from '../../../store/records.ts';
 import type { WritableRecords } from '../../../store/transactions.ts';
 import { groupsOf } from './groups.ts';
+import { readPublicAccess } from './public-access.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from './records.ts';
 import { arrangeTopology, listNetworkRows, vpcIn, type NetworkRows } from './topology.ts';
 
@@ -45,14 +46,20 @@ export class StaleRows extends Error {}
 /** All that is wanted of a VPC. */
 export async function readVpcState(records: Records, rows: VpcRows): Promise<VpcState> {
   const { vpcId, owner } = rows;
-  const [stored, groups, interfaces] = await Promise.all([
+  const [stored, groups, interfaces, block] = await Promise.all([
     records.list(vpcRecords, { ids: [vpcId] }),
     records.list(groupRecords, { parents: [vpcId] }),
     records.list(interfaceRecords, { parents: [vpcId] }),
+    readPublicAccess(records),
   ]);
   if (marksOf(groups) !== rows.nativeMarks) throw new StaleRows();
   const vpc = vpcIn(arrangeTopology(owner, stored, rows), vpcId);
-  return { vpc, groups: groupsOf(vpc, groups, rows.nativeGroups).map(({ group }) => group), interfaces };
+  return {
+    vpc,
+    groups: groupsOf(vpc, groups, rows.nativeGroups).map(({ group }) => group),
+    interfaces,
+    publicAccessBlock: block?.mode,
+  };
 }
 
 const MAX_READS = 20;

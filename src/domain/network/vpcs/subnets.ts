@@ -1,17 +1,18 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
-import { isPublic, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
+import { hasPublicRange, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
 import { prefixLength } from '../../../../mappings/cidr.ts';
 import type { Weaker } from '../../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { isIpv6 } from '../../../../mappings/ipv6-ranges.ts';
 import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
 import { subnetFilters, toSubnetView } from '../../../../mappings/vpcs.ts';
 import type { Zones } from '../../../../mappings/zones.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
-import { loadTopology, type Topology } from '../state/topology.ts';
 import { countUsedAddresses, countVms } from '../interfaces/used-addresses.ts';
+import { loadTopology, type Topology } from '../state/topology.ts';
 
 export interface SubnetResource extends Resource<SubnetView> {
   vpc: Vpc;
@@ -51,13 +52,11 @@ export const subnets: ResourceKind<SubnetResource> = {
   },
 };
 
-const hasPublicRange = ({ cidr }: Subnet): boolean => isPublic(cidr.replace(/\/.*/, ''));
-
 /** How a subnet falls short of EC2's. */
 export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
   const { kind, zone, zoneUuid, cidr, uuid, tierCidr = cidr } = subnet;
   const isElsewhere = zones.label(zone, zoneUuid).name !== zones.nameOf(zoneUuid);
-  const isPartial = uuid === undefined ? prefixLength(cidr) < STOCK_PREFIX_LIMIT : tierCidr !== cidr;
+  const isPartial = uuid === undefined ? !isIpv6(cidr) && prefixLength(cidr) < STOCK_PREFIX_LIMIT : tierCidr !== cidr;
   const asksForIpv6 = [subnet.ipv6Cidr, subnet.assignsIpv6, subnet.hasDns64, subnet.hasIpv6NameRecords].some(Boolean);
   const asksForResourceNames = subnet.hostnameType === 'resource-name' || subnet.hasResourceNameRecords;
   return [

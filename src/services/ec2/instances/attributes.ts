@@ -1,4 +1,5 @@
 import type { InstanceAttribute, InstanceAttributeName } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
 import {
   instances,
@@ -6,8 +7,10 @@ import {
   isTerminationProtected,
   liveVm,
   readUserData,
+  soleInterfaceOf,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
+import { setSourceDestCheck } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
@@ -15,7 +18,7 @@ import { find } from '../../../engine/resource.ts';
 type Reader = (instance: InstanceResource, ctx: Context) => InstanceAttribute | Promise<InstanceAttribute>;
 
 /** For the attributes that really belong to an interface. */
-export function withOneInterface(instance: InstanceResource): InstanceResource {
+function withOneInterface(instance: InstanceResource): InstanceResource {
   if ((instance.view.NetworkInterfaces?.length ?? 0) <= 1) return instance;
   throw new Ec2Error(
     'InvalidInstanceID',
@@ -61,16 +64,15 @@ export const describeInstanceAttribute = defineAction('DescribeInstanceAttribute
   },
 });
 
-const keep = (instance: InstanceResource): InstanceResource => instance;
-
 export const resetInstanceAttribute = defineAction('ResetInstanceAttribute', {
   commands: ['updateVirtualMachine', 'listVirtualMachines'],
   accepts: ['InstanceId', 'Attribute'],
-  standIn: 'fixed',
-  limits: 'The attributes that can be reset never leave their defaults.',
+  difference: networkDifferences.sourceDestCheck,
+  limits: 'An instance never has a kernel or RAM disk to reset.',
   async run({ InstanceId, Attribute }, ctx) {
-    const check = entryFor({ kernel: keep, ramdisk: keep, sourceDestCheck: withOneInterface }, Attribute);
-    liveVm(check(await find(ctx, instances, InstanceId)));
+    const isCheck = entryFor({ kernel: false, ramdisk: false, sourceDestCheck: true }, Attribute);
+    if (isCheck) await setSourceDestCheck(ctx, (await soleInterfaceOf(ctx, InstanceId)).nic, true);
+    else liveVm(await find(ctx, instances, InstanceId));
     return {};
   },
 });

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { computeDifferences } from '../../../../mappings/differences/compute.ts';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import {
   invalidCombination,
   invalidValue,
@@ -11,22 +12,23 @@ import { toOptionFields, type InstanceOptions } from '../../../../mappings/insta
 import {
   instances,
   liveVm,
-  setInstanceGroups,
   setInstanceType,
   setTerminationProtection,
   setUserData,
+  soleInterfaceOf,
   stoppedVm,
   updateInstance,
   updateOptions,
   type InstanceResource,
 } from '../../../domain/compute/index.ts';
+import { setGroups, setSourceDestCheck } from '../../../domain/network/index.ts';
 import { planDeleteOnTermination } from '../../../domain/storage/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
 import { find } from '../../../engine/resource.ts';
 import type { Input } from '../../../protocol/shapes.ts';
-import { entryFor, withOneInterface } from './attributes.ts';
+import { entryFor } from './attributes.ts';
 
 type AttributeChange = (ctx: Context, instance: InstanceResource) => Promise<void>;
 
@@ -34,10 +36,10 @@ const toFlag = (text: string): boolean => toChoice(text, 'true', 'false') === 't
 
 /** An attribute that CloudStack gives no choice about can be set to what it is. */
 const fixedAt =
-  (name: string, only: string, check = (instance: InstanceResource) => instance) =>
+  (name: string, only: string) =>
   (text: string): AttributeChange =>
   (_ctx, instance) => {
-    liveVm(check(instance));
+    liveVm(instance);
     if (text.toLowerCase() === only) return Promise.resolve();
     throw unsupported(`CloudStack cannot change ${name}. Leave it ${only || 'unset'}.`);
   };
@@ -74,7 +76,10 @@ const changesByText = {
   disableApiStop: (text) => (ctx, instance) =>
     ctx.commit((tx) => updateInstance(tx, liveVm(instance).id, { stopProtected: toFlag(text) })),
   instanceInitiatedShutdownBehavior: setShutdownBehavior,
-  sourceDestCheck: fixedAt('SourceDestCheck', 'true', withOneInterface),
+  sourceDestCheck:
+    (text) =>
+    async (ctx, { id }) =>
+      setSourceDestCheck(ctx, (await soleInterfaceOf(ctx, id)).nic, toFlag(text)),
   ebsOptimized: (text) => whileStopped({ isEbsOptimized: toFlag(text) }),
   enaSupport: (text) => whileStopped({ hasEna: toFlag(text) }),
   enclaveOptions: fixedAt('EnclaveOptions', 'false'),
@@ -103,10 +108,7 @@ function changesIn(input: Input<'ModifyInstanceAttribute'>): AttributeChange[] {
     value === undefined ? [] : [entryFor(changesByText, name)(String(value))],
   );
   if (Groups.length > 0) {
-    changes.push((ctx, instance) => {
-      liveVm(withOneInterface(instance));
-      return setInstanceGroups(ctx, instance.id, Groups);
-    });
+    changes.push(async (ctx, { id }) => setGroups(ctx, await soleInterfaceOf(ctx, id), Groups));
   }
   if (BlockDeviceMappings.length > 0) {
     changes.push(async (ctx, instance) =>
@@ -141,10 +143,9 @@ export const modifyInstanceAttribute = defineAction('ModifyInstanceAttribute', {
     'Kernel',
     'Ramdisk',
   ],
-  limits:
-    'Changes the type, user data, groups, both protections and DeleteOnTermination. ' +
-    'The source and destination check stays on.',
+  limits: 'Changes the type, user data, groups, both protections and DeleteOnTermination.',
   recorded: {
+    SourceDestCheck: networkDifferences.sourceDestCheck,
     EbsOptimized: computeDifferences.ebsOptimized,
     EnaSupport: computeDifferences.enhancedNetworking,
     SriovNetSupport: computeDifferences.enhancedNetworking,

@@ -1,4 +1,5 @@
 import type { NetworkInterfaceAttribute } from '@aws-sdk/client-ec2';
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import {
   Ec2Error,
   invalidCombination,
@@ -6,25 +7,11 @@ import {
   required,
   unsupported,
 } from '../../../../mappings/errors/ec2-error.ts';
-import type { Interface } from '../../../../mappings/network-model.ts';
-import { changeVpc, interfaceIn, interfaceRecords, interfaces, setGroups } from '../../../domain/network/index.ts';
+import { editInterface, interfaces, setGroups, setSourceDestCheck } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
-import type { Context } from '../../../engine/context.ts';
 import { find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 import { parseDescription } from '../security-groups/permissions.ts';
-
-async function editInterface(ctx: Context, nic: Interface, edit: (nic: Interface) => unknown): Promise<void> {
-  if (nic.isRouted) {
-    await changeVpc(ctx, nic.vpcId, (draft) => void edit(interfaceIn(draft, nic.id)));
-    return;
-  }
-  await ctx.commit(async ({ records }) => {
-    const stored = (await records.get(interfaceRecords, nic.id)) ?? structuredClone(nic);
-    edit(stored);
-    records.put(interfaceRecords, stored);
-  });
-}
 
 export const describeAttribute = defineAction('DescribeNetworkInterfaceAttribute', {
   commands: ['listVirtualMachines'],
@@ -49,8 +36,8 @@ export const modifyAttribute = defineAction('ModifyNetworkInterfaceAttribute', {
   commands: ['updateVirtualMachine'],
   accepts: ['NetworkInterfaceId', 'Description', 'Groups', 'Attachment.AttachmentId', 'Attachment.DeleteOnTermination'],
   only: { 'SourceDestCheck.Value': [true], AssociatePublicIpAddress: [] },
-  limits:
-    "SourceDestCheck cannot be turned off. On networks with CloudStack's own groups, those change only while stopped.",
+  recorded: { 'SourceDestCheck.Value': networkDifferences.sourceDestCheck },
+  limits: "On networks with CloudStack's own groups, those change only while the instance is stopped.",
   async run({ NetworkInterfaceId, Description, Groups = [], Attachment, SourceDestCheck }, ctx) {
     if ([Description, Groups[0], Attachment, SourceDestCheck].filter(Boolean).length !== 1) {
       throw invalidCombination('Give exactly one attribute to modify.');
@@ -58,6 +45,7 @@ export const modifyAttribute = defineAction('ModifyNetworkInterfaceAttribute', {
     const resource = await find(ctx, interfaces, NetworkInterfaceId);
     const { nic } = resource;
     if (Groups.length > 0) await setGroups(ctx, resource, Groups);
+    if (SourceDestCheck) await setSourceDestCheck(ctx, nic, required(SourceDestCheck.Value, 'SourceDestCheck.Value'));
     if (Description) {
       const description = parseDescription(Description.Value) ?? '';
       await editInterface(ctx, nic, (each) => (each.description = description));
@@ -78,10 +66,9 @@ export const modifyAttribute = defineAction('ModifyNetworkInterfaceAttribute', {
 export const resetAttribute = defineAction('ResetNetworkInterfaceAttribute', {
   commands: ['updateVirtualMachine'],
   accepts: ['NetworkInterfaceId', 'SourceDestCheck'],
-  standIn: 'fixed',
-  limits: 'SourceDestCheck is always on.',
+  difference: networkDifferences.sourceDestCheck,
   async run({ NetworkInterfaceId }, ctx) {
-    await find(ctx, interfaces, NetworkInterfaceId);
+    await setSourceDestCheck(ctx, (await find(ctx, interfaces, NetworkInterfaceId)).nic, true);
     return {};
   },
 });

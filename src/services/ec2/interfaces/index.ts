@@ -1,5 +1,7 @@
+import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { namingOf } from '../../../../mappings/dns-names.ts';
 import { Ec2Error, unsupported } from '../../../../mappings/errors/ec2-error.ts';
+import { wantedIpv6Addresses } from '../../../../mappings/ipv6-addresses.ts';
 import { isRouted } from '../../../../mappings/network-model.ts';
 import {
   addInterface,
@@ -26,6 +28,7 @@ import type { Output } from '../../../protocol/shapes.ts';
 import { parseDescription } from '../security-groups/permissions.ts';
 import { attachNetworkInterface, detachNetworkInterface } from './attachment.ts';
 import { describeAttribute, modifyAttribute, resetAttribute } from './attributes.ts';
+import { assignIpv6Addresses, unassignIpv6Addresses } from './ipv6.ts';
 import { assignPrivateIpAddresses, unassignPrivateIpAddresses } from './secondary.ts';
 
 const createNetworkInterface = defineAction('CreateNetworkInterface', {
@@ -39,11 +42,16 @@ const createNetworkInterface = defineAction('CreateNetworkInterface', {
     'SecondaryPrivateIpAddressCount',
   ],
   only: { InterfaceType: ['interface'], Ipv4PrefixCount: [0], Ipv6AddressCount: [0], Ipv6PrefixCount: [0] },
+  weaker: { Ipv6AddressCount: networkDifferences.ipv6, Ipv6Addresses: networkDifferences.ipv6 },
   tags: ['network-interface'],
   limits:
     "Only in the gateway's own subnets. Until it is attached it is a record, so a VM made in CloudStack can take its address.",
   async run(input, ctx) {
-    const wanted = { addresses: wantedAddresses(input), description: parseDescription(input.Description) ?? '' };
+    const wanted = {
+      addresses: wantedAddresses(input),
+      ipv6Addresses: wantedIpv6Addresses(input),
+      description: parseDescription(input.Description) ?? '',
+    };
     const { vpc, subnet, topology } = await find(ctx, subnets, input.SubnetId);
     if (!isRouted(subnet)) {
       throw unsupported(
@@ -103,6 +111,8 @@ export const interfaceActions = combine({
     detachNetworkInterface,
     assignPrivateIpAddresses,
     unassignPrivateIpAddresses,
+    assignIpv6Addresses,
+    unassignIpv6Addresses,
     describeAttribute,
     modifyAttribute,
     resetAttribute,

@@ -24,7 +24,7 @@ import { find } from '../../../engine/resource.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 
-async function findRouted(ctx: Context, id: string): Promise<Interface> {
+export async function findRouted(ctx: Context, id: string): Promise<Interface> {
   const { nic } = await find(ctx, interfaces, id);
   if (nic.isRouted) return nic;
   throw unsupported(`${nic.id} is on a network that was made in CloudStack. Manage its secondary addresses there.`);

@@ -120,8 +120,7 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     let characters = 0;
     let NextToken: string | undefined;
     for await (const version of loadVersions(ctx, remaining)) {
-      const data = version.view.LaunchTemplateData;
-      if (input.ResolveAlias && data?.ImageId) data.ImageId = await resolveImageId(ctx, images, data.ImageId);
+      if (input.ResolveAlias) version.view = await withImageId(ctx, version.view);
       if ((await matching([version])).length === 0) continue;
       if (page.length === size || characters > MAX_PAGE_CHARACTERS) {
         NextToken = toToken(scope, { walk, after: page.at(-1)?.id ?? after });
@@ -133,8 +132,6 @@ export const describeTemplateVersions = defineAction('DescribeLaunchTemplateVers
     const position = new Map(candidates.map(({ id }, index) => [id, index]));
     // Pages are cut in the order of ids, and each is shown in the order asked for.
     page.sort((a, b) => (position.get(a.id) ?? 0) - (position.get(b.id) ?? 0));
-    const views = [];
-    for (const { view } of page) views.push(input.ResolveAlias ? await withImageId(ctx, view) : view);
-    return { LaunchTemplateVersions: views, NextToken };
+    return { LaunchTemplateVersions: page.map(({ view }) => view), NextToken };
   },
 });

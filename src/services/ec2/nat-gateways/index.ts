@@ -2,6 +2,7 @@ import { gatewayOf } from '../../../../mappings/addressing.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
+import { requireIpv4 } from '../../../../mappings/ipv6-ranges.ts';
 import { toNatGatewayView, type NatGatewayRecord } from '../../../../mappings/nat-gateways.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import { requireSupport } from '../../../cloudstack/releases.ts';
@@ -42,6 +43,7 @@ function refuseUnderVpn({ id, cloud, vpnConnections = [] }: Vpc, vpnVpcs: readon
 async function checkAddressFor(tx: Transaction, vpc: Vpc, subnet: Subnet, address: AddressResource): Promise<void> {
   const { id, row } = address;
   if (subnet.kind !== 'tier') throw unsupported('SubnetId must be a subnet made with CreateSubnet.');
+  requireIpv4(subnet);
   if (row.isstaticnat || (await isInUse(tx, address)))
     throw new Ec2Error('Resource.AlreadyAssociated', `${id} is already associated.`);
   if (row.zoneid !== subnet.zoneUuid) throw unsupported(`${id} belongs to another zone than ${subnet.id}.`);

@@ -10,8 +10,6 @@ type Slot = Pick<AclEntry, 'number' | 'direction'>;
 const SLOT = ['NetworkAclId', 'RuleNumber', 'Egress'] as const;
 const ENTRY = [...SLOT, 'RuleAction', 'Protocol', 'CidrBlock', 'Ipv6CidrBlock', 'PortRange', 'IcmpTypeCode'] as const;
 
-/** The most that EC2 grants in each direction. */
-
 const isIn =
   (slot: Slot) =>
   (entry: AclEntry): boolean =>

@@ -49,7 +49,7 @@ async function putRoute(
 ): Promise<void> {
   const destination = parseDestination(input);
   const target = await findTarget(ctx, input);
-  await changeTable(ctx, required(input.RouteTableId, 'RouteTableId'), async (table, { vpc }, tx) => {
+  await changeTable(ctx, required(input.RouteTableId, 'RouteTableId'), async (table, { vpc, interfaces }, tx) => {
     const list = input.DestinationPrefixListId ? await usePrefixList(ctx, tx, destination) : undefined;
     const cidrs = list && cidrsOf(list);
     if (list ? list.family === 'IPv6' : isIpv6(destination)) acceptWeaker(ctx, networkDifferences.ipv6);
@@ -57,7 +57,8 @@ async function putRoute(
       throw invalidCombination('An egress-only gateway takes only IPv6 destinations.');
     place(table, { destination, target, cidrs }, vpc);
     if (!cidrs) refuseLocal(vpc, destination);
-    if (!isAttached(vpc, target)) throw differentNetworks(table.id, target);
+    if (!isAttached(vpc, target) && !interfaces.some(({ id }) => id === target))
+      throw differentNetworks(table.id, target);
     return { Return: true };
   });
 }
@@ -65,7 +66,8 @@ async function putRoute(
 export const createRoute = defineAction('CreateRoute', {
   commands: ['createNetworkACL'],
   accepts: ['RouteTableId', ...DESTINATIONS, ...TARGETS],
-  limits: 'To an internet, NAT or VPN gateway, and for destinations outside the VPC. An IPv6 route only reads back.',
+  limits:
+    'For destinations outside the VPC. An IPv6 route only reads back, and no traffic can be sent through an instance.',
   async run(input, ctx) {
     await putRoute(ctx, input, (table, route, vpc) => {
       const { destination, target } = route;

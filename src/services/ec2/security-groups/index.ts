@@ -28,6 +28,7 @@ import { describe, LISTING } from '../../../engine/describe.ts';
 import { requireRoom } from '../../../engine/quotas.ts';
 import { anyKind, find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
+import { ruleEditActions } from './rule-edits.ts';
 import { ruleActions } from './rules.ts';
 
 const VALID_TEXT = /^[\w .:/()#,@[\]+=&;{}!$*-]{1,255}$/;
@@ -125,7 +126,7 @@ const deleteSecurityGroup = defineAction('DeleteSecurityGroup', {
 });
 
 export const securityGroupActions = combine({
-  actions: [createSecurityGroup, describeSecurityGroups, deleteSecurityGroup, ...ruleActions],
+  actions: [createSecurityGroup, describeSecurityGroups, deleteSecurityGroup, ...ruleActions, ...ruleEditActions],
   kinds: [anyKind(securityGroups), anyKind(securityGroupRules)],
   workflows: [creatingGroup, deletingGroup],
 });

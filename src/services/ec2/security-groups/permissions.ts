@@ -11,7 +11,7 @@ import { ruleKey, type WrittenRule } from '../../../../mappings/group-rules.ts';
 import type { Direction } from '../../../../mappings/network-intent.ts';
 import type { Group, Rule } from '../../../../mappings/network-model.ts';
 import { MAX_PORT } from '../../../../mappings/protocols.ts';
-import { parseCidr, parseIpv6Cidr, parseTraffic } from '../../../../mappings/traffic.ts';
+import { parseCidr, parseIpv6Cidr, parseTraffic, unusualSpelling } from '../../../../mappings/traffic.ts';
 import { groupNamed, prefixLists, securityGroups } from '../../../domain/network/index.ts';
 import { canonicalId } from '../../../engine/resource.ts';
 
@@ -120,9 +120,10 @@ export function parsePermissions(
     });
     return [
       ...IpRanges.map(({ CidrIp = '', Description }) => rule({ cidr: parseCidr(CidrIp, 'CidrIp') }, Description)),
-      ...Ipv6Ranges.map(({ CidrIpv6 = '', Description }) =>
-        rule({ cidr: parseIpv6Cidr(CidrIpv6, 'CidrIpv6') }, Description),
-      ),
+      ...Ipv6Ranges.map(({ CidrIpv6 = '', Description }) => ({
+        ...rule({ cidr: parseIpv6Cidr(CidrIpv6, 'CidrIpv6') }, Description),
+        spelling: unusualSpelling(CidrIpv6),
+      })),
       ...UserIdGroupPairs.map((pair) => rule(peerGroup(pair, around), pair.Description)),
       ...PrefixListIds.map(({ PrefixListId = '', Description }) => rule(peerList(PrefixListId), Description)),
     ];

@@ -3,10 +3,10 @@ import { contains, overlaps, prefixLength } from '../../../../mappings/cidr.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidCombination, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import { parseSubnetIpv6Range } from '../../../../mappings/ipv6-ranges.ts';
+import { isIpv6, parseSubnetIpv6Range, withIpv4 } from '../../../../mappings/ipv6-ranges.ts';
 import { defaultAclAssociation } from '../../../../mappings/network-defaults.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
-import { parseCidr } from '../../../../mappings/traffic.ts';
+import { parseCidr, parseIpv6Cidr } from '../../../../mappings/traffic.ts';
 import { rangesOf } from '../../../../mappings/vpc-ranges.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import {
@@ -23,19 +23,29 @@ import { acceptWeaker } from '../../../engine/honoured.ts';
 import { find } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 
+/** A subnet without IPv4 has what EC2 turns on for it. */
+const IPV6_ONLY = { assignsIpv6: true, hostnameType: 'resource-name', hasIpv6NameRecords: true } as const;
+
+function rangeAskedFor({ CidrBlock, Ipv6CidrBlock, Ipv6Native }: Partial<CreateSubnetRequest>): string {
+  if (!Ipv6Native) return parseCidr(required(CidrBlock, 'CidrBlock'), 'CidrBlock');
+  if (CidrBlock) throw invalidCombination('A subnet with Ipv6Native has no CidrBlock.');
+  return parseIpv6Cidr(required(Ipv6CidrBlock, 'Ipv6CidrBlock'), 'Ipv6CidrBlock');
+}
+
 function checkRange(vpc: Vpc, cidr: string): void {
   if (vpc.cidr === undefined) {
     throw unsupported(
       "The default VPC's subnets are separate CloudStack networks, and cannot be added to. Create a VPC.",
     );
   }
+  if (isIpv6(cidr)) return;
   if (!rangesOf(vpc).some((range) => contains(range, cidr)) || prefixLength(cidr) > 28) {
     throw new Ec2Error(
       'InvalidSubnet.Range',
       `The CIDR '${cidr}' is invalid. It must be a /28 or larger inside ${rangesOf(vpc).join(' or ')}.`,
     );
   }
-  const other = vpc.subnets.find((subnet) => overlaps(subnet.cidr, cidr));
+  const other = withIpv4(vpc.subnets).find((subnet) => overlaps(subnet.cidr, cidr));
   if (other) throw new Ec2Error('InvalidSubnet.Conflict', `The CIDR '${cidr}' conflicts with ${other.id}`);
 }
 
@@ -69,12 +79,12 @@ function homeZoneOf(
 export const createSubnet = defineAction('CreateSubnet', {
   commands: ['createNetwork', 'createVPC', 'createNetworkACLList'],
   accepts: ['VpcId', 'CidrBlock', 'AvailabilityZone', 'AvailabilityZoneId'],
-  weaker: { Ipv6CidrBlock: networkDifferences.ipv6 },
+  weaker: { Ipv6CidrBlock: networkDifferences.ipv6, Ipv6Native: networkDifferences.ipv6 },
   tags: ['subnet'],
   limits:
     'Its tier is made for its first instance. On a stock cloud, three subnets of a VPC can have instances at a time.',
   async run(input, ctx) {
-    const cidr = parseCidr(required(input.CidrBlock, 'CidrBlock'), 'CidrBlock');
+    const cidr = rangeAskedFor(input);
     const { id: vpcId, topology } = await find(ctx, vpcs, input.VpcId);
     const { zones } = topology;
     const id = randomId('subnet');
@@ -100,6 +110,7 @@ export const createSubnet = defineAction('CreateSubnet', {
         isDefault: false,
         mapPublicIp: false,
         acl,
+        ...(input.Ipv6Native && IPV6_ONLY),
       };
       if (input.Ipv6CidrBlock) subnet.ipv6Cidr = parseSubnetIpv6Range(vpc, input.Ipv6CidrBlock);
       vpc.subnets.push(subnet);

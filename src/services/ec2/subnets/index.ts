@@ -1,8 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ModifySubnetAttributeRequest } from '@aws-sdk/client-ec2';
+import { refusalOf } from '../../../../mappings/differences/difference.ts';
+import { networkRefusals } from '../../../../mappings/differences/network-refusals.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import { removeExclusions } from '../../../../mappings/public-access.ts';
 import {
   arrangeTopology,
   changeVpc,
@@ -107,7 +110,7 @@ const deleteSubnet = defineAction('DeleteSubnet', {
       retireNetwork(tx, vpc, subnet);
       vpc.subnets = vpc.subnets.filter((other) => other !== subnet);
       if (vpc.origin === 'default') vpc.deletedSubnetIds = [...(vpc.deletedSubnetIds ?? []), id];
-      tx.tags.forget(id);
+      tx.tags.forget(id, ...removeExclusions(vpc, ({ resourceId }) => resourceId === id));
       return {};
     };
     return changeVpc(ctx, owner.id, remove, { isTeardown: true, isForLater: true, rows: topology });
@@ -124,6 +127,13 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
     const isWanted = ({ isDefault, zoneUuid }: Subnet): boolean => isDefault && zoneUuid === zone.cloud.id;
     return changeVpc(ctx, vpcId, ({ vpc }, _tx, rows) => {
       const present = vpc.subnets.find(isWanted);
+      const ownName = rows.zones.nameOf(zone.cloud.id);
+      if (present && ownName !== zone.name) {
+        throw refusalOf(
+          networkRefusals.defaultVpc,
+          `${zone.name} stands for the zone of ${ownName}, which has ${present.id}.`,
+        );
+      }
       if (present) {
         throw new Ec2Error(
           'DefaultSubnetAlreadyExistsInAvailabilityZone',

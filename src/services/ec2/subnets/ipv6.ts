@@ -1,6 +1,6 @@
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, required } from '../../../../mappings/errors/ec2-error.ts';
-import { parseSubnetIpv6Range, toSubnetIpv6View } from '../../../../mappings/ipv6-ranges.ts';
+import { isIpv6, parseSubnetIpv6Range, toSubnetIpv6View } from '../../../../mappings/ipv6-ranges.ts';
 import type { Subnet } from '../../../../mappings/network-model.ts';
 import { changeVpc, loadTopology, subnetIn, subnets, type VpcEdit } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
@@ -37,9 +37,12 @@ export const disassociateSubnetRange = defineAction('DisassociateSubnetCidrBlock
     );
     const owner = topology.vpcs.find((vpc) => vpc.subnets.some(hasIt));
     if (!owner) throw unknown;
-    const remove: VpcEdit<Output<'DisassociateSubnetCidrBlock'>> = ({ vpc }) => {
+    const remove: VpcEdit<Output<'DisassociateSubnetCidrBlock'>> = ({ vpc, interfaces }) => {
       const subnet = vpc.subnets.find(hasIt);
       if (!subnet?.ipv6Cidr) throw unknown;
+      if (isIpv6(subnet.cidr)) throw new Ec2Error('OperationNotPermitted', `${subnet.id} has no other range.`);
+      const user = interfaces.find(({ subnetId, ipv6Addresses }) => subnetId === subnet.id && ipv6Addresses?.length);
+      if (user) throw new Ec2Error('InvalidCidrBlock.InUse', `The range ${subnet.ipv6Cidr} is in use by ${user.id}.`);
       const view = toSubnetIpv6View(subnet.id, subnet.ipv6Cidr);
       subnet.ipv6Cidr = undefined;
       return {

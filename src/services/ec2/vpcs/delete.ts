@@ -1,4 +1,5 @@
 import type { VpcState } from '../../../../mappings/network-model.ts';
+import { removeExclusions } from '../../../../mappings/public-access.ts';
 import { changeVpc, NETWORKS, refuseDependents, vpcs, type VpcEdit } from '../../../domain/network/index.ts';
 import { defineAction } from '../../../engine/action.ts';
 import { find } from '../../../engine/resource.ts';
@@ -26,7 +27,7 @@ export const deleteVpc = defineAction('DeleteVpc', {
       vpc.isDeleted = true;
       draft.groups = groups.filter(({ uuid }) => uuid !== undefined);
       const parts = [vpc, ...vpc.routeTables, ...vpc.acls, ...groups, ...groups.flatMap(({ rules }) => rules)];
-      tx.tags.forget(...parts.map((part) => part.id));
+      tx.tags.forget(...parts.map((part) => part.id), ...removeExclusions(vpc, () => true));
       tx.reconcile(NETWORKS, id, 'tried');
       return {};
     };

@@ -28,7 +28,7 @@ const createVpc = defineAction('CreateVpc', {
   weaker: { AmazonProvidedIpv6CidrBlock: networkDifferences.ipv6 },
   only: { InstanceTenancy: ['default'] },
   tags: ['vpc'],
-  limits: 'A private IPv4 range. CloudStack gets the VPC with its first instance.',
+  limits: 'CloudStack gets the VPC with its first instance, and on a stock cloud only if its range is private.',
   async run(input, ctx) {
     const cidr = parseVpcRange(input.CidrBlock);
     if (!(await ctx.zones()).all.some(({ cloud }) => hasRouters(cloud))) {

@@ -2,7 +2,7 @@ import type { CreateVpcRequest } from '@aws-sdk/client-ec2';
 import { contains } from '../../../../mappings/cidr.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { Ec2Error, invalidCombination, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
-import { containsIpv6, isIpv6, newIpv6Range, toVpcIpv6View } from '../../../../mappings/ipv6-ranges.ts';
+import { containsIpv6, isIpv6, newIpv6Range, toVpcIpv6View, withIpv4 } from '../../../../mappings/ipv6-ranges.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import { servesRegion } from '../../../../mappings/regions.ts';
 import { addRange, localRangesOf, parseVpcRange } from '../../../../mappings/vpc-ranges.ts';
@@ -68,7 +68,7 @@ function removeRange(vpc: Vpc, cidr: string, region: string): Output<'Disassocia
   }
   refuseIfUsed(
     cidr,
-    subnets.find((subnet) => contains(cidr, subnet.cidr)),
+    withIpv4(subnets).find((subnet) => contains(cidr, subnet.cidr)),
   );
   vpc.secondaryCidrs = secondaryCidrs.filter((each) => each !== cidr);
   return { VpcId, CidrBlockAssociation: { ...toRangeView(vpc, cidr), CidrBlockState: DISASSOCIATED } };
