@@ -115,7 +115,7 @@ export const toOptionFields = (options: InstanceOptions) =>
     EbsOptimized: options.isEbsOptimized ?? false,
     EnaSupport: options.hasEna ?? false,
     SriovNetSupport: options.sriovNetSupport,
-    MaintenanceOptions: { AutoRecovery: options.autoRecovery ?? 'default' },
+    MaintenanceOptions: { AutoRecovery: options.autoRecovery ?? 'default', RebootMigration: 'default' },
     HibernationOptions: { Configured: options.canHibernate ?? false },
     MetadataOptions: { ...DEFAULT_METADATA, ...options.metadata },
     PrivateDnsNameOptions: { ...DEFAULT_DNS_NAME, ...options.privateDnsName },

@@ -43,6 +43,7 @@ const FIXED_FIELDS = {
   // EC2 gives this for every instance, whatever really runs it.
   Hypervisor: 'xen',
   EnclaveOptions: { Enabled: false },
+  NetworkPerformanceOptions: { BandwidthWeighting: 'default' },
   ProductCodes: [],
 } satisfies Instance;
 
@@ -75,7 +76,8 @@ export function toInstance(
 ): InstanceView {
   const launch = record?.launch;
   const options = record?.options;
-  const LaunchTime = record?.startedAt ?? parseDate(vm.created);
+  const createdAt = parseDate(vm.created);
+  const LaunchTime = record?.startedAt ?? createdAt;
   const halt = state === 'terminated' ? { at: LaunchTime, failure: FAILED_ELSEWHERE } : record?.halt;
   const cause = record?.refusal ?? (state === 'pending' || state === 'running' ? undefined : halt);
   const reasons = cause && reasonsFor(cause);
@@ -93,6 +95,7 @@ export function toInstance(
     Platform: windows ? ('windows' as Instance['Platform']) : undefined,
     PlatformDetails: windows ? 'Windows' : 'Linux/UNIX',
     UsageOperation: windows ? 'RunInstances:0002' : 'RunInstances',
+    UsageOperationUpdateTime: createdAt,
     InstanceType: asInstanceType(typeOfVm(around.catalog, vm, record?.types)),
     CpuOptions: { CoreCount: vm.cpunumber, ThreadsPerCore: 1, ...options?.cpu },
     KeyName: vm.keypairs === launch?.cloudKeyName ? launch?.keyName : vm.keypairs?.split(',')[0],

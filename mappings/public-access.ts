@@ -16,6 +16,13 @@ export function publicAccessOf(
   return block === 'block-ingress' || modes.includes('allow-egress') ? 'nat' : 'closed';
 }
 
+const BLOCK_BY_ACCESS = { open: 'off', nat: 'block-ingress', closed: 'block-bidirectional' } as const;
+
+/** What is in force for a VPC or a subnet, once the exclusions are counted. */
+export const toBlockStates = (vpc: Vpc, id: string, block: PublicAccessBlock | undefined) => ({
+  BlockPublicAccessStates: { InternetGatewayBlockMode: BLOCK_BY_ACCESS[publicAccessOf(vpc, id, block)] },
+});
+
 /** Takes some exclusions out of a VPC, and gives their ids. */
 export function removeExclusions(vpc: Vpc, isDoomed: (exclusion: PublicAccessExclusion) => boolean): string[] {
   const doomed = vpc.publicAccessExclusions?.filter(isDoomed) ?? [];

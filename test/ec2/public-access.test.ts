@@ -50,6 +50,9 @@ describe('Block Public Access', () => {
     });
     const { ExclusionId } = excluded.VpcBlockPublicAccessExclusion;
     expect(await open()).toEqual(['nat']);
+    const { Subnets } = await ec2.describeSubnets({ SubnetIds: [SubnetId, back] });
+    const modes = Subnets.map(({ BlockPublicAccessStates }) => BlockPublicAccessStates.InternetGatewayBlockMode);
+    expect(modes).toEqual(['block-ingress', 'block-bidirectional']);
     await ec2.modifyVpcBlockPublicAccessExclusion({ ExclusionId, InternetGatewayExclusionMode: 'allow-bidirectional' });
     expect(await open()).toEqual(['in', 'out', 'nat']);
     await ec2.deleteVpcBlockPublicAccessExclusion({ ExclusionId });

@@ -6,12 +6,14 @@ import { networkDifferences } from '../../../../mappings/differences/network.ts'
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import { isIpv6 } from '../../../../mappings/ipv6-ranges.ts';
 import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
+import { toBlockStates } from '../../../../mappings/public-access.ts';
 import { subnetFilters, toSubnetView } from '../../../../mappings/vpcs.ts';
 import type { Zones } from '../../../../mappings/zones.ts';
 import type { Context } from '../../../engine/context.ts';
 import { acceptWeaker } from '../../../engine/honoured.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
 import { countUsedAddresses, countVms } from '../interfaces/used-addresses.ts';
+import { readPublicAccess } from '../state/public-access.ts';
 import { loadTopology, type Topology } from '../state/topology.ts';
 
 export interface SubnetResource extends Resource<SubnetView> {
@@ -35,7 +37,11 @@ export const subnets: ResourceKind<SubnetResource> = {
   idFilter: 'subnet-id',
   filters: subnetFilters,
   async fetch(ctx, { ids }) {
-    const [topology, vmCount] = await Promise.all([loadTopology(ctx), countVms(ctx)]);
+    const [topology, vmCount, block] = await Promise.all([
+      loadTopology(ctx),
+      countVms(ctx),
+      readPublicAccess(ctx.records),
+    ]);
     const { vpcs, networks, zones } = topology;
     const wanted = vpcs
       .flatMap((vpc) => vpc.subnets.map((subnet) => ({ vpc, subnet })))
@@ -45,7 +51,10 @@ export const subnets: ResourceKind<SubnetResource> = {
     return wanted.map(({ vpc, subnet }) => {
       const network = subnet.isReclaiming ? undefined : networks.get(subnet.uuid ?? '');
       const borrowed = network?.type === 'Shared';
-      const view = subnetView(ctx, zones, vpc, subnet, used.get(subnet.id));
+      const view = {
+        ...subnetView(ctx, zones, vpc, subnet, used.get(subnet.id)),
+        ...toBlockStates(vpc, subnet.id, block?.mode),
+      };
       const tags = [...(borrowed ? [] : (network?.tags ?? [])), ...differencesOf(zones, subnet).map(({ tag }) => tag)];
       return { id: subnet.id, uuid: network?.id, vpc, subnet, topology, view, borrowed, tags };
     });

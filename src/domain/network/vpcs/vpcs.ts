@@ -1,8 +1,10 @@
 import type { Vpc as VpcView } from '@aws-sdk/client-ec2';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import type { Vpc } from '../../../../mappings/network-model.ts';
+import { toBlockStates } from '../../../../mappings/public-access.ts';
 import { toVpcView, vpcFilters } from '../../../../mappings/vpcs.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { readPublicAccess } from '../state/public-access.ts';
 import { loadTopology, type Topology } from '../state/topology.ts';
 
 export interface VpcResource extends Resource<VpcView> {
@@ -20,7 +22,7 @@ export const vpcs: ResourceKind<VpcResource> = {
   idFilter: 'vpc-id',
   filters: vpcFilters,
   async fetch(ctx) {
-    const topology = await loadTopology(ctx);
+    const [topology, block] = await Promise.all([loadTopology(ctx), readPublicAccess(ctx.records)]);
     return topology.vpcs.map((vpc) => {
       const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
       const tags = [
@@ -33,7 +35,10 @@ export const vpcs: ResourceKind<VpcResource> = {
         uuid: row?.id,
         vpc,
         topology,
-        view: toVpcView(vpc, ctx.caller.accountId, ctx.settings.region),
+        view: {
+          ...toVpcView(vpc, ctx.caller.accountId, ctx.settings.region),
+          ...toBlockStates(vpc, vpc.id, block?.mode),
+        },
         tags,
       };
     });

@@ -1,6 +1,7 @@
 import type { Volume } from '@aws-sdk/client-ec2';
 import { storageDifferences } from '../../../../mappings/differences/storage.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { arnOf } from '../../../../mappings/ids.ts';
 import { parseDate } from '../../../../mappings/text.ts';
 import { DEFAULT_VOLUME_TYPE, shownIops, typeOf, type Performance } from '../../../../mappings/volume-types.ts';
 import { isShown, toGib, volumeFilters, volumeState, type DiskAttachment } from '../../../../mappings/volumes.ts';
@@ -55,6 +56,8 @@ export function toVolume(
     Attachments: current ? [current.view] : [],
     Encrypted: record?.encrypted ?? Boolean(row.encryptformat),
     MultiAttachEnabled: false,
+    OwnerId: ctx.caller.accountId,
+    VolumeArn: arnOf(ctx.settings.region, ctx.caller.accountId, 'volume', id),
     Operator: { Managed: false },
   };
   const disclosures = (pending.shortfalls ?? record?.shortfalls)?.map((name) => storageDifferences[name].tag);
