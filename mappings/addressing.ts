@@ -18,7 +18,23 @@ const PLAINLY_PRIVATE = /^(10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/;
 export const isPublic = (address: string): boolean =>
   !PLAINLY_PRIVATE.test(address) && ipaddr.parse(address).range() === 'unicast';
 
-export const hasPublicRange = ({ cidr }: { cidr: string }): boolean => isPublic(cidr.replace(/\/.*/, ''));
+type Ranged = Pick<Subnet, 'cidr' | 'ranges'>;
+
+/** Reserved for documentation, so a rule that names it admits nobody. */
+const PLACEHOLDER_RANGE = '192.0.2.0/24';
+
+/** Reads a network's `cidr`. From 4.21 a shared network lists all its ranges. Before, a Basic zone's lists none. */
+export function parseNetworkRanges(listed: string | undefined): Ranged {
+  const ranges = listed?.split(',').filter(Boolean) ?? [];
+  return { cidr: ranges[0] ?? PLACEHOLDER_RANGE, ranges: ranges.length === 1 ? undefined : ranges };
+}
+
+export const isRangeUnknown = ({ ranges }: Ranged): boolean => ranges?.length === 0;
+
+export const subnetRangesOf = ({ cidr, ranges = [] }: Ranged): string[] => (ranges.length > 0 ? ranges : [cidr]);
+
+export const hasPublicRange = (subnet: Ranged): boolean =>
+  subnetRangesOf(subnet).some((cidr) => isPublic(cidr.replace(/\/.*/, '')));
 
 /** The largest network that a stock CloudStack lets a user make. */
 export const STOCK_PREFIX_LIMIT = 22;
@@ -31,11 +47,16 @@ function isUsableIn(cidr: string, ip: string): boolean {
   return addressToNumber(ip) >= first && addressToNumber(ip) <= last;
 }
 
-export function checkAddress({ id, cidr, kind, tierCidr }: Subnet, ip: string): void {
+export function checkAddress(subnet: Subnet, ip: string): void {
+  const { id, cidr, kind, tierCidr } = subnet;
+  const ranges = subnetRangesOf(subnet);
   // The reserved addresses are a rule of our own networks only.
-  const isOurs = kind === 'tier' || kind === 'isolated';
-  if (!isAddress(ip) || !(isOurs ? isUsableIn(cidr, ip) : contains(cidr, ip))) {
-    throw invalidValue('PrivateIpAddress', ip, `It is not a usable address of the subnet ${cidr}.`);
+  const isUsable = (): boolean =>
+    kind === 'tier' || kind === 'isolated'
+      ? isUsableIn(cidr, ip)
+      : isRangeUnknown(subnet) || ranges.some((range) => contains(range, ip));
+  if (!isAddress(ip) || !isUsable()) {
+    throw invalidValue('PrivateIpAddress', ip, `It is not a usable address of the subnet ${ranges.join(', ')}.`);
   }
   if (tierCidr === undefined || isUsableIn(tierCidr, ip)) return;
   throw unsupported(

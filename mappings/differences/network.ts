@@ -58,6 +58,13 @@ export const networkDifferences = {
     advice: 'Use a smaller subnet, or ask the operator to lower that setting.',
     tag: 'address-range=partial',
   }),
+  unknownRange: weaker({
+    what: "The subnet of a Basic zone, where CloudStack does not list the network's range (before 4.21)",
+    effect:
+      'Its range reads 192.0.2.0/24, which holds no instance. Whether an address is public is known only after launch.',
+    advice: "In rules, name a security group and not the subnet's range.",
+    tag: 'address-range=unknown',
+  }),
   sharedNatAddress: weaker({
     what: 'A second NAT gateway in a VPC',
     effect: "A CloudStack VPC has one source NAT, so all traffic leaves by one gateway's address.",

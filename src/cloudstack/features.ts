@@ -67,6 +67,11 @@ export const FEATURES = {
     without: 'Every image is x86_64, and registering another kind is refused.',
     brings: ['registerTemplate.arch', 'updateTemplate.arch', 'listTemplates.arch'],
   },
+  publicVpcRange: {
+    since: ['4.20'],
+    what: 'give a VPC a range that is not private, with `allow.non.rfc1918.compliant.ips`',
+    without: 'Such a VPC cannot have instances.',
+  },
   groupChangeWithoutDefault: {
     since: ['4.20'],
     what: "change a VM's security groups while `network.securitygroups.defaultadding` is false",
@@ -88,11 +93,10 @@ export const FEATURES = {
     what: 'say that a management server is draining, with error 503',
     without: 'After a bare error 530, the gateway asks whether the server takes jobs, and waits if it does not.',
   },
-  nextHopRoutes: {
+  sharedNetworkRanges: {
     since: ['4.21'],
-    what: 'route to an address inside a VPC',
-    without: 'A route cannot have an instance as its target.',
-    brings: ['createStaticRoute.nexthop', 'createStaticRoute.vpcid'],
+    what: "list every range of a shared network, a Basic zone's too",
+    without: "A Basic zone's subnet shows a placeholder range. Another shared network shows its first range.",
   },
   kvmSnapshotsByDefault: {
     since: ['4.22'],

@@ -43,11 +43,11 @@ describe('DHCP option sets', () => {
     const VpcId = await makeVpc(gateway);
     await ec2.associateDhcpOptions({ DhcpOptionsId, VpcId });
     const subnet = await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.1.0/24' });
-    expect(await networkOf(subnet)).toMatchObject({
-      networkdomain: 'corp.example',
-      dns1: '192.0.2.1',
-      dns2: '192.0.2.2',
-    });
+    const { networkdomain, vpcid } = await networkOf(subnet);
+    expect(networkdomain).toBe('corp.example');
+    expect(await gateway.cloud.list('listVPCs', { id: vpcid })).toMatchObject([
+      { dns1: '192.0.2.1', dns2: '192.0.2.2' },
+    ]);
     await expectError(ec2.deleteDhcpOptions({ DhcpOptionsId }), 'DependencyViolation');
 
     await ec2.associateDhcpOptions({ DhcpOptionsId: 'default', VpcId });

@@ -2,6 +2,7 @@ import { EC2 } from '@aws-sdk/client-ec2';
 import { describe, expect, test } from 'vitest';
 import { expectError, filters } from '../support/expect.ts';
 import { clientOptions, useGateway } from '../support/gateway.ts';
+import { launchRequest } from '../support/instances.ts';
 
 const inRegion = ({ url, keys }, region) => new EC2({ ...clientOptions(url, keys), region });
 const zonesOf = async (ec2, request = {}) =>
@@ -16,6 +17,16 @@ describe('a cloud with one zone', () => {
     expect(await zonesOf(ec2)).toEqual(['eu-west-1a euw1-az1', 'eu-west-1b euw1-az2', 'eu-west-1c euw1-az3']);
     expect(await zonesOf(ec2, { Filters: filters({ 'zone-name': 'eu-west-1e' }) })).toEqual(['eu-west-1e euw1-az5']);
     expect(await zonesOf(ec2, { ZoneNames: ['advanced'] })).toEqual(['eu-west-1a euw1-az1']);
+  });
+
+  test('has one default subnet, whose instances can name any zone and say that it isolates nothing', async () => {
+    const ec2 = inRegion(gateway, 'eu-west-1');
+    const Placement = { AvailabilityZone: 'eu-west-1b' };
+    await expectError(ec2.createDefaultSubnet(Placement), 'UnsupportedOperation', /eu-west-1a/);
+    const [{ InstanceId }] = (await ec2.runInstances(await launchRequest(gateway, { Placement }))).Instances;
+    const [instance] = (await ec2.describeInstances({ InstanceIds: [InstanceId] })).Reservations[0].Instances;
+    expect(instance.Placement).toMatchObject(Placement);
+    expect(instance.Tags).toContainEqual({ Key: 'aws:cloudstack:zone-isolation', Value: 'none' });
   });
 
   test('shows a volume in the zone that it was given, in the words of each region', async () => {

@@ -45,9 +45,11 @@ export const namingAskedFor = (call: Call): Pick<Routed, 'name' | 'displayText' 
   dns2: call.filled('dns2'),
 });
 
-export function networkView(network: Network): Fields {
+export function networkView(cloud: Cloud, network: Network): Fields {
   const { offering, vpc } = network;
-  const resolver = vpc ?? network;
+  // An older release shows the zone's servers for a tier, though its router asks the VPC's.
+  const resolver = vpc && cloud.atLeast('4.20') ? vpc : network;
+  const listsRange = network.zone.networkType !== 'Basic' || cloud.atLeast('4.21');
   return {
     id: network.id,
     name: network.name,
@@ -57,7 +59,7 @@ export function networkView(network: Network): Fields {
     type: offering.guestType,
     traffictype: 'Guest',
     acltype: isShared(network) ? 'Domain' : 'Account',
-    ...network.subnet,
+    ...(listsRange && network.subnet),
     ...zoneFields(network.zone),
     ...(isShared(network) ? DOMAIN : ownerFields(network.owner)),
     networkofferingid: offering.id,
@@ -110,7 +112,7 @@ export const networkCommands: Commands = {
       throw invalid(`Vpc ${printed('VPC', tier.vpc)} owner is different from the network owner`);
     }
     checkQuota(cloud, network.owner, { network: 1 });
-    return { network: networkView(addNetwork(cloud, { ...network, ...tier })) };
+    return { network: networkView(cloud, addNetwork(cloud, { ...network, ...tier })) };
   },
 
   listNetworks(call) {
@@ -126,7 +128,7 @@ export const networkCommands: Commands = {
       traffictype: () => 'Guest',
       networkofferingid: (network) => network.offering,
     }).filter(({ offering }) => hasServicesAskedFor(call, offering.services));
-    return listed(call, 'network', networks.reverse(), networkView);
+    return listed(call, 'network', networks.reverse(), (network) => networkView(call.cloud, network));
   },
 
   updateNetwork(call) {
@@ -138,7 +140,7 @@ export const networkCommands: Commands = {
       network.displayText = call.filled('displaytext') ?? network.displayText;
       network.domain = call.filled('networkdomain') ?? network.domain;
       for (const server of ['dns1', 'dns2'] as const) if (call.has(server)) network[server] = call.filled(server);
-      return { network: networkView(network) };
+      return { network: networkView(call.cloud, network) };
     });
   },
 

@@ -25,7 +25,7 @@ const vpcView = (cloud: Cloud, vpc: Vpc): Fields => ({
   vpcofferingid: vpc.offering.id,
   vpcofferingname: vpc.offering.name,
   service: serviceViews(vpc.offering.services),
-  network: tiersOf(cloud, vpc).map(networkView),
+  network: tiersOf(cloud, vpc).map((tier) => networkView(cloud, tier)),
   networkdomain: vpc.domain,
   dns1: vpc.dns1,
   dns2: vpc.dns2,

@@ -148,7 +148,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     requireIpv4(subnet);
     for (const ip of addresses) if (ip) checkAddress(subnet, ip);
     checkIpv6Addresses(subnet, ipv6Addresses);
-    checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress ?? subnet.mapPublicIp, 'AssociatePublicIpAddress');
+    checkPublicAddress(ctx, subnet, spec.AssociatePublicIpAddress, 'AssociatePublicIpAddress');
     if (!isRouted(subnet)) refuseBeyondNetwork(spec, subnet, addresses.length + ipv6Addresses.length);
     if (!isRouted(subnet)) await refuseWhileBlocked(ctx.records, subnet.id);
     const wantsPublicIp = spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId);

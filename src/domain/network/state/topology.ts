@@ -1,4 +1,9 @@
-import { hasPublicRange, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
+import {
+  hasPublicRange,
+  parseNetworkRanges,
+  STOCK_PREFIX_LIMIT,
+  subnetRangesOf,
+} from '../../../../mappings/addressing.ts';
 import { addressToNumber, numberToAddress, overlaps } from '../../../../mappings/cidr.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
@@ -24,8 +29,6 @@ export interface Topology extends NetworkRows {
   withdrawnSubnets: Subnet[];
 }
 
-type Network = CloudNetwork & { cidr: string };
-
 const DEFAULT_RANGE_START = addressToNumber('172.31.0.0');
 
 /** The name of a subnet's network and ACL list in CloudStack, which marks them as the gateway's. */
@@ -35,17 +38,18 @@ export const networkNameOf = ({ id, kind }: Pick<Subnet, 'id' | 'kind'>): string
 export const isRetired = ({ retiredNetworks = [] }: Vpc, row: Pick<CloudNetwork, 'id' | 'name'>): boolean =>
   retiredNetworks.some(({ name, uuid }) => uuid === row.id || name === row.name);
 
-function subnetOf(network: Network, vpcId: string, zones: Zones): Subnet {
+function subnetOf(network: CloudNetwork, vpcId: string, zones: Zones): Subnet {
   const id = idFromUuid('subnet', network.id);
+  const ranges = parseNetworkRanges(network.cidr);
   return {
     id,
     kind: hasNativeGroups(network) ? 'native' : 'existing',
-    cidr: network.cidr,
+    ...ranges,
     uuid: network.id,
     zone: storedNameOf(zones, network.zoneid),
     zoneUuid: network.zoneid,
     isDefault: false,
-    mapPublicIp: network.type === 'Shared' && hasPublicRange(network),
+    mapPublicIp: network.type === 'Shared' && hasPublicRange(ranges),
     acl: defaultAclAssociation(vpcId, id),
   };
 }
@@ -54,14 +58,14 @@ const storedNameOf = (zones: Zones, uuid: string): string =>
   zones.all.find(({ cloud, isAlias }) => cloud.id === uuid && !isAlias)?.storedName ?? zones.nameOf(uuid);
 
 /** A zone without native groups gets an isolated network, which is named after its subnet once it is made. */
-function isolatedDefault(vpcId: string, zone: Zone, networks: Network[], others: Subnet[]): Subnet {
+function isolatedDefault(vpcId: string, zone: Zone, networks: CloudNetwork[], others: Subnet[]): Subnet {
   const id = derivedId('subnet', vpcId, zone.cloud.id);
   const network = networks.find(({ name, type }) => name === id && type === 'Isolated');
   const block = (index: number): string =>
     `${numberToAddress(DEFAULT_RANGE_START + index * 2 ** (32 - STOCK_PREFIX_LIMIT))}/${STOCK_PREFIX_LIMIT}`;
   // Going by the zone's number keeps the range the same when other zones come and go.
   let index = Number(/\d+$/.exec(zone.zoneId)?.[0] ?? 1) - 1;
-  while (others.some(({ cidr }) => overlaps(cidr, block(index)))) index++;
+  while (others.flatMap(subnetRangesOf).some((cidr) => overlaps(cidr, block(index)))) index++;
   return {
     id,
     kind: 'isolated',
@@ -75,7 +79,7 @@ function isolatedDefault(vpcId: string, zone: Zone, networks: Network[], others:
   };
 }
 
-function defaultVpc(stored: Vpc, networks: Network[], zones: Zones): Vpc {
+function defaultVpc(stored: Vpc, networks: CloudNetwork[], zones: Zones): Vpc {
   const subnets = networks.filter(hasNativeGroups).map((network) => subnetOf(network, stored.id, zones));
   for (const zone of zones.all.filter(({ isAlias }) => !isAlias)) {
     const isolated = hasRouters(zone.cloud) ? isolatedDefault(stored.id, zone, networks, subnets) : undefined;
@@ -87,15 +91,16 @@ function defaultVpc(stored: Vpc, networks: Network[], zones: Zones): Vpc {
     const known = stored.subnets.find(({ id }) => id === subnet.id);
     if (!known) return subnet;
     // The rows may be older than the record of a network that has just been made.
-    return { ...known, cidr: subnet.cidr, isDefault: subnet.isDefault, uuid: subnet.uuid ?? known.uuid };
+    const { cidr, ranges, isDefault, uuid = known.uuid } = subnet;
+    return { ...known, cidr, ranges, isDefault, uuid };
   };
   return { ...stored, subnets: subnets.map(withSettings) };
 }
 
 /** A subnet of ours exists with or without its tier. One that was made in CloudStack comes and goes with it. */
-function withForeignTiers(vpc: Vpc, networks: Network[], zones: Zones): Vpc {
+function withForeignTiers(vpc: Vpc, networks: CloudNetwork[], zones: Zones): Vpc {
   const own = vpc.subnets.filter(isRouted);
-  const isOwn = (row: Network): boolean =>
+  const isOwn = (row: CloudNetwork): boolean =>
     own.some(
       (subnet) =>
         subnet.uuid === row.id || networkNameOf(subnet) === row.name || subnet.id === idFromUuid('subnet', row.id),
@@ -121,9 +126,9 @@ export async function listNetworkRows(ctx: Context): Promise<NetworkRows> {
 
 export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: NetworkRows): Topology {
   const { zones } = rows;
-  const networks = [...rows.networks.values()].filter(
-    (row): row is Network => row.cidr !== undefined && row.type !== 'L2',
-  );
+  const isInBasicZone = ({ zoneid }: CloudNetwork): boolean =>
+    zones.all.some(({ cloud }) => cloud.id === zoneid && cloud.networktype === 'Basic');
+  const networks = [...rows.networks.values()].filter((row) => row.type !== 'L2' && (row.cidr || isInBasicZone(row)));
   const defaultId = defaultVpcIdOf(owner);
   const standard = defaultVpc(
     stored.find(({ id }) => id === defaultId) ?? newVpc(defaultId, 'default'),
@@ -144,8 +149,10 @@ export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: Net
   const lone = networks
     .filter((row) => !row.vpcid && !hasNativeGroups(row) && !isInDefaultVpc.has(row.id))
     .map((row) => {
-      const vpc = newVpc(idFromUuid('vpc', row.id), 'existing', row.cidr);
-      return { ...vpc, subnets: [subnetOf(row, vpc.id, zones)] };
+      const id = idFromUuid('vpc', row.id);
+      const subnet = subnetOf(row, id, zones);
+      const secondaryCidrs = subnet.ranges?.slice(1);
+      return { ...newVpc(id, 'existing', subnet.cidr), ...(secondaryCidrs && { secondaryCidrs }), subnets: [subnet] };
     });
 
   const withTiers = [...created, ...existing].map((vpc) => withForeignTiers(vpc, networks, zones));

@@ -1,5 +1,5 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
-import { hasPublicRange, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
+import { hasPublicRange, isRangeUnknown, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
 import { prefixLength } from '../../../../mappings/cidr.ts';
 import type { Weaker } from '../../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
@@ -72,13 +72,19 @@ export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
     ...(kind === 'tier' && isElsewhere ? [networkDifferences.subnetZone] : []),
     ...(kind === 'tier' && isPartial ? [networkDifferences.largeSubnet] : []),
     ...(kind === 'native' && subnet.mapPublicIp && !hasPublicRange(subnet) ? [networkDifferences.sharedAddress] : []),
+    ...(isRangeUnknown(subnet) ? [networkDifferences.unknownRange] : []),
     ...(asksForIpv6 ? [networkDifferences.ipv6] : []),
     ...(asksForResourceNames ? [networkDifferences.resourceNames] : []),
   ];
 }
 
 /** Only the gateway's own networks can give or withhold a public address. Elsewhere an instance has what it gets. */
-export function checkPublicAddress(ctx: Context, subnet: Subnet, isWanted: boolean, parameter: string): void {
+export function checkPublicAddress(ctx: Context, subnet: Subnet, asked: boolean | undefined, parameter: string): void {
+  if (asked !== undefined && isRangeUnknown(subnet)) {
+    acceptWeaker(ctx, networkDifferences.unknownRange, `${parameter} is set for ${subnet.id}.`);
+    return;
+  }
+  const isWanted = asked ?? subnet.mapPublicIp;
   const isGiven = subnet.kind === 'native' ? hasPublicRange(subnet) : subnet.mapPublicIp;
   if (isRouted(subnet) || isWanted === isGiven) return;
   if (isWanted && subnet.kind === 'native') {
