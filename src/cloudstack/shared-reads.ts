@@ -1,32 +1,27 @@
-export type ShareRead = <T>(key: string, read: () => Promise<T>) => Promise<T>;
+import { setImmediate } from 'node:timers/promises';
 
-interface Slot {
-  current: Promise<unknown>;
-  next?: Promise<unknown>;
-}
+export type ShareRead = <T>(key: string, read: () => Promise<T>) => Promise<T>;
 
 /**
  * Lets identical reads share one call. A read that is already on its way may predate a write made through any
  * replica, or in CloudStack itself, so newcomers never join it: they all share the one that follows.
  */
 export function createSharedReads(): ShareRead {
-  const slots = new Map<string, Slot>();
+  const waiting = new Map<string, Promise<unknown>>();
+  const onTheirWay = new Map<string, Promise<unknown>>();
 
-  function begin<T>(key: string, read: () => Promise<T>): Promise<T> {
-    const slot: Slot = {
-      current: read().finally(() => {
-        if (!slot.next) slots.delete(key);
-      }),
-    };
-    slots.set(key, slot);
-    return slot.current as Promise<T>;
+  async function inTurn<T>(key: string, read: () => Promise<T>): Promise<T> {
+    // Even a first read waits out this turn of the event loop, in which the parts of one request ask for theirs.
+    await (onTheirWay.get(key)?.catch(() => undefined) ?? setImmediate());
+    waiting.delete(key);
+    const reply = read().finally(() => onTheirWay.delete(key));
+    onTheirWay.set(key, reply);
+    return reply;
   }
 
   return <T>(key: string, read: () => Promise<T>): Promise<T> => {
-    const slot = slots.get(key);
-    if (!slot) return begin(key, read);
-    const again = (): Promise<T> => begin(key, read);
-    slot.next ??= slot.current.then(again, again);
-    return slot.next as Promise<T>;
+    const reply = waiting.get(key) ?? inTurn(key, read);
+    waiting.set(key, reply);
+    return reply as Promise<T>;
   };
 }

@@ -1,6 +1,8 @@
 import pLimit from 'p-limit';
+import { groupBy } from '../../../../mappings/group-by.ts';
 import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
+import type { TagLeads } from '../../../engine/resource.ts';
 
 const PRESENT = { details: 'min', state: 'Present' };
 /** VMs are counted in large batches, then in small ones where some are missing, and only then listed. */
@@ -31,4 +33,22 @@ export async function livingAmong(
         );
   });
   return living.flat();
+}
+
+/** A tag that fewer VMs share is not worth a count. */
+const FEWEST_SHARING = 100;
+
+/**
+ * VMs that are shown to be alive by one count: those with the commonest tag, if as many living ones have it.
+ * CloudStack looks up each id of a list by itself, so this is much faster than `livingAmong`.
+ */
+export async function livingByTag(ctx: Context, tagsByUuid: TagLeads['cloudTags']): Promise<Set<string>> {
+  const pairs = [...tagsByUuid].flatMap(([uuid, tags]) => tags.map((tag) => ({ uuid, tag })));
+  // CloudStack's database compares without regard to case.
+  const groups = groupBy(pairs, ({ tag }) => `${tag.key}\n${tag.value}`.toLowerCase());
+  const [sharing = []] = [...groups.values()].sort((a, b) => b.length - a.length);
+  if (!sharing[0] || sharing.length < FEWEST_SHARING) return new Set();
+  const { key, value } = sharing[0].tag;
+  const count = await ctx.cloud.count('listVirtualMachines', { ...PRESENT, tags: [{ key, value }] });
+  return new Set(count === sharing.length ? sharing.map(({ uuid }) => uuid) : []);
 }

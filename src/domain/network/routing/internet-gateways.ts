@@ -2,6 +2,7 @@ import type { InternetGateway } from '@aws-sdk/client-ec2';
 import { z } from 'zod';
 import { internetGatewayFilters, toInternetGatewayView } from '../../../../mappings/internet-gateways.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../../engine/tagged.ts';
 import type { RecordKind } from '../../../store/records.ts';
 import { loadTopology } from '../state/topology.ts';
 
@@ -34,4 +35,5 @@ export const internetGateways: ResourceKind<InternetGatewayResource> = {
       view: toInternetGatewayView(id, vpcId, ctx.caller.accountId),
     }));
   },
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(internetGateways, ctx, leads),
 };

@@ -6,10 +6,11 @@ import type { AclEntry } from '../../../../mappings/network-intent.ts';
 import type { NetworkAcl, Subnet, Vpc, VpcState } from '../../../../mappings/network-model.ts';
 import type { Context } from '../../../engine/context.ts';
 import { find, notFound, type Resource, type ResourceKind } from '../../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../../engine/tagged.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { changeVpc, type ChangeOptions } from '../state/change.ts';
-import { readExistingEntries } from './existing-acls.ts';
 import { loadTopology } from '../state/topology.ts';
+import { readExistingEntries } from './existing-acls.ts';
 
 export interface NetworkAclResource extends Resource<NetworkAclView> {
   vpcId: string;
@@ -53,6 +54,7 @@ export const networkAcls: ResourceKind<NetworkAclResource> = {
     const existing = await readExistingEntries(ctx, foreign);
     return vpcs.flatMap((vpc) => aclsOf(vpc, existing, ctx.caller.accountId));
   },
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(networkAcls, ctx, leads),
 };
 
 export const madeInCloudStack = (id: string): Ec2Error =>

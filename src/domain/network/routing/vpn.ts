@@ -11,6 +11,7 @@ import {
   type VpnGateway,
 } from '../../../../mappings/vpn-gateways.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../../engine/tagged.ts';
 import { vpnConfiguration } from '../../../protocol/vpn-configuration.ts';
 import type { RecordKind, Records } from '../../../store/records.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
@@ -66,6 +67,7 @@ export const vpnGateways: ResourceKind<VpnGatewayResource> = {
   idFilter: 'vpn-gateway-id',
   filters: vpnGatewayFilters,
   fetch: (ctx, { ids }) => listVpnGateways(ctx.records, ids),
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(vpnGateways, ctx, leads),
 };
 
 export const vpnConnections: ResourceKind<Resource<Ec2.VpnConnection> & { gatewayId: string }> = {
@@ -104,4 +106,5 @@ export const vpnConnections: ResourceKind<Resource<Ec2.VpnConnection> & { gatewa
       }),
     );
   },
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(vpnConnections, ctx, leads),
 };

@@ -6,6 +6,7 @@ import {
   toDhcpOptionsView,
 } from '../../../../mappings/dhcp-options.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
+import { fetchWithStoredTags } from '../../../engine/tagged.ts';
 import { dhcpRecords, type DhcpOptionSet } from './dhcp.ts';
 
 export interface DhcpOptionsResource extends Resource<DhcpOptions> {
@@ -28,4 +29,5 @@ export const dhcpOptions: ResourceKind<DhcpOptionsResource> = {
       view: toDhcpOptionsView(options.id, options, ctx.caller.accountId),
     }));
   },
+  fetchTagged: (ctx, leads) => fetchWithStoredTags(dhcpOptions, ctx, leads),
 };

@@ -27,6 +27,14 @@ export function subnetView(ctx: Context, zones: Zones, vpc: Vpc, subnet: Subnet,
   return toSubnetView(vpc, subnet, { zone, usedAddresses, ownerId: ctx.caller.accountId, region: ctx.settings.region });
 }
 
+/** Others' tags on a shared network are not the caller's. */
+function identify({ networks, zones }: Topology, subnet: Subnet) {
+  const network = subnet.isReclaiming ? undefined : networks.get(subnet.uuid ?? '');
+  const borrowed = network?.type === 'Shared';
+  const tags = [...(borrowed ? [] : (network?.tags ?? [])), ...differencesOf(zones, subnet).map(({ tag }) => tag)];
+  return { id: subnet.id, uuid: network?.id, borrowed, tags };
+}
+
 export const subnets: ResourceKind<SubnetResource> = {
   type: 'subnet',
   prefix: 'subnet',
@@ -49,15 +57,16 @@ export const subnets: ResourceKind<SubnetResource> = {
     const places = wanted.map(({ subnet }) => ({ ...subnet, uuid: networks.get(subnet.uuid ?? '')?.id }));
     const used = await countUsedAddresses(ctx, places, vmCount);
     return wanted.map(({ vpc, subnet }) => {
-      const network = subnet.isReclaiming ? undefined : networks.get(subnet.uuid ?? '');
-      const borrowed = network?.type === 'Shared';
       const view = {
         ...subnetView(ctx, zones, vpc, subnet, used.get(subnet.id)),
         ...toBlockStates(vpc, subnet.id, block?.mode),
       };
-      const tags = [...(borrowed ? [] : (network?.tags ?? [])), ...differencesOf(zones, subnet).map(({ tag }) => tag)];
-      return { id: subnet.id, uuid: network?.id, vpc, subnet, topology, view, borrowed, tags };
+      return { ...identify(topology, subnet), vpc, subnet, topology, view };
     });
+  },
+  async fetchTagged(ctx) {
+    const topology = await loadTopology(ctx);
+    return topology.vpcs.flatMap((vpc) => vpc.subnets.map((subnet) => identify(topology, subnet)));
   },
 };
 
