@@ -212,7 +212,8 @@ test('CopyImage makes an image that outlives its source', async () => {
   const request = {
     SourceImageId: source.ImageId,
     SourceRegion: 'us-east-1',
-    Name: uniqueName('copy'),
+    // EC2 lets a copy share a name.
+    Name: source.Name,
     CopyImageTags: true,
   };
   const foreign = gateway.ec2.copyImage({ ...request, SourceImageId: await baseImage(gateway) });

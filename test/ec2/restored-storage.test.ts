@@ -125,6 +125,19 @@ test('a resumed CreateImage finds what it made, and does not stop the instance a
   expect(await rig.cloud.list('listTemplates', { templatefilter: 'self', name: Name })).toHaveLength(1);
 });
 
+test("a resumed CopyImage does not take its namesake's template", async () => {
+  const { ImageId: SourceImageId, Name } = await makeImage(rig, instance);
+  const restoring = rig.calls.hang('createVolume');
+  const { ImageId } = await rig.ec2.copyImage({ SourceImageId, SourceRegion: 'us-east-1', Name });
+  const backup = await backUpDuring(restoring);
+  await carryOn();
+  await rig.restore(backup);
+  expect(await rig.cloud.list('listTemplates', { templatefilter: 'self', name: Name })).toHaveLength(2);
+  await rig.ec2.deregisterImage({ ImageId });
+  expect((await describeImage(rig, SourceImageId)).State).toBe('available');
+  expect(await rig.cloud.list('listTemplates', { templatefilter: 'self', name: Name })).toHaveLength(1);
+});
+
 test('a resumed CopySnapshot finds its copy, though the source is gone', async () => {
   const { SnapshotId: SourceSnapshotId } = await makeSnapshot(rig, rootId);
   const restoring = rig.calls.hang('createVolume');

@@ -7,7 +7,7 @@ export { completeDisk, resolveDisk, withSnapshot } from './images/disks.ts';
 export { blankImage, findOwnImage, images, unavailable, type ImageResource } from './images/kind.ts';
 export { findLaunchImage, loadImageIds } from './images/launch.ts';
 export { imageBuilding, startImage } from './images/make.ts';
-export { checkNewImage } from './images/names.ts';
+export { checkImageCopy, checkNewImage } from './images/names.ts';
 export { accountsNamed } from './images/owners.ts';
 export { launchPermissionsOf, planPermissions } from './images/permissions.ts';
 export { imageRecords } from './images/records.ts';

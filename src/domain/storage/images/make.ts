@@ -27,6 +27,8 @@ const buildSchema = z.object({
   guest: storedObject<Params>(),
   /** The root disk's first. There are none if the template is downloaded. */
   snapshotIds: z.array(z.string()),
+  /** The templates that had its name before it. Only a copy may share a name. */
+  namesakes: z.array(z.string()).optional(),
 });
 
 export type ImageBuild = z.infer<typeof buildSchema>;
@@ -40,8 +42,8 @@ export const buildOf = (id: string, given: Image, guest: Params, snapshotIds: st
   snapshotIds,
 });
 
-async function findTemplate(ctx: Context, name: string, displayText: string): Promise<Made | undefined> {
-  const row = (await listOwnTemplates(ctx, { name })).find(({ displaytext }) => displaytext === displayText);
+async function findTemplate(ctx: Context, name: string, marker: string): Promise<Made | undefined> {
+  const row = (await listOwnTemplates(ctx, { name })).find(({ displaytext }) => displaytext === marker);
   return row && { id: row.id };
 }
 
@@ -71,13 +73,23 @@ async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<str
   return taken[0]?.uuid;
 }
 
+/** The store may be older than the template, which then has lost its marker. It is the one that no other image has. */
+async function findFinished(
+  ctx: Context,
+  { id, name, displayText, namesakes = [] }: ImageBuild,
+): Promise<Made | undefined> {
+  const rows = await listOwnTemplates(ctx, { name });
+  const others = (await ctx.records.list(imageRecords)).filter((record) => record.id !== id);
+  const taken = new Set([...namesakes, ...others.map(({ uuid }) => uuid)]);
+  const row = rows.find((each) => each.displaytext === displayText && !taken.has(each.id));
+  return row && { id: row.id };
+}
+
 /** Absent for a blank image. */
 async function templateOf(run: Run<ImageBuild>, ctx: Context): Promise<Made | undefined> {
-  const { name, marker, displayText, snapshotIds } = run.state;
+  const { name, marker, snapshotIds } = run.state;
   if (snapshotIds.length === 0) return required(await sentTemplate(run, ctx), 'ImageLocation');
-  // The store may be older than the template, and an account has one image of a name.
-  const earlier =
-    run.isResumed && ((await findTemplate(ctx, name, marker)) ?? (await findTemplate(ctx, name, displayText)));
+  const earlier = run.isResumed && ((await findTemplate(ctx, name, marker)) ?? (await findFinished(ctx, run.state)));
   if (earlier) return run.step('template', () => Promise.resolve(earlier));
   const snapshotid = await run.step('snapshots', () => awaitSnapshots(ctx, snapshotIds));
   if (snapshotid === undefined) return undefined;
@@ -154,7 +166,8 @@ export function startImage(
   given: Image,
   guest: Params,
   snapshotIds: string[],
+  namesakes?: string[],
 ): Promise<void> {
-  tx.workflows.start(imageBuilding, { state: buildOf(id, given, guest, snapshotIds), resource: id });
+  tx.workflows.start(imageBuilding, { state: { ...buildOf(id, given, guest, snapshotIds), namesakes }, resource: id });
   return recordImage(tx, { id, given });
 }

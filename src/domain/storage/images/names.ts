@@ -11,6 +11,7 @@ import type { StoreReader } from '../volumes/pending.ts';
 import { images } from './kind.ts';
 import { imageBuilding } from './make.ts';
 import { imageRecords } from './records.ts';
+import { listOwnTemplates } from './templates.ts';
 
 const duplicateName = (name: string, id: string): Ec2Error =>
   new Ec2Error('InvalidAMIName.Duplicate', `AMI name ${name} is already in use by AMI ${id}`);
@@ -41,4 +42,11 @@ export async function checkNewImage(ctx: Context, { Name = '', Description }: Im
     const rival = (await tx.records.list(imageRecords, { ids: newer })).find(({ given }) => given.Name === Name);
     if (rival) throw duplicateName(Name, rival.id);
   };
+}
+
+/** A copy may have the name of other images, as on EC2. Checks its texts, and gives the UUIDs of their templates. */
+export async function checkImageCopy(ctx: Context, { Name = '', Description }: Image): Promise<string[]> {
+  checkImageName(Name);
+  checkDescription(Description);
+  return (await listOwnTemplates(ctx, { name: asLabel(Name) })).map(({ id }) => id);
 }

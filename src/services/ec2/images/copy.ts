@@ -9,7 +9,7 @@ import { inheritedFields, snapshotIdsOf } from '../../../../mappings/images.ts';
 import { isReservedKey } from '../../../../mappings/tags.ts';
 import { ROOT_DEVICE_NAME } from '../../../../mappings/volumes.ts';
 import {
-  checkNewImage,
+  checkImageCopy,
   checkRegion,
   findCompleted,
   forCopy,
@@ -43,7 +43,7 @@ export const copyImage = defineAction('CopyImage', {
     "Within the region only, and only the caller's images that have a root snapshot, " +
     'since CloudStack cannot duplicate a template.',
   async run({ SourceImageId, SourceRegion, Name, Description, CopyImageTags, TagSpecifications = [] }, ctx) {
-    const takeName = await checkNewImage(ctx, { Name, Description });
+    const namesakes = await checkImageCopy(ctx, { Name, Description });
     checkRegion(ctx, 'SourceRegion', SourceRegion);
     const source = await find(ctx, images, SourceImageId);
     const { BlockDeviceMappings = [], RootDeviceName = ROOT_DEVICE_NAME, State } = source.view;
@@ -65,7 +65,6 @@ export const copyImage = defineAction('CopyImage', {
     const [template] = source.rows;
     const guest = template ? await forCopy(ctx, guestParams(template)) : {};
     return ctx.commit(async (tx) => {
-      await takeName(tx);
       const disks = [];
       for (const copy of copies) disks.push(await copy(tx));
       const given: Image = {
@@ -77,7 +76,7 @@ export const copyImage = defineAction('CopyImage', {
         SourceImageId: source.id,
         SourceImageRegion: ctx.settings.region,
       };
-      await startImage(tx, id, given, guest, snapshotIdsOf(given));
+      await startImage(tx, id, given, guest, snapshotIdsOf(given), namesakes);
       await tx.tags.change(images, { id }, tags);
       return { ImageId: id };
     });
