@@ -10,7 +10,7 @@ import { fieldIn, instanceIdsIn } from './requests.ts';
 
 /** CloudStack takes up queued jobs on a beat of this length. */
 const JOB_BEAT_MS = 2000;
-const LAUNCHES = 5;
+const LAUNCHES = 9;
 const CLEAN_UP_POLL_MS = 3000;
 
 /** Ends when its instance runs, and gives the way to remove that. */

@@ -155,6 +155,24 @@ describe('tags', () => {
     expect(pairsIn(await ask('describeTags'))).toEqual(pairsIn(all).filter((pair) => !pair.startsWith(idOf(vms[0]))));
   });
 
+  it('of many launched instances take one count, and leave out one that was destroyed in CloudStack', async () => {
+    const watched = await startWatched({
+      jobMs: 1,
+      zones: ['basic'],
+      settings: { 'max.account.user.vms': '30', 'max.account.volumes': '30' },
+    });
+    const TagSpecifications = [{ ResourceType: 'instance', Tags: [{ Key: 'team', Value: 'red' }] }];
+    await launchAll(watched, { MinCount: 25, MaxCount: 25, TagSpecifications }, never);
+    await untilQuiet(watched);
+    const Filters = filters({ key: 'team' });
+    const calls = await watched.callsOf(() => watched.ec2.describeTags({ Filters }));
+    expect(calls.filter(({ command }) => command === 'listVirtualMachines')).toHaveLength(1);
+
+    const [{ id }] = await watched.cloud.list('listVirtualMachines');
+    await watched.cloud.call('destroyVirtualMachine', { id });
+    expect((await watched.ec2.describeTags({ Filters })).Tags).toHaveLength(24);
+  });
+
   it('on 200 UUIDs load the account once', async () => {
     const watched = await startLarge();
     const Resources = watched.vms.slice(0, 200).map(({ id }) => id);

@@ -1,8 +1,7 @@
 import pLimit from 'p-limit';
-import { groupBy } from '../../../../mappings/group-by.ts';
 import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import type { TagLeads } from '../../../engine/resource.ts';
+import { hostNameOf } from '../../catalog/index.ts';
 
 const PRESENT = { details: 'min', state: 'Present' };
 /** VMs are counted in large batches, then in small ones where some are missing, and only then listed. */
@@ -35,20 +34,16 @@ export async function livingAmong(
   return living.flat();
 }
 
-/** A tag that fewer VMs share is not worth a count. */
-const FEWEST_SHARING = 100;
+/** Fewer VMs than this are counted by id as quickly. */
+const MANY_VMS = 25;
 
 /**
- * VMs that are shown to be alive by one count: those with the commonest tag, if as many living ones have it.
- * CloudStack looks up each id of a list by itself, so this is much faster than `livingAmong`.
+ * `livingAmong` for VMs that the gateway launched, `launchedCount` in all. CloudStack looks up each id of a list by
+ * itself, so they are first counted by name. An unrecorded VM with such a name can hide a destroyed one, until the
+ * sweeper finds that.
  */
-export async function livingByTag(ctx: Context, tagsByUuid: TagLeads['cloudTags']): Promise<Set<string>> {
-  const pairs = [...tagsByUuid].flatMap(([uuid, tags]) => tags.map((tag) => ({ uuid, tag })));
-  // CloudStack's database compares without regard to case.
-  const groups = groupBy(pairs, ({ tag }) => `${tag.key}\n${tag.value}`.toLowerCase());
-  const [sharing = []] = [...groups.values()].sort((a, b) => b.length - a.length);
-  if (!sharing[0] || sharing.length < FEWEST_SHARING) return new Set();
-  const { key, value } = sharing[0].tag;
-  const count = await ctx.cloud.count('listVirtualMachines', { ...PRESENT, tags: [{ key, value }] });
-  return new Set(count === sharing.length ? sharing.map(({ uuid }) => uuid) : []);
+export async function livingAmongLaunched(ctx: Context, uuids: string[], launchedCount: number): Promise<string[]> {
+  const countNamed = (): Promise<number> =>
+    ctx.cloud.count('listVirtualMachines', { ...PRESENT, keyword: hostNameOf('') });
+  return uuids.length >= MANY_VMS && (await countNamed()) === launchedCount ? uuids : livingAmong(ctx, uuids);
 }

@@ -7,7 +7,7 @@ import type { Context } from '../../../engine/context.ts';
 import type { Tagged, TagLeads } from '../../../engine/resource.ts';
 import { loadRecordedDisclosures } from '../../network/index.ts';
 import { fetchInstances } from './fetch.ts';
-import { livingAmong, livingByTag } from './living.ts';
+import { livingAmong, livingAmongLaunched } from './living.ts';
 import { endedInstances, instanceRecords } from './records.ts';
 
 /** What `systemTagsOf` gives, unless it takes the VM's row to tell. */
@@ -39,19 +39,22 @@ export async function fetchTaggedInstances(ctx: Context, { storedIds, cloudTags 
       untold.add(id);
     }
   }
-  const findLiving = async (): Promise<string[]> => {
-    const counted = await livingByTag(ctx, cloudTags);
-    const unsure = [...told.keys()].filter((uuid) => !counted.has(uuid));
-    // Those with a record are nearly all alive, so they are counted apart.
-    const parts = [unsure.filter((uuid) => records.has(uuid)), unsure.filter((uuid) => !records.has(uuid))];
-    return [...counted, ...(await Promise.all(parts.map((uuids) => livingAmong(ctx, uuids)))).flat()];
-  };
-  const [fetched, living] = await Promise.all([
+  const launched = new Set(all.flatMap(({ id, uuid, launch }) => (launch && !endedIds.has(id) ? uuid : [])));
+  const uuids = [...told.keys()];
+  const [fetched, ...living] = await Promise.all([
     untold.size > 0 ? fetchInstances(ctx, { ids: [...untold], filters: [] }) : [],
-    findLiving(),
+    livingAmongLaunched(
+      ctx,
+      uuids.filter((uuid) => launched.has(uuid)),
+      launched.size,
+    ),
+    livingAmong(
+      ctx,
+      uuids.filter((uuid) => !launched.has(uuid)),
+    ),
   ]);
   // An instance is recorded as ended before its VM is touched, so they are read again.
   const ended = await ctx.records.list(endedInstances);
-  const found: Tagged[] = [...living.flatMap((uuid) => told.get(uuid) ?? []), ...fetched, ...ended];
+  const found: Tagged[] = [...living.flat().flatMap((uuid) => told.get(uuid) ?? []), ...fetched, ...ended];
   return [...new Map(found.map((each) => [each.id, each])).values()];
 }

@@ -24,7 +24,7 @@ export type AddressClaim = z.infer<typeof claimSchema>;
 
 const SETTLED_KEPT_MS = 10 * 60_000;
 const RESERVE_ATTEMPTS = 5;
-const FREE_SAMPLE = 20;
+const FREE_SAMPLE = 8;
 
 /** A public address that is being acquired. CloudStack lets an account reserve one twice, so it is claimed first. */
 export const addressClaims: RecordKind<AddressClaim> = {

@@ -2,13 +2,13 @@ import { setImmediate } from 'node:timers/promises';
 import { derivedId } from '../../../../mappings/ids.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import { isRouted, type Subnet, type VpcState } from '../../../../mappings/network-model.ts';
-import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
+import type { CloudNetwork, PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, type Pass } from '../../../engine/work.ts';
 import type { Reconciler } from '../../../engine/workers.ts';
 import { compileInParts } from '../../../policy/compile.ts';
-import { intentOf } from '../state/intent.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
+import { intentOf } from '../state/intent.ts';
 import { ROUTERS, unmappings, vpcRecords } from '../state/records.ts';
 import { listNetworkRows, type NetworkRows } from '../state/topology.ts';
 import { readVpcState, withVpcRows, type VpcRows } from '../state/vpc-state.ts';
@@ -55,32 +55,36 @@ function readWanted(ctx: Context, vpcId: string, networkRows: NetworkRows) {
   return withVpcRows(ctx, vpcId, read, networkRows);
 }
 
+/** Addresses are listed after the records are read, so that one which a record names is there. */
+async function addressesFor(
+  ctx: Context,
+  { state, rows, leaving }: Awaited<ReturnType<typeof readWanted>>,
+): Promise<PublicAddress[]> {
+  const { subnets, outcome } = readiness(state, rows);
+  if (subnets.length === 0 && outcome !== 'done') return [];
+  const hasAddresses =
+    subnets.length + leaving.length > 0 ||
+    rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '') ||
+    state.interfaces.some(({ addresses }) => addresses.some((each) => each.public));
+  return hasAddresses ? listOwnAddresses(ctx) : [];
+}
+
 async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
   const isDefault = vpcId === defaultVpcIdOf(ctx.caller.owner);
   const stored = await ctx.records.get(vpcRecords, vpcId);
   if (isDefault) await sendUnsentRules(ctx, vpcId);
   if (stored?.isDeleted || (!stored && !isDefault)) return DONE;
   const networkRows = await listNetworkRows(ctx);
-  const wanted = await readWanted(ctx, vpcId, networkRows);
-  const hasDropped = await dropVanished(ctx, wanted.state.interfaces);
-  const { state, rows, leaving } = hasDropped ? await readWanted(ctx, vpcId, networkRows) : wanted;
+  const first = await readWanted(ctx, vpcId, networkRows);
+  const [hasDropped, listed] = await Promise.all([dropVanished(ctx, first.state.interfaces), addressesFor(ctx, first)]);
+  const wanted = hasDropped ? await readWanted(ctx, vpcId, networkRows) : first;
+  const { state, rows, leaving } = wanted;
   const { subnets, outcome } = readiness(state, rows);
   if (subnets.length === 0 && outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
   if (!rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '')) state.vpc.cloud = undefined;
 
-  // Addresses are listed after the records are read, so that one which a record names is there.
-  const hasAddresses =
-    subnets.length + leaving.length > 0 ||
-    state.vpc.cloud ||
-    state.interfaces.some(({ addresses }) => addresses.some((each) => each.public));
-  const pass: RouterPass = {
-    ctx,
-    state,
-    rows,
-    subnets,
-    addresses: hasAddresses ? await listOwnAddresses(ctx) : [],
-    againAt: Infinity,
-  };
+  const addresses = hasDropped ? await addressesFor(ctx, wanted) : listed;
+  const pass: RouterPass = { ctx, state, rows, subnets, addresses, againAt: Infinity };
   await markClaimed(pass, leaving);
   await recogniseForwarded(pass);
   await followAddresses(pass, leaving);
