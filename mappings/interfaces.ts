@@ -129,6 +129,7 @@ export function toInstanceNetwork(nics: Interface[], naming: Naming): Partial<In
     PrivateDnsName: first?.PrivateIpAddress ?? '',
     PublicIpAddress: first?.Association?.PublicIp,
     PublicDnsName: first?.Association?.PublicDnsName ?? '',
+    Ipv6Address: first?.Ipv6Addresses?.[0]?.Ipv6Address,
     SecurityGroups: first?.Groups ?? [],
     SourceDestCheck: first?.SourceDestCheck ?? true,
     NetworkInterfaces: views,

@@ -146,6 +146,11 @@ export const computeDifferences = {
     effect: 'CloudStack reserves no capacity.',
     advice: 'Leave `CapacityReservationTarget` out.',
   }),
+  guestPassword: refused({
+    what: 'The Windows password of an instance whose template is not password-enabled',
+    effect: '`GetPasswordData` stays empty, because CloudStack makes the password and the guest reports none.',
+    advice: 'Ask the operator for a password-enabled template, and launch with an RSA key.',
+  }),
   hibernate: refused({
     what: 'A stop with `Hibernate`',
     effect: "The guest's memory would be lost.",

@@ -79,6 +79,16 @@ export const storageDifferences = {
     effect: 'CloudStack cannot duplicate a template.',
     advice: 'Launch an instance from it, and use CreateImage.',
   }),
+  absentImage: refused({
+    what: "An instance-store image, or one of AWS's that the cloud has no system for, such as its NAT instance",
+    effect: 'A look-up finds nothing. Every image here boots from a volume.',
+    advice: 'Use an image that `ec2-gateway images` lists, or ask the operator for an entry in `images.aliases`.',
+  }),
+  beyondLimit: refused({
+    what: "A volume beyond the account's CloudStack limits, which on a stock cloud are 20 volumes and 200 GiB",
+    effect: 'The request gets `VolumeLimitExceeded`.',
+    advice: 'Ask the operator to raise the limit.',
+  }),
   organisations: refused({
     what: 'Sharing an image with an organisation',
     effect: 'CloudStack shares a template with accounts, projects or everyone.',

@@ -42,6 +42,7 @@ it("an instance's IPv6 addresses read back, with its subnet's DNS options, and s
   await assign(second);
   await ec2.unassignIpv6Addresses({ NetworkInterfaceId, Ipv6Addresses: [first] });
   const now = await describeInstance(gateway, instance.InstanceId);
+  expect(now.Ipv6Address).toBe(second);
   expect(now.NetworkInterfaces[0].Ipv6Addresses).toMatchObject([{ Ipv6Address: second }]);
 
   const [{ AssociationId }] = (await ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets[0]

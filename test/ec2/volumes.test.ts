@@ -164,10 +164,14 @@ describe("with an operator's tables, on a stock cloud", () => {
     await expectError(makeVolume(stock, { Encrypted: true }), 'UnsupportedOperation', /Encrypted/);
   });
 
-  test('a quota refuses a new volume, and fails a modification without changing the volume', async () => {
+  test('a quota refuses a new or larger volume, and fails a modification whose room is taken meanwhile', async () => {
     await expectError(makeVolume(stock, { Size: 1000 }), 'VolumeLimitExceeded');
     const { VolumeId } = await makeVolume(stock);
-    await stock.ec2.modifyVolume({ VolumeId, Size: 1000 });
+    await expectError(stock.ec2.modifyVolume({ VolumeId, Size: 500 }), 'VolumeLimitExceeded', /leaves 199 GiB/);
+    const resizing = stock.sandbox.calls.hang('resizeVolume');
+    await stock.ec2.modifyVolume({ VolumeId, Size: 150 });
+    await makeVolume(stock, { Size: 100 });
+    resizing.release();
     await eventually(async () => {
       const { VolumesModifications } = await stock.ec2.describeVolumesModifications({ VolumeIds: [VolumeId] });
       expect(VolumesModifications).toMatchObject([

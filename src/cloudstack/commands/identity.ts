@@ -9,10 +9,16 @@ export interface User {
   apikey?: string;
 }
 
+/** In GiB, or `Unlimited`. */
+interface Room {
+  primarystorageavailable?: string;
+}
+
 export interface IdentityListings {
+  listAccounts: Room;
   listUsers: User;
   listUserKeys: { apikey: string; secretkey: string; userid: string };
-  listProjects: { id: string; name: string; state: string; projectaccountname?: string };
+  listProjects: Room & { id: string; name: string; state: string; projectaccountname?: string };
   listApis: { name: string };
 }
 

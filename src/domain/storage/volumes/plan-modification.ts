@@ -64,6 +64,17 @@ async function shortfallsInPlace(
   return [...kept, ...acceptShortfalls(ctx, asked, { ...present, iscustomizediops: false })];
 }
 
+/** CloudStack tells only in the job, and Terraform does not look at how a modification ends. */
+async function checkRoomFor({ cloud, caller }: Context, gib: number): Promise<void> {
+  const command = caller.projectId === undefined ? 'listAccounts' : 'listProjects';
+  if (!(await caller.may(command))) return;
+  const [owner] = await cloud.list(command, { id: caller.owner, details: 'resource' });
+  const room = Number(owner?.primarystorageavailable);
+  if (room < gib) {
+    throw new Ec2Error('VolumeLimitExceeded', `The account's CloudStack limit on primary storage leaves ${room} GiB.`);
+  }
+}
+
 /** Checks a modification by EC2's rules, the cloud's offerings and the hypervisor. */
 export async function planModification(
   ctx: Context,
@@ -80,7 +91,7 @@ export async function planModification(
   if (gib < size) throw invalidValue('Size', gib, 'New size cannot be smaller than existing size.');
   const performance = performanceOf(asked, gib, before);
   const wanted = { ...performance, gib, encrypted: view.Encrypted ?? false };
-  if (gib > size) await checkMayGrow(ctx, row);
+  if (gib > size) await Promise.all([checkMayGrow(ctx, row), checkRoomFor(ctx, gib - size)]);
   const target = await newOffering(ctx, row, before, wanted);
   const shortfalls = target
     ? acceptShortfalls(ctx, performance, target)
