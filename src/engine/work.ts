@@ -12,8 +12,10 @@ export interface WorkflowKind<State extends object = object> {
   schema: z.ZodType<State>;
 }
 
+const anyState = z.looseObject({});
+
 /** For a reader that asks only whether such a workflow is in flight, and not about its state. */
-export const workflowNamed = (name: string): WorkflowKind => ({ name, schema: z.looseObject({}) });
+export const workflowNamed = (name: string): WorkflowKind => ({ name, schema: anyState });
 
 export interface WorkflowSpec<State> {
   state: State;
