@@ -61,7 +61,7 @@ describe('network ACLs', () => {
     expect(lines(acl)).toEqual([
       'out 20 allow -1 ::/0',
       DENY_OUT,
-      'in 10 allow 1 0.0.0.0/0',
+      'in 10 allow 1 0.0.0.0/0 443',
       'in 20 deny 6 0.0.0.0/0 443',
       DENY_IN,
     ]);

@@ -76,5 +76,5 @@ export { updateInterface, updateVpc } from './state/vpc-state.ts';
 export { dhcpOptions } from './vpcs/dhcp-options.ts';
 export { dhcpOptionsOf, dhcpRecords, ownServersOf } from './vpcs/dhcp.ts';
 export { findNetworkOffering, findVpcOffering, OFFERING_NEEDS } from './vpcs/offerings.ts';
-export { checkPublicAddress, differencesOf, subnets, subnetView } from './vpcs/subnets.ts';
-export { vpcs } from './vpcs/vpcs.ts';
+export { checkPublicAddress, differencesOf, loadSubnetViewer, subnets } from './vpcs/subnets.ts';
+export { loadVpcViewer, vpcs } from './vpcs/vpcs.ts';

@@ -22,9 +22,14 @@ export interface SubnetResource extends Resource<SubnetView> {
   topology: Topology;
 }
 
-export function subnetView(ctx: Context, zones: Zones, vpc: Vpc, subnet: Subnet, usedAddresses = 0): SubnetView {
-  const zone = zones.label(subnet.zone, subnet.zoneUuid);
-  return toSubnetView(vpc, subnet, { zone, usedAddresses, ownerId: ctx.caller.accountId, region: ctx.settings.region });
+/** Gives the way to show subnets. */
+export async function loadSubnetViewer({ caller, settings, records }: Context) {
+  const block = await readPublicAccess(records);
+  return (zones: Zones, vpc: Vpc, subnet: Subnet, usedAddresses = 0): SubnetView => {
+    const zone = zones.label(subnet.zone, subnet.zoneUuid);
+    const facts = { zone, usedAddresses, ownerId: caller.accountId, region: settings.region };
+    return { ...toSubnetView(vpc, subnet, facts), ...toBlockStates(vpc, subnet.id, block?.mode) };
+  };
 }
 
 /** Others' tags on a shared network are not the caller's. */
@@ -45,11 +50,7 @@ export const subnets: ResourceKind<SubnetResource> = {
   idFilter: 'subnet-id',
   filters: subnetFilters,
   async fetch(ctx, { ids }) {
-    const [topology, vmCount, block] = await Promise.all([
-      loadTopology(ctx),
-      countVms(ctx),
-      readPublicAccess(ctx.records),
-    ]);
+    const [topology, vmCount, viewOf] = await Promise.all([loadTopology(ctx), countVms(ctx), loadSubnetViewer(ctx)]);
     const { vpcs, networks, zones } = topology;
     const wanted = vpcs
       .flatMap((vpc) => vpc.subnets.map((subnet) => ({ vpc, subnet })))
@@ -57,10 +58,7 @@ export const subnets: ResourceKind<SubnetResource> = {
     const places = wanted.map(({ subnet }) => ({ ...subnet, uuid: networks.get(subnet.uuid ?? '')?.id }));
     const used = await countUsedAddresses(ctx, places, vmCount);
     return wanted.map(({ vpc, subnet }) => {
-      const view = {
-        ...subnetView(ctx, zones, vpc, subnet, used.get(subnet.id)),
-        ...toBlockStates(vpc, subnet.id, block?.mode),
-      };
+      const view = viewOf(zones, vpc, subnet, used.get(subnet.id));
       return { ...identify(topology, subnet), vpc, subnet, topology, view };
     });
   },

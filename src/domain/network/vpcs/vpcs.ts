@@ -3,6 +3,7 @@ import { networkDifferences } from '../../../../mappings/differences/network.ts'
 import type { Vpc } from '../../../../mappings/network-model.ts';
 import { toBlockStates } from '../../../../mappings/public-access.ts';
 import { toVpcView, vpcFilters } from '../../../../mappings/vpcs.ts';
+import type { Context } from '../../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
 import { readPublicAccess } from '../state/public-access.ts';
 import { loadTopology, type Topology } from '../state/topology.ts';
@@ -10,6 +11,15 @@ import { loadTopology, type Topology } from '../state/topology.ts';
 export interface VpcResource extends Resource<VpcView> {
   vpc: Vpc;
   topology: Topology;
+}
+
+/** Gives the way to show VPCs. */
+export async function loadVpcViewer({ caller, settings, records }: Context) {
+  const block = await readPublicAccess(records);
+  return (vpc: Vpc) => ({
+    ...toVpcView(vpc, caller.accountId, settings.region),
+    ...toBlockStates(vpc, vpc.id, block?.mode),
+  });
 }
 
 export const vpcs: ResourceKind<VpcResource> = {
@@ -22,7 +32,7 @@ export const vpcs: ResourceKind<VpcResource> = {
   idFilter: 'vpc-id',
   filters: vpcFilters,
   async fetch(ctx) {
-    const [topology, block] = await Promise.all([loadTopology(ctx), readPublicAccess(ctx.records)]);
+    const [topology, viewOf] = await Promise.all([loadTopology(ctx), loadVpcViewer(ctx)]);
     return topology.vpcs.map((vpc) => {
       const row = topology.cloudVpcs.get(vpc.cloud?.uuid ?? '');
       const tags = [
@@ -30,17 +40,7 @@ export const vpcs: ResourceKind<VpcResource> = {
         ...(vpc.dnsSupport === false ? [networkDifferences.dnsSupportOff.tag] : []),
         ...(vpc.ipv6Cidrs?.length ? [networkDifferences.ipv6.tag] : []),
       ];
-      return {
-        id: vpc.id,
-        uuid: row?.id,
-        vpc,
-        topology,
-        view: {
-          ...toVpcView(vpc, ctx.caller.accountId, ctx.settings.region),
-          ...toBlockStates(vpc, vpc.id, block?.mode),
-        },
-        tags,
-      };
+      return { id: vpc.id, uuid: row?.id, vpc, topology, view: viewOf(vpc), tags };
     });
   },
 };

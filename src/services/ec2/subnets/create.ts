@@ -12,9 +12,9 @@ import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import {
   changeVpc,
   differencesOf,
+  loadSubnetViewer,
   NETWORKS,
   subnets,
-  subnetView,
   vpcs,
   type VpcEdit,
 } from '../../../domain/network/index.ts';
@@ -88,6 +88,7 @@ export const createSubnet = defineAction('CreateSubnet', {
     const { id: vpcId, topology } = await find(ctx, vpcs, input.VpcId);
     const { zones } = topology;
     const id = randomId('subnet');
+    const viewOf = await loadSubnetViewer(ctx);
     const add: VpcEdit<Output<'CreateSubnet'>> = async ({ vpc, interfaces }, tx) => {
       checkRange(vpc, cidr);
       const zone = zoneAskedFor(zones, vpc, input);
@@ -118,7 +119,7 @@ export const createSubnet = defineAction('CreateSubnet', {
       for (const difference of differencesOf(zones, subnet)) acceptWeaker(ctx, difference);
       // A VPN connection gets its address once the VPC has a zone.
       if (vpc.vpnConnections?.length) tx.reconcile(NETWORKS, vpcId);
-      return { Subnet: { ...subnetView(ctx, zones, vpc, subnet), Tags: await tx.tags.onCreate(subnets, subnet) } };
+      return { Subnet: { ...viewOf(zones, vpc, subnet), Tags: await tx.tags.onCreate(subnets, subnet) } };
     };
     return changeVpc(ctx, vpcId, add, { isForLater: true, rows: topology });
   },

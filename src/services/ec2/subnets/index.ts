@@ -15,12 +15,12 @@ import {
   findGoneIn,
   listInterfaces,
   listLiveNatGateways,
+  loadSubnetViewer,
   networkNameOf,
   NETWORKS,
   refuseDependents,
   subnetIn,
   subnets,
-  subnetView,
   type VpcEdit,
 } from '../../../domain/network/index.ts';
 import { combine, defineAction } from '../../../engine/action.ts';
@@ -125,6 +125,7 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
     const vpcId = await defaultVpcId(ctx);
     if (vpcId === undefined) throw new Ec2Error('DefaultVpcDoesNotExist', 'No default VPC exists for this account.');
     const isWanted = ({ isDefault, zoneUuid }: Subnet): boolean => isDefault && zoneUuid === zone.cloud.id;
+    const viewOf = await loadSubnetViewer(ctx);
     return changeVpc(ctx, vpcId, ({ vpc }, _tx, rows) => {
       const present = vpc.subnets.find(isWanted);
       const ownName = rows.zones.nameOf(zone.cloud.id);
@@ -143,7 +144,7 @@ const createDefaultSubnet = defineAction('CreateDefaultSubnet', {
       const subnet = arrangeTopology(rows.owner, [vpc], rows).withdrawnSubnets.find(isWanted);
       if (!subnet) throw unsupported(`${zone.name} has no network that could be a default subnet.`);
       vpc.deletedSubnetIds = vpc.deletedSubnetIds?.filter((id) => id !== subnet.id);
-      return { Subnet: subnetView(ctx, rows.zones, vpc, subnet) };
+      return { Subnet: viewOf(rows.zones, vpc, subnet) };
     });
   },
 });

@@ -6,12 +6,12 @@ import { defaultGroupOf, defaultVpcIdOf, newVpc } from '../../../../mappings/net
 import { hasRouters } from '../../../../mappings/network-kinds.ts';
 import { checkQuota } from '../../../../mappings/quotas.ts';
 import { parseVpcRange } from '../../../../mappings/vpc-ranges.ts';
-import { toVpcView } from '../../../../mappings/vpcs.ts';
 import {
   arrangeTopology,
   changeVpc,
   groupRecords,
   listNetworkRows,
+  loadVpcViewer,
   vpcIn,
   vpcRecords,
   vpcs,
@@ -38,6 +38,7 @@ const createVpc = defineAction('CreateVpc', {
     }
     const vpc = newVpc(randomId('vpc'), 'created', cidr);
     if (asksForIpv6(ctx, input)) vpc.ipv6Cidrs = [newIpv6Range()];
+    const viewOf = await loadVpcViewer(ctx);
     return ctx.commit(async (tx) => {
       const present = (await tx.records.list(vpcRecords)).filter(
         ({ origin, isDeleted }) => origin === 'created' && !isDeleted,
@@ -45,9 +46,7 @@ const createVpc = defineAction('CreateVpc', {
       checkQuota(tx.settings.quotas, 'vpcs', present.length);
       tx.records.put(vpcRecords, vpc);
       tx.records.put(groupRecords, defaultGroupOf(vpc));
-      return {
-        Vpc: { ...toVpcView(vpc, ctx.caller.accountId, ctx.settings.region), Tags: await tx.tags.onCreate(vpcs, vpc) },
-      };
+      return { Vpc: { ...viewOf(vpc), Tags: await tx.tags.onCreate(vpcs, vpc) } };
     });
   },
 });
@@ -56,7 +55,7 @@ const createDefaultVpc = defineAction('CreateDefaultVpc', {
   commands: ['createNetwork'],
   async run(_input, ctx) {
     const id = defaultVpcIdOf(ctx.caller.owner);
-    const rows = await listNetworkRows(ctx);
+    const [rows, viewOf] = await Promise.all([listNetworkRows(ctx), loadVpcViewer(ctx)]);
     return ctx.commit(async ({ records }) => {
       const deleted = await records.get(vpcRecords, id);
       if (!deleted?.isDeleted) {
@@ -64,13 +63,7 @@ const createDefaultVpc = defineAction('CreateDefaultVpc', {
       }
       const vpc = { ...newVpc(id, 'default'), retiredNetworks: deleted.retiredNetworks };
       records.put(vpcRecords, vpc);
-      return {
-        Vpc: toVpcView(
-          vpcIn(arrangeTopology(ctx.caller.owner, [vpc], rows), id),
-          ctx.caller.accountId,
-          ctx.settings.region,
-        ),
-      };
+      return { Vpc: viewOf(vpcIn(arrangeTopology(ctx.caller.owner, [vpc], rows), id)) };
     });
   },
 });
