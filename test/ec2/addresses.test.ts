@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import { sandboxUsers } from '../../src/sandbox/index.ts';
 import { callAt } from '../http/edge.ts';
 import { eventually, expectError, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
@@ -35,6 +36,33 @@ describe('an Elastic IP', () => {
     await makeAddress(gateway, { Address: PublicIp });
     expect(await read(AllocationId)).toMatchObject({ PublicIp, Domain: 'vpc' });
     expect((await read(AllocationId)).Tags).toBeUndefined();
+  });
+
+  it("is not one that has another account's mark, and can have its other tags", async () => {
+    const own = await startGateway({ sandbox: {} });
+    afterTest(() => own.close());
+    const stranger = own.cloudAs(sandboxUsers.tenant2);
+    const free = await stranger.list('listPublicIpAddresses', { state: 'Free', allocatedonly: false });
+    const leaveTag = async ({ id }, key) => {
+      await stranger.call('reserveIpAddress', { id });
+      const tags = [{ key, value: 'spare-source-nat' }];
+      await stranger.call('createTags', { resourcetype: 'PublicIpAddress', resourceids: [id], tags });
+      await stranger.call('releaseIpAddress', { id });
+    };
+    const [labelled, ...marked] = free.slice(0, 12);
+    await leaveTag(labelled, 'Name');
+    for (const each of marked) await leaveTag(each, 'aws:ec2-gateway:use');
+
+    const { PublicIp } = await own.ec2.allocateAddress({});
+    expect(free.slice(12).map(({ ipaddress }) => ipaddress)).toContain(PublicIp);
+    await expectError(own.ec2.allocateAddress({ Address: marked[0].ipaddress }), 'InvalidAddress.NotFound');
+    const { AllocationId } = await own.ec2.allocateAddress({ Address: labelled.ipaddress });
+    await own.ec2.releaseAddress({ AllocationId });
+    await eventually(async () =>
+      expect(await own.cloud.list('listPublicIpAddresses', { state: 'Reserved' })).toMatchObject([
+        { ipaddress: PublicIp },
+      ]),
+    );
   });
 
   it('is a different one for each of several requests at once', async () => {

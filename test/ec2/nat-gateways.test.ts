@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
-import { useGateway } from '../support/gateway.ts';
+import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
+import { afterTest, useGateway } from '../support/gateway.ts';
 import { launch } from '../support/instances.ts';
 import {
   attachInternet,
@@ -30,6 +30,12 @@ const elasticIps = async () =>
 describe('NAT gateways', () => {
   it('make their Elastic IP the source NAT, and free it when deleted', async () => {
     const { ec2 } = gateway;
+    // The router's own address gets a mark, which would stay for its next holder when the VPC goes.
+    afterTest(() =>
+      eventually(async () =>
+        expect(await gateway.cloud.list('listTags', { resourcetype: 'PublicIpAddress' })).toEqual([]),
+      ),
+    );
     const { VpcId, SubnetId } = await makePublicSubnet(gateway);
     const { AllocationId, PublicIp } = await makeAddress(gateway);
     await launch(gateway, { SubnetId });

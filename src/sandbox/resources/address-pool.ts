@@ -69,10 +69,9 @@ export function dropStaticNat(cloud: Cloud, address: PublicAddress): void {
   cloud.forwardingRules.removeWhere((rule) => rule.address === address);
 }
 
-/** The address keeps its UUID for the next holder, and its tags too if it was only reserved. */
+/** The address keeps its UUID for the next holder, and its tags too. Only disassociating a bound one removes those. */
 export function releaseAddress(cloud: Cloud, address: PublicAddress): void {
   dropStaticNat(cloud, address);
-  if (address.state !== 'Reserved') address.tags = [];
   const unbound = { allocated: undefined, network: undefined, vpc: undefined, sourceNat: false };
   Object.assign(address, { owner: cloud.system, state: 'Free', ...unbound } satisfies Partial<PublicAddress>);
 }

@@ -130,6 +130,7 @@ export const addressCommands: Commands = {
         throw failed('IP address is used for source nat purposes and can not be disassociated.');
       }
       refuseWhileBooting(address.network, 'Failed to disassociate IP address');
+      if (address.state !== 'Reserved') address.tags = [];
       releaseAddress(call.cloud, address);
       return SUCCESS;
     });

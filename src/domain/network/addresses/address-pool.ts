@@ -8,6 +8,8 @@ import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { RecordKind } from '../../../store/records.ts';
+import { useOf } from '../state/marks.ts';
+import { clearTags } from './public-addresses.ts';
 
 const claimSchema = z.object({
   id: z.string(),
@@ -45,7 +47,10 @@ function pickSome(rows: readonly PublicAddress[]): PublicAddress[] {
   return Array.from({ length: count }).flatMap(() => usable.splice(randomInt(usable.length), 1));
 }
 
-/** A zone may have thousands, which CloudStack renders slowly. All are read only if the first few lead nowhere. */
+/**
+ * A zone may have thousands, which CloudStack renders slowly. All are read only if the first few lead nowhere.
+ * Those that still have the tags of an earlier holder come last.
+ */
 async function* freeAddresses(ctx: Context, zoneid: string, ip?: string): AsyncGenerator<PublicAddress> {
   const pool = { zoneid, state: 'Free', allocatedonly: false, forvirtualnetwork: true, ipaddress: ip };
   const unclaimed = async (rows: readonly PublicAddress[]): Promise<PublicAddress[]> => {
@@ -53,8 +58,12 @@ async function* freeAddresses(ctx: Context, zoneid: string, ip?: string): AsyncG
     return pickSome(rows.filter(({ id }) => !claimed.has(id)));
   };
   const first = await ctx.cloud.listFirst('listPublicIpAddresses', FREE_SAMPLE, pool);
-  yield* await unclaimed(first);
-  if (first.length > 0) yield* await unclaimed(await ctx.cloud.list('listPublicIpAddresses', pool));
+  if (first.length === 0) return;
+  yield* await unclaimed(first.filter(({ tags }) => tags.length === 0));
+  const all = await ctx.cloud.list('listPublicIpAddresses', pool);
+  yield* await unclaimed(all.filter(({ tags }) => tags.length === 0));
+  yield* await unclaimed(all.filter((row) => row.tags.length > 0 && useOf(row) === undefined));
+  yield* await unclaimed(all.filter((row) => useOf(row) !== undefined));
 }
 
 const noFreeAddress = (ip: string | undefined): Ec2Error =>
@@ -87,17 +96,25 @@ export async function reserveAddress(ctx: Context, { zoneid, ip, claim, around }
     });
     if (!isClaimed) continue;
     const send = (): Promise<unknown> => ctx.cloud.call('reserveIpAddress', { id });
-    try {
-      await (around ? around(id, send) : send());
-      return { ...row, state: 'Reserved', tags: [] };
-    } catch (error) {
-      if (!isRefusal(error)) throw error;
-      await ctx.transact(({ records }) => {
+    const dropClaim = (): Promise<void> =>
+      ctx.transact(({ records }) => {
         records.remove(addressClaims, id);
       });
+    try {
+      await (around ? around(id, send) : send());
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      await dropClaim();
       // Another account was quicker.
       if (error.code !== 431) throw error;
+      continue;
     }
+    if (await clearTags(ctx, row)) return { ...row, state: 'Reserved', tags: [] };
+    if (useOf(row) === undefined) return { ...row, state: 'Reserved' };
+    // Another account's mark would be taken for ours.
+    ctx.reportDrift('address', row.ipaddress, "a free address has another account's mark, and cannot be used");
+    await ctx.cloud.call('releaseIpAddress', { id });
+    await dropClaim();
   }
   throw noFreeAddress(ip);
 }

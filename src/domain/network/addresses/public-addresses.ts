@@ -3,6 +3,7 @@ import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import { requireSupport } from '../../../cloudstack/releases.ts';
 import type { Context } from '../../../engine/context.ts';
+import { isFinalRefusal } from '../state/refusals.ts';
 
 /** What an address is bound to before it can be mapped: a VPC, or a network outside one. */
 export type Router = { vpcid: string } | { networkid: string | undefined };
@@ -54,13 +55,23 @@ export async function bindAddress({ cloud }: Context, row: PublicAddress, router
   if (row.state === 'Reserved') await cloud.call('associateIpAddress', { ...router, ipaddress: row.ipaddress });
 }
 
-/** Gives an address back to the pool. */
-export async function releaseAddress({ cloud }: Context, row: PublicAddress): Promise<void> {
-  if (row.state !== 'Reserved') {
-    await cloud.call('disassociateIpAddress', { id: row.id });
-    return;
+/**
+ * An address keeps its tags for its next holder, unless it is freed by `disassociateIpAddress`. False if they stay:
+ * nobody but an administrator can delete what another account has left.
+ */
+export async function clearTags({ cloud }: Context, row: PublicAddress): Promise<boolean> {
+  if (row.tags.length === 0) return true;
+  try {
+    await cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [row.id] });
+    return true;
+  } catch (error) {
+    if (!isFinalRefusal(error)) throw error;
+    return false;
   }
-  // A reserved address would show its tags to its next holder.
-  if (row.tags.length > 0) await cloud.call('deleteTags', { resourcetype: 'PublicIpAddress', resourceids: [row.id] });
-  await cloud.call('releaseIpAddress', { id: row.id });
+}
+
+/** Gives an address back to the pool. */
+export async function releaseAddress(ctx: Context, row: PublicAddress): Promise<void> {
+  if (row.state === 'Reserved') await clearTags(ctx, row);
+  await ctx.cloud.call(row.state === 'Reserved' ? 'releaseIpAddress' : 'disassociateIpAddress', { id: row.id });
 }

@@ -1,38 +1,49 @@
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { RetiredNetwork, Subnet, Vpc } from '../../../../mappings/network-model.ts';
+import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { overlay, storedTags, tagQueueOf } from '../../../engine/tags/stored.ts';
 import type { TaggableKind, Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, isOpen, keptAddresses } from '../addresses/address-pool.ts';
 import { ELASTIC_IP_TAGS, releasingAddress } from '../addresses/elastic-ips.ts';
-import { isMarkedAutomatic, SPARE_USE, useOf, withoutMarks } from '../state/marks.ts';
+import { clearTags, isOnRouter, listOwnAddresses, releaseAddress, type Router } from '../addresses/public-addresses.ts';
 import { addressesInUse } from '../interfaces/private-addresses.ts';
-import { isOnRouter, listOwnAddresses, type Router } from '../addresses/public-addresses.ts';
+import { isMarkedAutomatic, SPARE_USE, useOf, withoutMarks } from '../state/marks.ts';
 import { interfaceRecords, ledgers, unmappings, vpcRecords } from '../state/records.ts';
 import { isFinalRefusal } from '../state/refusals.ts';
-import { subnets } from '../vpcs/subnets.ts';
 import type { NetworkRows } from '../state/topology.ts';
 import { updateSubnet, updateVpc } from '../state/vpc-state.ts';
+import { subnets } from '../vpcs/subnets.ts';
 
 // Deletes a VPC's networks. CloudStack itself refuses while a VM is on one.
 
-/** A router's Elastic IPs go back to the pool with it, and lose their tags, so both are noted first. */
-async function keepElasticIps(ctx: Context, vpcId: string, router: Router): Promise<void> {
-  const bound = (await listOwnAddresses(ctx)).filter((row) => isOnRouter(row, router) && !row.issourcenat);
-  await ctx.transact(async (tx) => {
+/**
+ * A router's addresses go back to the pool with it, and would take their tags along. So its Elastic IPs are noted with
+ * their tags, to be reserved again, and no address is left with a tag.
+ */
+async function prepareAddresses(ctx: Context, vpcId: string, router: Router): Promise<void> {
+  const bound = (await listOwnAddresses(ctx)).filter((row) => isOnRouter(row, router));
+  const unwanted = await ctx.transact(async (tx) => {
     const released = (await tx.workflows.inFlight(releasingAddress)).map(({ state }) => state.uuid);
-    for (const row of bound.filter(({ id }) => !released.includes(id))) {
+    const marked: PublicAddress[] = [];
+    for (const row of bound.filter(({ id, issourcenat }) => !issourcenat && !released.includes(id))) {
       const claim = await tx.records.get(addressClaims, row.id);
       if (isMarkedAutomatic(row) || useOf(row) === SPARE_USE || (claim && isOpen(claim))) {
         forgetAddress(tx, row.id);
+        marked.push(row);
         continue;
       }
       await keepTags(tx, ELASTIC_IP_TAGS, idFromUuid('eipalloc', row.id), withoutMarks(row.tags));
       const freed = { ...row, state: 'Reserved', vpcid: undefined, associatednetworkid: undefined, tags: [] };
       tx.records.put(keptAddresses, { id: row.id, vpcId, row: freed });
     }
+    return marked;
   });
+  for (const row of bound) {
+    // Without its mark it would pass for an Elastic IP, if the router cannot go yet.
+    await (unwanted.includes(row) ? releaseAddress(ctx, row) : clearTags(ctx, row));
+  }
 }
 
 /** Copies tags from CloudStack to the store, beneath any changes that are there already. */
@@ -113,7 +124,7 @@ async function removeOne(ctx: Context, vpc: Vpc, retired: RetiredNetwork, { netw
   for (const row of [...networks.values()].filter(
     (each) => each.id === uuid || (each.name === name && each.vpcid === vpcid),
   )) {
-    if (!row.vpcid) await keepElasticIps(ctx, vpc.id, { networkid: row.id });
+    if (!row.vpcid) await prepareAddresses(ctx, vpc.id, { networkid: row.id });
     if (await deleteNetwork(ctx, row.id)) continue;
     ctx.reportDrift(
       'network',
@@ -154,7 +165,7 @@ export async function removeRetired(
 }
 
 async function deleteCloudVpc(ctx: Context, vpcId: string, vpcid: string): Promise<void> {
-  await keepElasticIps(ctx, vpcId, { vpcid });
+  await prepareAddresses(ctx, vpcId, { vpcid });
   await ctx.cloud.call('deleteVPC', { id: vpcid });
 }
 
