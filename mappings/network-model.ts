@@ -90,6 +90,8 @@ export interface Subnet {
   isReclaiming?: boolean | undefined;
   /** When a launch that has yet to make its VM last asked for the tier. */
   neededAt?: number | undefined;
+  /** That launch's address. It outlasts a request that ran out of time, so the tier holds it for the retry. */
+  neededIp?: string | undefined;
   /** The latest address that was handed out. The next one follows it. */
   lastAddress?: string | undefined;
   isDefault: boolean;

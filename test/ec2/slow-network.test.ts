@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { eventually, expectError, filters } from '../support/expect.ts';
 import { afterTest, uniqueName, useGateway } from '../support/gateway.ts';
 import { describeInstance, instancesIn, launchRequest, terminate, untilState } from '../support/instances.ts';
-import { makeGroup, makePublicSubnet, makeSubnet, rowOf, tcp, tierAcl } from '../support/networks.ts';
+import { makeGroup, makePublicSubnet, makeSubnet, makeVpc, rowOf, tcp, tierAcl } from '../support/networks.ts';
 import { STRANGER } from '../support/routing.ts';
 
 const ANSWER_MS = 3000;
@@ -105,5 +105,19 @@ describe('a launch whose tier is slow to be made', () => {
     await untilState(gateway, await run(once), 'running');
     expect(instancesIn(await gateway.ec2.describeInstances({ Filters: filters({ 'vpc-id': VpcId }) }))).toHaveLength(1);
     expect((await gateway.cloud.list('listVPCs')).filter(({ name }) => name === VpcId)).toHaveLength(1);
+  });
+
+  it('finds its address in the part of a large subnet that was made meanwhile', async () => {
+    const SubnetId = await makeSubnet(gateway, { VpcId: await makeVpc(gateway), CidrBlock: '10.0.0.0/16' });
+    const request = await launchRequest(gateway, { SubnetId, PrivateIpAddress: '10.0.101.7' });
+    const hung = gateway.sandbox.jobs.hang('createVPC');
+    await expectError(gateway.ec2.runInstances(request), 'Unavailable');
+    await eventually(async () => {
+      const Filters = filters({ 'subnet-id': SubnetId });
+      expect((await gateway.ec2.describeSubnets({ Filters })).Subnets[0].AvailableIpAddressCount).toBe(65_531);
+    });
+    hung.release();
+    await eventually(async () => expect(await rowOf(gateway, 'listNetworks', SubnetId)).toBeDefined());
+    expect(await untilState(gateway, await run(request), 'running')).toMatchObject({ PrivateIpAddress: '10.0.101.7' });
   });
 });

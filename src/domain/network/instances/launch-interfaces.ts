@@ -30,7 +30,7 @@ async function reserveRouted(ctx: Context, plan: NetworkPlan, launchId: string):
       const nic = existingId ? attachable(draft, existingId, inUse) : addInterface(draft, subnet.id, planned);
       nic.attachment = attachmentFor(planned, launchId);
       nic.wantsPublicIp = planned.wantsPublicIp;
-      subnetIn(draft.vpc, subnet.id).neededAt = Date.now();
+      Object.assign(subnetIn(draft.vpc, subnet.id), { neededAt: Date.now(), neededIp: nic.addresses[0]?.ip });
       if (!existingId) await tx.tags.change(interfaces, nic, plan.tags);
       nics.push(nic);
     }
@@ -92,7 +92,7 @@ export function bindInterfaces(ctx: Context, launchId: string, vmUuid: string): 
   return ctx.transact(async (tx) => {
     for (const nic of await tx.records.list(interfaceRecords, { holders: [launchId] })) {
       tx.records.put(interfaceRecords, { ...nic, attachment: nic.attachment && { ...nic.attachment, vmUuid } });
-      if (nic.isRouted) await updateSubnet(tx, nic.vpcId, nic.subnetId, { neededAt: undefined });
+      if (nic.isRouted) await updateSubnet(tx, nic.vpcId, nic.subnetId, { neededAt: undefined, neededIp: undefined });
     }
   });
 }

@@ -84,7 +84,8 @@ async function createTier(ctx: Context, vpc: Vpc, subnet: Subnet): Promise<Cloud
     if (limit === undefined) throw error;
     const nics = await ctx.records.list(interfaceRecords, { parents: [vpc.id] });
     const [first] = nics.find(({ subnetId, attachment }) => subnetId === subnet.id && attachment)?.addresses ?? [];
-    return createNetwork(ctx, subnet, blockAround(first?.ip ?? gatewayOf(subnet.cidr), Number(limit)), params);
+    const ip = first?.ip ?? subnet.neededIp ?? gatewayOf(subnet.cidr);
+    return createNetwork(ctx, subnet, blockAround(ip, Number(limit)), params);
   };
   try {
     return await createNetwork(ctx, subnet, subnet.cidr, params).catch(createPart);
