@@ -26,7 +26,7 @@ function addressesOf(nic: Nic, wantsPublicIp = false): PrivateAddress[] {
 }
 
 /** Before 4.19 only the VM shows the public address of its default NIC. */
-const withPublicAddress = (nic: Nic, { publicip, publicipid }: VirtualMachine): Nic =>
+export const withPublicAddress = (nic: Nic, { publicip, publicipid }: VirtualMachine): Nic =>
   nic.isdefault && publicip && !nic.publicip ? { ...nic, publicip, publicipid } : nic;
 
 /** A NIC off the gateway's own networks, as an interface. CloudStack's row decides all that it can hold. */

@@ -3,7 +3,7 @@ import { sandboxUsers } from '../../src/sandbox/index.ts';
 import { callAt } from '../http/edge.ts';
 import { eventually, expectError, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
-import { describeInstance, launch, launchAll, terminate, untilState, zonesByKind } from '../support/instances.ts';
+import { describeInstance, launch, launchAll, terminate, untilState, vmOf, zonesByKind } from '../support/instances.ts';
 import { associate, makeAddress, makePublicSubnet, makeSubnet, makeVpc, rowOf } from '../support/networks.ts';
 
 const gateway = useGateway();
@@ -128,7 +128,7 @@ describe('an Elastic IP', () => {
     } finally {
       for (const undo of steps) await undo();
     }
-    expect((await row(AllocationId)).state).toBe('Reserved');
+    await eventually(async () => expect((await row(AllocationId))?.state).toBe('Reserved'));
     expect(tagsOf((await read(AllocationId)).Tags)).toEqual({ Name: 'www' });
   });
 
@@ -161,5 +161,17 @@ describe('on CloudStack 4.18', () => {
   it('a public address in a VPC is refused before 4.18.1, and shown from then on', async () => {
     await expectError(launchPublic('4.18.0.0'), 'UnsupportedOperation', /4\.18\.1/);
     expect((await launchPublic('4.18.1.0')).PublicIpAddress).toMatch(/^\d+\./);
+  });
+
+  it('an address that was mapped in CloudStack shows on its instance at once', async () => {
+    const own = await startGateway({ sandbox: { version: '4.18.2.5' } });
+    afterTest(() => own.close());
+    const { InstanceId } = await launch(own, { SubnetId: (await makePublicSubnet(own, () => {})).SubnetId }, () => {});
+    const { id: virtualmachineid, nic } = await vmOf(own, InstanceId);
+    const { id: ipaddressid, ipaddress } = await own.cloud.call('associateIpAddress', {
+      vpcid: (await own.cloud.list('listVPCs'))[0].id,
+    });
+    await own.cloud.call('enableStaticNat', { ipaddressid, virtualmachineid, networkid: nic[0].networkid });
+    expect((await describeInstance(own, InstanceId)).PublicIpAddress).toBe(ipaddress);
   });
 });

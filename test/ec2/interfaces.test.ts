@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
+import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, useGateway } from '../support/gateway.ts';
 import { describeInstance, launch, terminate, zonesByKind } from '../support/instances.ts';
 import { associate, makeAddress, makeGroup, makePublicSubnet, makeSubnet, rowOf } from '../support/networks.ts';
@@ -45,6 +45,7 @@ describe('a network interface', () => {
 
     const { InstanceId, PrivateIpAddress } = await launch(gateway, { SubnetId: front });
     const { AttachmentId } = await ec2.attachNetworkInterface({ NetworkInterfaceId, InstanceId, DeviceIndex: 1 });
+    await eventually(async () => expect((await read(NetworkInterfaceId)).Attachment.Status).toBe('attached'));
     expect(await nicsOf(InstanceId)).toEqual([[PrivateIpAddress], ['10.0.2.10', '10.0.2.11']]);
     expect((await rowOf(gateway, 'listVirtualMachines', InstanceId)).nic.map((nic) => nic.macaddress)).toContain(
       MacAddress,
@@ -56,8 +57,8 @@ describe('a network interface', () => {
     await expectError(ec2.deleteNetworkInterface({ NetworkInterfaceId }), 'InvalidNetworkInterface.InUse');
 
     await ec2.detachNetworkInterface({ AttachmentId });
+    await eventually(async () => expect(await read(NetworkInterfaceId)).toEqual(made));
     expect(await nicsOf(InstanceId)).toEqual([[PrivateIpAddress]]);
-    expect(await read(NetworkInterfaceId)).toEqual(made);
   });
 
   it('brings its Elastic IP to a launch, and outlives the instance', async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { eventually, expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, useGateway } from '../support/gateway.ts';
 import { launch } from '../support/instances.ts';
@@ -12,10 +12,11 @@ import {
   rowOf,
   tierAcl,
 } from '../support/networks.ts';
-import { deleteNat, mainTableOf, makeNat, needVpcs, STRANGER, untilNat } from '../support/routing.ts';
+import { deleteNat, mainTableOf, makeNat, needFeature, needVpcs, STRANGER, untilNat } from '../support/routing.ts';
 
 const gateway = useGateway();
 needVpcs(gateway);
+beforeEach(() => needFeature(gateway, 'sourceNatAddress'));
 
 async function routerAddresses(subnetId) {
   const { vpcid } = await rowOf(gateway, 'listNetworks', subnetId);

@@ -11,7 +11,7 @@ import {
   useGatewayBehindProxy,
   watching,
 } from '../support/router.ts';
-import { needVpcs, STRANGER } from '../support/routing.ts';
+import { needFeature, needVpcs, STRANGER } from '../support/routing.ts';
 
 // Instances of one subnet that have different groups.
 
@@ -111,6 +111,7 @@ describe('a VPC whose offering has the Firewall service', () => {
 
 describe('an address with port forwarding', () => {
   it('is used only by the instance that needs it, and follows its rules', async () => {
+    await needFeature(gateway, 'portForwardingSources');
     const place = await makePublicSubnet(gateway);
     const wide = await launchPublic(gateway, place, [tcp(22), tcp(80), tcp(443)]);
     const narrow = await launchPublic(gateway, place, []);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { supports } from '../../src/cloudstack/releases.ts';
 import { ACL_REASON } from '../../src/domain/network/state/marks.ts';
 import { eventually } from '../support/expect.ts';
 import { afterTest } from '../support/gateway.ts';
@@ -41,7 +42,8 @@ async function costOf(via, subnetId, work) {
   const before = count();
   await work();
   const isSwapped = (await rowOf(via, 'listNetworks', subnetId)).aclid !== aclid;
-  return { isSwapped, updates: isSwapped && !via.sandbox ? 2 : count() - before };
+  const perSwap = (await supports(via.cloud, 'aclSwapEmptiesList')) ? 2 : 1;
+  return { isSwapped, updates: isSwapped && !via.sandbox ? perSwap : count() - before };
 }
 
 async function withPrivateSubnet(via, hasNat = false) {

@@ -15,6 +15,7 @@ import {
   tcp,
   tierAcl,
 } from '../support/networks.ts';
+import { needFeature } from '../support/routing.ts';
 
 const gateway = useGateway();
 
@@ -75,6 +76,7 @@ describe('the stacks that people write', () => {
   });
 
   it('a public web subnet and a private database subnet behind a NAT gateway', async () => {
+    await needFeature(gateway, 'sourceNatAddress');
     const { ec2 } = gateway;
     const { VpcId, SubnetId: webSubnet } = await makePublicSubnet(gateway);
     const dbSubnet = await makeSubnet(gateway, { VpcId, CidrBlock: '10.0.2.0/24' });

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { XMLParser } from 'fast-xml-parser';
 import { describe, expect, it } from 'vitest';
+import { supports } from '../../src/cloudstack/releases.ts';
 import { expectError, filters } from '../support/expect.ts';
 import { afterTest, startGateway, useGateway } from '../support/gateway.ts';
 import { launch } from '../support/instances.ts';
@@ -75,7 +76,9 @@ describe('site-to-site VPN', () => {
       await expectError(ec2.createVpnConnectionRoute(route(cidr)), 'UnsupportedOperation', /overlaps/);
     }
     const { AllocationId } = await makeAddress(gateway);
-    await expectError(ec2.createNatGateway({ SubnetId, AllocationId }), 'DependencyViolation', /VPN/);
+    if (await supports(gateway.cloud, 'sourceNatAddress')) {
+      await expectError(ec2.createNatGateway({ SubnetId, AllocationId }), 'DependencyViolation', /VPN/);
+    }
     await expectError(ec2.deleteCustomerGateway({ CustomerGatewayId }), 'IncorrectState');
     await expectError(ec2.deleteVpnGateway({ VpnGatewayId }), 'IncorrectState');
 

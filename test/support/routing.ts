@@ -1,4 +1,5 @@
-import { beforeEach, expect } from 'vitest';
+import { beforeEach, expect, TestRunner } from 'vitest';
+import { supports } from '../../src/cloudstack/releases.ts';
 import { offeringId } from '../../src/domain/network/vpcs/offerings.ts';
 import { eventually } from './expect.ts';
 import { afterTest, uniqueName } from './gateway.ts';
@@ -50,7 +51,13 @@ export async function deleteNat(gateway, NatGatewayId) {
   await untilNat(gateway, NatGatewayId, 'deleted');
 }
 
+/** Skips the rest of the test on a release that lacks one of the `FEATURES`. */
+export async function needFeature({ cloud }, feature) {
+  if (!(await supports(cloud, feature))) TestRunner.getCurrentTest().context.skip(`this release lacks ${feature}`);
+}
+
 export async function makeNat(gateway, request) {
+  await needFeature(gateway, 'sourceNatAddress');
   const { NatGatewayId } = (await gateway.ec2.createNatGateway(request)).NatGateway;
   afterTest(() => deleteNat(gateway, NatGatewayId));
   return untilNat(gateway, NatGatewayId, 'available');

@@ -2,7 +2,7 @@ import type { Instance } from '@aws-sdk/client-ec2';
 import { namingOf } from '../../../../mappings/dns-names.ts';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
-import { fromNic, toInstanceNetwork, type Place } from '../../../../mappings/interfaces.ts';
+import { fromNic, toInstanceNetwork, withPublicAddress, type Place } from '../../../../mappings/interfaces.ts';
 import { defaultGroupIdOf, defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import { hasNativeGroups } from '../../../../mappings/network-kinds.ts';
 import type { Interface } from '../../../../mappings/network-model.ts';
@@ -57,12 +57,13 @@ export async function loadInterfaces(
   }
 
   // A NIC shows one public address. Where that is not the whole of what its record expects, the addresses are listed.
-  const nicsById = new Map(vms.map((vm) => [vm.id, vm.nic]));
+  const vmsById = new Map(vms.map((vm) => [vm.id, vm]));
   const isPlain = ({ isRouted, attachment, addresses: [primary, ...secondaries] }: Interface): boolean => {
     if (!isRouted || !attachment?.isPlugged || primary?.public?.isPending) return secondaries.length === 0 || !isRouted;
-    const nic = nicsById.get(attachment.vmUuid ?? '')?.find(({ ipaddress }) => ipaddress === primary?.ip);
+    const vm = vmsById.get(attachment.vmUuid ?? '');
+    const nic = vm?.nic.find(({ ipaddress }) => ipaddress === primary?.ip);
     const expected = primary?.public?.isForwarded ? undefined : primary?.public?.uuid;
-    return secondaries.length === 0 && nic?.publicipid === expected;
+    return secondaries.length === 0 && (vm && nic && withPublicAddress(nic, vm).publicipid) === expected;
   };
   const natRows = records.every(isPlain) ? undefined : await loadNatRows(ctx);
 
