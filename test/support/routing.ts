@@ -13,7 +13,7 @@ export function needVpcs(gateway) {
   beforeEach(async ({ skip }) => {
     if (!(await zonesByKind(gateway)).advanced) skip('the cloud has no plain Advanced zone');
     const before = await holdings(gateway);
-    afterTest(async () => expect(await holdings(gateway)).toEqual(before));
+    afterTest(() => eventually(async () => expect(await holdings(gateway)).toEqual(before)));
   });
 }
 
