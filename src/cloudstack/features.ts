@@ -98,6 +98,12 @@ export const FEATURES = {
     what: "list every range of a shared network, a Basic zone's too",
     without: "A Basic zone's subnet shows a placeholder range. Another shared network shows its first range.",
   },
+  nextHopRoutes: {
+    since: ['4.21'],
+    what: 'route to an address inside a VPC',
+    without: 'Nothing changes: the gateway shows such routes, and makes none.',
+    brings: ['createStaticRoute.nexthop', 'createStaticRoute.vpcid'],
+  },
   kvmSnapshotsByDefault: {
     since: ['4.22'],
     what: 'snapshot a running KVM instance with stock settings',

@@ -16,7 +16,7 @@ import {
   tierAcl,
 } from '../support/networks.ts';
 import { itemsOf, launchPublic, startBehindProxy, useGatewayBehindProxy } from '../support/router.ts';
-import { makeNat, needVpcs, STRANGER } from '../support/routing.ts';
+import { makeNat, needFeature, needVpcs, STRANGER } from '../support/routing.ts';
 
 // The ACL lists that the gateway writes, and how many updates of the router they cost.
 
@@ -35,7 +35,7 @@ const ITEM_COMMANDS = ['createNetworkACL', 'updateNetworkACLItem', 'deleteNetwor
 
 const itemEdits = ({ proxy }) => ITEM_COMMANDS.reduce((sum, command) => sum + proxy.count(command), 0);
 
-/** What `work` costs one tier. On a live cloud an edit in place counts as one update, and a swap as two. */
+/** What `work` costs one tier. On a live cloud an edit in place counts as one update, and a swap as two from 4.20. */
 async function costOf(via, subnetId, work) {
   const { id, aclid } = await rowOf(via, 'listNetworks', subnetId);
   const count = via.sandbox ? () => via.sandbox.routers.updates(id) : () => itemEdits(via);
@@ -191,6 +191,7 @@ describe('the cost of a change', () => {
   });
 
   it('is an update for each item where a swap would open restricted egress', async () => {
+    await needFeature(gateway, 'aclSwapEmptiesList');
     const { SubnetId, add } = await withRestrictedEgress(gateway);
     expect(await costOf(gateway, SubnetId, add)).toEqual({ isSwapped: false, updates: 5 });
   });

@@ -3,7 +3,15 @@ import { expectError, filters, tagged, tagsOf } from '../support/expect.ts';
 import { afterTest, useGateway } from '../support/gateway.ts';
 import { idOf, launch } from '../support/instances.ts';
 import { attachInternet, makeGroup, makeSubnet, makeVpc, tcp, tierAcl } from '../support/networks.ts';
-import { describeTable, mainTableOf, makeCloudVpc, makeTable, needVpcs, STRANGER } from '../support/routing.ts';
+import {
+  describeTable,
+  mainTableOf,
+  makeCloudVpc,
+  makeTable,
+  needFeature,
+  needVpcs,
+  STRANGER,
+} from '../support/routing.ts';
 
 const gateway = useGateway();
 needVpcs(gateway);
@@ -132,6 +140,7 @@ describe('route tables', () => {
   });
 
   it("show a CloudStack VPC's static routes, and do not change them", async () => {
+    await needFeature(gateway, 'nextHopRoutes');
     const vpcid = await makeCloudVpc(gateway);
     await gateway.cloud.call('createStaticRoute', { vpcid, cidr: '192.168.7.0/24', nexthop: '10.77.1.9' });
     const { RouteTableId, Routes } = await mainTableOf(gateway, idOf('vpc', vpcid));
