@@ -18,23 +18,10 @@ const PLAINLY_PRIVATE = /^(10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/;
 export const isPublic = (address: string): boolean =>
   !PLAINLY_PRIVATE.test(address) && ipaddr.parse(address).range() === 'unicast';
 
-type Ranged = Pick<Subnet, 'cidr' | 'ranges'>;
+export const hasPublicRange = ({ cidr }: { cidr: string }): boolean => isPublic(cidr.replace(/\/.*/, ''));
 
 /** Reserved for documentation, so a rule that names it admits nobody. */
-const PLACEHOLDER_RANGE = '192.0.2.0/24';
-
-/** Reads a network's `cidr`. From 4.21 a shared network lists all its ranges. Before, a Basic zone's lists none. */
-export function parseNetworkRanges(listed: string | undefined): Ranged {
-  const ranges = listed?.split(',').filter(Boolean) ?? [];
-  return { cidr: ranges[0] ?? PLACEHOLDER_RANGE, ranges: ranges.length === 1 ? undefined : ranges };
-}
-
-export const isRangeUnknown = ({ ranges }: Ranged): boolean => ranges?.length === 0;
-
-export const subnetRangesOf = ({ cidr, ranges = [] }: Ranged): string[] => (ranges.length > 0 ? ranges : [cidr]);
-
-export const hasPublicRange = (subnet: Ranged): boolean =>
-  subnetRangesOf(subnet).some((cidr) => isPublic(cidr.replace(/\/.*/, '')));
+export const PLACEHOLDER_RANGE = '192.0.2.0/24';
 
 /** The largest network that a stock CloudStack lets a user make. */
 export const STOCK_PREFIX_LIMIT = 22;
@@ -47,16 +34,11 @@ function isUsableIn(cidr: string, ip: string): boolean {
   return addressToNumber(ip) >= first && addressToNumber(ip) <= last;
 }
 
-export function checkAddress(subnet: Subnet, ip: string): void {
-  const { id, cidr, kind, tierCidr } = subnet;
-  const ranges = subnetRangesOf(subnet);
+export function checkAddress({ id, cidr, kind, tierCidr, isRangeUnknown }: Subnet, ip: string): void {
   // The reserved addresses are a rule of our own networks only.
-  const isUsable = (): boolean =>
-    kind === 'tier' || kind === 'isolated'
-      ? isUsableIn(cidr, ip)
-      : isRangeUnknown(subnet) || ranges.some((range) => contains(range, ip));
-  if (!isAddress(ip) || !isUsable()) {
-    throw invalidValue('PrivateIpAddress', ip, `It is not a usable address of the subnet ${ranges.join(', ')}.`);
+  const isOurs = kind === 'tier' || kind === 'isolated';
+  if (!isAddress(ip) || !(isOurs ? isUsableIn(cidr, ip) : isRangeUnknown || contains(cidr, ip))) {
+    throw invalidValue('PrivateIpAddress', ip, `It is not a usable address of the subnet ${cidr}.`);
   }
   if (tierCidr === undefined || isUsableIn(tierCidr, ip)) return;
   throw unsupported(

@@ -76,8 +76,8 @@ export interface Subnet {
   kind: 'tier' | 'isolated' | 'native' | 'existing';
   /** For a subnet without IPv4, which stays empty, this is its `ipv6Cidr`. */
   cidr: string;
-  /** For a shared network that does not have exactly one range: all of them, or none where CloudStack lists none. */
-  ranges?: string[] | undefined;
+  /** CloudStack lists no range for its network, and `cidr` is a placeholder. */
+  isRangeUnknown?: boolean | undefined;
   /** As it was given. All tiers of a VPC are in one CloudStack zone, whichever they name. */
   zone: string;
   zoneUuid: string;

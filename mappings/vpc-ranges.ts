@@ -1,4 +1,4 @@
-import { blockAround, subnetRangesOf } from './addressing.ts';
+import { blockAround } from './addressing.ts';
 import { contains, overlaps, prefixLength } from './cidr.ts';
 import { Ec2Error, required, unsupported } from './errors/ec2-error.ts';
 import { isIpv6 } from './ipv6-ranges.ts';
@@ -16,7 +16,7 @@ const NOMINAL_DEFAULT_RANGE = '172.31.0.0/16';
 /** The default VPC reports the real ranges of its subnets. */
 export function rangesOf({ cidr, secondaryCidrs = [], subnets }: Vpc): string[] {
   if (cidr !== undefined) return [cidr, ...secondaryCidrs];
-  const ranges = subnets.toSorted((a, b) => a.zone.localeCompare(b.zone)).flatMap(subnetRangesOf);
+  const ranges = subnets.toSorted((a, b) => a.zone.localeCompare(b.zone)).map((subnet) => subnet.cidr);
   return ranges.length > 0 ? [...new Set(ranges)] : [NOMINAL_DEFAULT_RANGE];
 }
 

@@ -93,10 +93,10 @@ export const FEATURES = {
     what: 'say that a management server is draining, with error 503',
     without: 'After a bare error 530, the gateway asks whether the server takes jobs, and waits if it does not.',
   },
-  sharedNetworkRanges: {
+  basicZoneRange: {
     since: ['4.21'],
-    what: "list every range of a shared network, a Basic zone's too",
-    without: "A Basic zone's subnet shows a placeholder range. Another shared network shows its first range.",
+    what: "list the range of a Basic zone's network",
+    without: 'Its subnet shows a placeholder range.',
   },
   nextHopRoutes: {
     since: ['4.21'],

@@ -1,6 +1,4 @@
 import { expect, test } from 'vitest';
-import { parseNetworkRanges, takeAddress } from '../../mappings/addressing.ts';
-import { rangesOf } from '../../mappings/vpc-ranges.ts';
 import { watchedGateway } from '../cli/watched-gateway.ts';
 import { eventually } from '../support/expect.ts';
 import { launchRequest, untilState } from '../support/instances.ts';
@@ -45,14 +43,10 @@ test('a Basic zone takes launches where CloudStack does not list its range', asy
   const [{ InstanceId, SubnetId }] = (await gateway.ec2.runInstances(await launchRequest(gateway))).Instances;
   await untilState(gateway, InstanceId, 'running');
   expect((await gateway.ec2.describeSubnets({ SubnetIds: [SubnetId] })).Subnets).toMatchObject([
-    { CidrBlock: '192.0.2.0/24', DefaultForAz: true, Tags: [{ Key: 'aws:cloudstack:address-range', Value: 'unknown' }] },
+    {
+      CidrBlock: '192.0.2.0/24',
+      DefaultForAz: true,
+      Tags: [{ Key: 'aws:cloudstack:address-range', Value: 'unknown' }],
+    },
   ]);
-});
-
-test('a shared network with several ranges takes an address from any of them', () => {
-  const subnet = { kind: 'native', ...parseNetworkRanges('10.1.0.0/24,10.9.0.0/24') };
-  expect(subnet.cidr).toBe('10.1.0.0/24');
-  expect(rangesOf({ subnets: [subnet] })).toEqual(['10.1.0.0/24', '10.9.0.0/24']);
-  expect(takeAddress(subnet, new Set(), '10.9.0.7')).toBe('10.9.0.7');
-  expect(() => takeAddress(subnet, new Set(), '10.5.0.7')).toThrow('10.1.0.0/24, 10.9.0.0/24');
 });

@@ -8,7 +8,7 @@ const NOTICEABLE: FeatureName[] = [
   'portForwardingSources',
   'deleteProtection',
   'architecture',
-  'sharedNetworkRanges',
+  'basicZoneRange',
   'vpcFirewall',
 ];
 

@@ -1,9 +1,4 @@
-import {
-  hasPublicRange,
-  parseNetworkRanges,
-  STOCK_PREFIX_LIMIT,
-  subnetRangesOf,
-} from '../../../../mappings/addressing.ts';
+import { hasPublicRange, PLACEHOLDER_RANGE, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
 import { addressToNumber, numberToAddress, overlaps } from '../../../../mappings/cidr.ts';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { derivedId, idFromUuid } from '../../../../mappings/ids.ts';
@@ -29,6 +24,8 @@ export interface Topology extends NetworkRows {
   withdrawnSubnets: Subnet[];
 }
 
+type Network = CloudNetwork & Pick<Subnet, 'cidr' | 'isRangeUnknown'>;
+
 const DEFAULT_RANGE_START = addressToNumber('172.31.0.0');
 
 /** The name of a subnet's network and ACL list in CloudStack, which marks them as the gateway's. */
@@ -38,18 +35,18 @@ export const networkNameOf = ({ id, kind }: Pick<Subnet, 'id' | 'kind'>): string
 export const isRetired = ({ retiredNetworks = [] }: Vpc, row: Pick<CloudNetwork, 'id' | 'name'>): boolean =>
   retiredNetworks.some(({ name, uuid }) => uuid === row.id || name === row.name);
 
-function subnetOf(network: CloudNetwork, vpcId: string, zones: Zones): Subnet {
+function subnetOf(network: Network, vpcId: string, zones: Zones): Subnet {
   const id = idFromUuid('subnet', network.id);
-  const ranges = parseNetworkRanges(network.cidr);
   return {
     id,
     kind: hasNativeGroups(network) ? 'native' : 'existing',
-    ...ranges,
+    cidr: network.cidr,
+    isRangeUnknown: network.isRangeUnknown,
     uuid: network.id,
     zone: storedNameOf(zones, network.zoneid),
     zoneUuid: network.zoneid,
     isDefault: false,
-    mapPublicIp: network.type === 'Shared' && hasPublicRange(ranges),
+    mapPublicIp: network.type === 'Shared' && hasPublicRange(network),
     acl: defaultAclAssociation(vpcId, id),
   };
 }
@@ -58,14 +55,14 @@ const storedNameOf = (zones: Zones, uuid: string): string =>
   zones.all.find(({ cloud, isAlias }) => cloud.id === uuid && !isAlias)?.storedName ?? zones.nameOf(uuid);
 
 /** A zone without native groups gets an isolated network, which is named after its subnet once it is made. */
-function isolatedDefault(vpcId: string, zone: Zone, networks: CloudNetwork[], others: Subnet[]): Subnet {
+function isolatedDefault(vpcId: string, zone: Zone, networks: Network[], others: Subnet[]): Subnet {
   const id = derivedId('subnet', vpcId, zone.cloud.id);
   const network = networks.find(({ name, type }) => name === id && type === 'Isolated');
   const block = (index: number): string =>
     `${numberToAddress(DEFAULT_RANGE_START + index * 2 ** (32 - STOCK_PREFIX_LIMIT))}/${STOCK_PREFIX_LIMIT}`;
   // Going by the zone's number keeps the range the same when other zones come and go.
   let index = Number(/\d+$/.exec(zone.zoneId)?.[0] ?? 1) - 1;
-  while (others.flatMap(subnetRangesOf).some((cidr) => overlaps(cidr, block(index)))) index++;
+  while (others.some(({ cidr }) => overlaps(cidr, block(index)))) index++;
   return {
     id,
     kind: 'isolated',
@@ -79,7 +76,7 @@ function isolatedDefault(vpcId: string, zone: Zone, networks: CloudNetwork[], ot
   };
 }
 
-function defaultVpc(stored: Vpc, networks: CloudNetwork[], zones: Zones): Vpc {
+function defaultVpc(stored: Vpc, networks: Network[], zones: Zones): Vpc {
   const subnets = networks.filter(hasNativeGroups).map((network) => subnetOf(network, stored.id, zones));
   for (const zone of zones.all.filter(({ isAlias }) => !isAlias)) {
     const isolated = hasRouters(zone.cloud) ? isolatedDefault(stored.id, zone, networks, subnets) : undefined;
@@ -91,16 +88,16 @@ function defaultVpc(stored: Vpc, networks: CloudNetwork[], zones: Zones): Vpc {
     const known = stored.subnets.find(({ id }) => id === subnet.id);
     if (!known) return subnet;
     // The rows may be older than the record of a network that has just been made.
-    const { cidr, ranges, isDefault, uuid = known.uuid } = subnet;
-    return { ...known, cidr, ranges, isDefault, uuid };
+    const { cidr, isRangeUnknown, isDefault, uuid = known.uuid } = subnet;
+    return { ...known, cidr, isRangeUnknown, isDefault, uuid };
   };
   return { ...stored, subnets: subnets.map(withSettings) };
 }
 
 /** A subnet of ours exists with or without its tier. One that was made in CloudStack comes and goes with it. */
-function withForeignTiers(vpc: Vpc, networks: CloudNetwork[], zones: Zones): Vpc {
+function withForeignTiers(vpc: Vpc, networks: Network[], zones: Zones): Vpc {
   const own = vpc.subnets.filter(isRouted);
-  const isOwn = (row: CloudNetwork): boolean =>
+  const isOwn = (row: Network): boolean =>
     own.some(
       (subnet) =>
         subnet.uuid === row.id || networkNameOf(subnet) === row.name || subnet.id === idFromUuid('subnet', row.id),
@@ -124,11 +121,17 @@ export async function listNetworkRows(ctx: Context): Promise<NetworkRows> {
   };
 }
 
+/** Absent for a network without addresses. Before 4.21 a Basic zone's network has them, and lists no range. */
+function withRange(row: CloudNetwork, zones: Zones): Network | undefined {
+  if (row.type === 'L2') return undefined;
+  if (row.cidr !== undefined) return { ...row, cidr: row.cidr };
+  const isBasic = zones.all.some(({ cloud }) => cloud.id === row.zoneid && cloud.networktype === 'Basic');
+  return isBasic ? { ...row, cidr: PLACEHOLDER_RANGE, isRangeUnknown: true } : undefined;
+}
+
 export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: NetworkRows): Topology {
   const { zones } = rows;
-  const isInBasicZone = ({ zoneid }: CloudNetwork): boolean =>
-    zones.all.some(({ cloud }) => cloud.id === zoneid && cloud.networktype === 'Basic');
-  const networks = [...rows.networks.values()].filter((row) => row.type !== 'L2' && (row.cidr || isInBasicZone(row)));
+  const networks = [...rows.networks.values()].flatMap((row) => withRange(row, zones) ?? []);
   const defaultId = defaultVpcIdOf(owner);
   const standard = defaultVpc(
     stored.find(({ id }) => id === defaultId) ?? newVpc(defaultId, 'default'),
@@ -149,10 +152,8 @@ export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: Net
   const lone = networks
     .filter((row) => !row.vpcid && !hasNativeGroups(row) && !isInDefaultVpc.has(row.id))
     .map((row) => {
-      const id = idFromUuid('vpc', row.id);
-      const subnet = subnetOf(row, id, zones);
-      const secondaryCidrs = subnet.ranges?.slice(1);
-      return { ...newVpc(id, 'existing', subnet.cidr), ...(secondaryCidrs && { secondaryCidrs }), subnets: [subnet] };
+      const vpc = newVpc(idFromUuid('vpc', row.id), 'existing', row.cidr);
+      return { ...vpc, subnets: [subnetOf(row, vpc.id, zones)] };
     });
 
   const withTiers = [...created, ...existing].map((vpc) => withForeignTiers(vpc, networks, zones));

@@ -1,5 +1,5 @@
 import type { Subnet as SubnetView } from '@aws-sdk/client-ec2';
-import { hasPublicRange, isRangeUnknown, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
+import { hasPublicRange, STOCK_PREFIX_LIMIT } from '../../../../mappings/addressing.ts';
 import { prefixLength } from '../../../../mappings/cidr.ts';
 import type { Weaker } from '../../../../mappings/differences/difference.ts';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
@@ -79,7 +79,7 @@ export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
     ...(kind === 'tier' && isElsewhere ? [networkDifferences.subnetZone] : []),
     ...(kind === 'tier' && isPartial ? [networkDifferences.largeSubnet] : []),
     ...(kind === 'native' && subnet.mapPublicIp && !hasPublicRange(subnet) ? [networkDifferences.sharedAddress] : []),
-    ...(isRangeUnknown(subnet) ? [networkDifferences.unknownRange] : []),
+    ...(subnet.isRangeUnknown ? [networkDifferences.unknownRange] : []),
     ...(asksForIpv6 ? [networkDifferences.ipv6] : []),
     ...(asksForResourceNames ? [networkDifferences.resourceNames] : []),
   ];
@@ -87,7 +87,7 @@ export function differencesOf(zones: Zones, subnet: Subnet): Weaker[] {
 
 /** Only the gateway's own networks can give or withhold a public address. Elsewhere an instance has what it gets. */
 export function checkPublicAddress(ctx: Context, subnet: Subnet, asked: boolean | undefined, parameter: string): void {
-  if (asked !== undefined && isRangeUnknown(subnet)) {
+  if (asked !== undefined && subnet.isRangeUnknown) {
     acceptWeaker(ctx, networkDifferences.unknownRange, `${parameter} is set for ${subnet.id}.`);
     return;
   }
