@@ -34,16 +34,21 @@ const ports = (count) => Array.from({ length: count }, (_, i) => tcp(1000 + 2 * 
 const ITEM_COMMANDS = ['createNetworkACL', 'updateNetworkACLItem', 'deleteNetworkACL', 'importNetworkACL'];
 
 const itemEdits = ({ proxy }) => ITEM_COMMANDS.reduce((sum, command) => sum + proxy.count(command), 0);
+const costOfSwap = async ({ cloud }) => ((await supports(cloud, 'aclSwapEmptiesList')) ? 2 : 1);
 
-/** What `work` costs one tier. On a live cloud an edit in place counts as one update, and a swap as two from 4.20. */
+/** What `work` costs one tier. On a live cloud each item that differs counts as an update. */
 async function costOf(via, subnetId, work) {
   const { id, aclid } = await rowOf(via, 'listNetworks', subnetId);
-  const count = via.sandbox ? () => via.sandbox.routers.updates(id) : () => itemEdits(via);
-  const before = count();
+  const readItems = async () =>
+    new Map((await via.cloud.list('listNetworkACLs', { aclid })).map((item) => [item.id, JSON.stringify(item)]));
+  const [updatesBefore, before] = [via.sandbox?.routers.updates(id), await readItems()];
   await work();
   const isSwapped = (await rowOf(via, 'listNetworks', subnetId)).aclid !== aclid;
-  const perSwap = (await supports(via.cloud, 'aclSwapEmptiesList')) ? 2 : 1;
-  return { isSwapped, updates: isSwapped && !via.sandbox ? perSwap : count() - before };
+  if (via.sandbox) return { isSwapped, updates: via.sandbox.routers.updates(id) - updatesBefore };
+  if (isSwapped) return { isSwapped, updates: await costOfSwap(via) };
+  const after = await readItems();
+  const ids = [...new Set([...before.keys(), ...after.keys()])];
+  return { isSwapped, updates: ids.filter((each) => before.get(each) !== after.get(each)).length };
 }
 
 async function withPrivateSubnet(via, hasNat = false) {
@@ -177,7 +182,7 @@ describe('the cost of a change', () => {
     ]) {
       expect(await costOf(gateway, place.SubnetId, () => gateway.ec2[action](request))).toEqual({
         isSwapped: true,
-        updates: 2,
+        updates: await costOfSwap(gateway),
       });
       expect((await tierAcl(gateway, place.SubnetId))('Ingress', STRANGER, 1038)).toBe(isOpen);
     }
