@@ -12,7 +12,10 @@ CloudStack ignores a parameter that it does not know, and reports success. So th
 release that lacks it: the request fails with \`UnsupportedOperation\`, which names the release that it needs.
 
 The table was read from CloudStack's source. 4.23 stands for a development snapshot. Where two releases are given, the
-older line gained the feature in that patch release, and releases between the two lack it.`;
+older line gained the feature in that patch release, and releases between the two lack it.
+
+The live suite has been run on 4.18.2.5, 4.22.1 and that snapshot, with simulated hosts. Three tests that grow a volume
+fail on 4.18, whose simulator cannot do that.`;
 
 const row = ({ since, what, without }: Feature): string => `| ${since.join(', ')} | ${what} | ${without} |`;
 
