@@ -3,8 +3,6 @@ import type { Template } from '../src/cloudstack/commands/storage.ts';
 import type { CloudTag } from '../src/cloudstack/commands/tags.ts';
 import type { Filters } from './filters.ts';
 import { isWellFormed } from './ids.ts';
-import { recognise } from './published/recognise.ts';
-import type { Family } from './published/system.ts';
 import { asLabel, parseDate } from './text.ts';
 import { DEFAULT_VOLUME_TYPE } from './volume-types.ts';
 import { ROOT_DEVICE_NAME, toGib } from './volumes.ts';
@@ -33,12 +31,6 @@ export const displayTextOf = ({ Name = '', Description }: Image): string => asLa
 /** A new template's display text is a random image id, by which it is found if CloudStack's reply is lost. */
 const isMarker = (displayText = ''): boolean => isWellFormed('ami', displayText);
 
-/** On AWS these families call their root device so, and tools take the name for granted. */
-const XVDA_FAMILIES: readonly (Family | undefined)[] = ['amazon-linux', 'debian'];
-
-const rootDeviceOf = (template: Template): string =>
-  XVDA_FAMILIES.includes(recognise(template)?.system.family) ? '/dev/xvda' : ROOT_DEVICE_NAME;
-
 const rootMapping = ({ size }: Template, DeviceName: string): BlockDeviceMapping => ({
   DeviceName,
   Ebs: {
@@ -63,11 +55,14 @@ export const COMMON_IMAGE_FIELDS = {
 
 export const WINDOWS = { Platform: 'windows', PlatformDetails: 'Windows', UsageOperation: 'RunInstances:0002' };
 
-/** `given` is what the image was given through EC2. Its name and description hold until CloudStack's are changed. */
-export function toImage(template: Template, given: Image = {}): Image {
+/**
+ * `given` is what the image was given through EC2. Its name and description hold until CloudStack's are changed.
+ * `usualRoot` is what AWS calls the root device of its system.
+ */
+export function toImage(template: Template, usualRoot: string, given: Image = {}): Image {
   const { name, displaytext, created, ostypename = '' } = template;
   const keepsDescription = given.Name !== undefined && (displaytext === displayTextOf(given) || isMarker(displaytext));
-  const RootDeviceName = given.Name === undefined ? rootDeviceOf(template) : ROOT_DEVICE_NAME;
+  const RootDeviceName = given.Name === undefined ? usualRoot : ROOT_DEVICE_NAME;
   return {
     ...COMMON_IMAGE_FIELDS,
     // The SDK's type spells the platform with a capital, and EC2 does not.

@@ -1,5 +1,3 @@
-import { whyRefused } from '../differences/difference.ts';
-import { networkRefusals } from '../differences/network-refusals.ts';
 import type { ErrorRule } from './rule.ts';
 
 export const networkErrors: ErrorRule[] = [
@@ -34,7 +32,9 @@ export const networkErrors: ErrorRule[] = [
     command: /^create(VPC|Network)$/,
     text: /not RFC ?1918/,
     as: 'InvalidVpc.Range',
-    message: whyRefused(networkRefusals.publicRange),
+    message:
+      "The VPC's range is not private. CloudStack takes such a range only from 4.20, with allow.non.rfc1918.compliant.ips on. " +
+      'Use a range in 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 or 100.64.0.0/10, or ask the operator.',
   },
   {
     command: /^deleteNetwork$/,

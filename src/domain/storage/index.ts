@@ -33,7 +33,6 @@ export { startVolumeDeletion, volumeDeletion } from './volumes/delete.ts';
 export { checkMaySnapshot } from './volumes/hypervisors.ts';
 export { incorrectState, performanceIn, usableRow, volumes, type VolumeResource } from './volumes/kind.ts';
 export { volumeModification } from './volumes/modify.ts';
-export type { StoreReader } from './volumes/pending.ts';
 export { planModification } from './volumes/plan-modification.ts';
 export { queueOf } from './volumes/queue.ts';
 export { planVolume } from './volumes/recipe.ts';

@@ -6,7 +6,6 @@ import { exclusionFilters, toExclusionView } from '../../../../mappings/public-a
 import type { Context } from '../../../engine/context.ts';
 import type { Resource, ResourceKind } from '../../../engine/resource.ts';
 import type { Change } from '../../../engine/transaction.ts';
-import type { StoreReader } from '../../storage/index.ts';
 import { listInterfaces } from '../interfaces/interfaces.ts';
 import { storePublicAccess, type PublicAccessRecord } from '../state/public-access.ts';
 import { interfaceRecords, ROUTERS, vpcRecords } from '../state/records.ts';
@@ -31,7 +30,7 @@ export const publicAccessExclusions: ResourceKind<Resource<VpcBlockPublicAccessE
 
 /** Reads which instances no router of ours can block. The result refuses inside a transaction, where more may have come. */
 async function loadUnblockableCheck(ctx: Context): Promise<Change<void>> {
-  const unrouted = async ({ records }: StoreReader): Promise<Interface[]> =>
+  const unrouted = async ({ records }: Pick<Context, 'records'>): Promise<Interface[]> =>
     (await records.list(interfaceRecords)).filter((nic) => !nic.isRouted);
   // An older record counts only if its VM is listed.
   const older = new Set((await unrouted(ctx)).filter(({ attachment }) => attachment?.vmUuid).map(({ id }) => id));

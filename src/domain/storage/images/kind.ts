@@ -4,6 +4,7 @@ import { Ec2Error, unsupported, type Failure } from '../../../../mappings/errors
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import { protectionOf } from '../../../../mappings/image-lifecycle.ts';
 import { COMMON_IMAGE_FIELDS, imageFilters, imageState, toImage } from '../../../../mappings/images.ts';
+import { rootDeviceOf } from '../../../../mappings/published/root-device.ts';
 import type { Template } from '../../../cloudstack/commands/storage.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
@@ -36,7 +37,12 @@ function fromTemplate(ctx: Context, rows: TemplateRows, record: ImageRecord | un
   const [template] = rows;
   const id = record?.id ?? idFromUuid('ami', template.id);
   const State = record?.failure ? 'failed' : record?.isPending ? 'pending' : imageState(rows);
-  const view = completed({ ...toImage(template, record?.given), ImageId: id, OwnerId: owner, State });
+  const view = completed({
+    ...toImage(template, rootDeviceOf(template), record?.given),
+    ImageId: id,
+    OwnerId: owner,
+    State,
+  });
   if (State === 'failed') view.StateReason = toStateReason(record?.failure ?? DOWNLOAD_FAILURE);
   const borrowed = owner !== ctx.caller.accountId;
   // As in EC2, an owner's tags are not shown to others.
