@@ -63,7 +63,7 @@ describe('a change made in CloudStack', () => {
 });
 
 describe('a VM destroyed in CloudStack', () => {
-  const gateway = useGateway({ sandbox: {} });
+  const gateway = useGateway({ sandbox: {}, config: { operations: { reconcileMs: 200 } } });
 
   test('is gone, and its public address is given back', async () => {
     const { InstanceId, PublicIpAddress: ipaddress } = await launch(gateway);

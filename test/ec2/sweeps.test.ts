@@ -64,6 +64,7 @@ test('every id in an answer describes', async () => {
     vol: byId('Volume'),
     vpc: byId('Vpc'),
     'vpc-cidr-assoc': ['DescribeVpcs', () => ({})],
+    'vpcbpa-exclude': byId('VpcBlockPublicAccessExclusion', 'ExclusionIds'),
     vpn: byId('VpnConnection'),
   };
   const all = leaves(await everything(gateway), '');

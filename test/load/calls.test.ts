@@ -205,5 +205,5 @@ describe('a launch among security groups', () => {
 it('reserves an address without reading every free one', async () => {
   const watched = await startWatched();
   const calls = await watched.callsOf(() => makeAddress(watched));
-  expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([20]);
+  expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([8]);
 });
