@@ -14,7 +14,7 @@ export default defineConfig(({ mode }) => {
       isolate: false,
       unstubEnvs: true,
       // The tests spend much of their time waiting.
-      maxWorkers: availableParallelism() + 2,
+      maxWorkers: availableParallelism() + 1,
       testTimeout: timeout,
       hookTimeout: timeout,
       // On a real cloud all files share one account and its quotas.
