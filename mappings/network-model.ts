@@ -41,16 +41,19 @@ export interface Vpc {
   retiredNetworks?: RetiredNetwork[] | undefined;
 }
 
+export const BLOCK_MODES = ['off', 'block-bidirectional', 'block-ingress'] as const;
+export const EXCLUSION_MODES = ['allow-bidirectional', 'allow-egress'] as const;
+
 /** Frees a VPC or one of its subnets from the account's block on public access. */
 export interface PublicAccessExclusion {
   id: string;
   resourceId: string;
-  mode: 'allow-bidirectional' | 'allow-egress';
+  mode: (typeof EXCLUSION_MODES)[number];
   createdAt: number;
   updatedAt: number;
 }
 
-export type PublicAccessBlock = 'off' | 'block-bidirectional' | 'block-ingress';
+export type PublicAccessBlock = (typeof BLOCK_MODES)[number];
 
 /** What a deleted subnet has, or may yet get, in CloudStack. */
 export interface RetiredNetwork {

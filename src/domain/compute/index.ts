@@ -3,7 +3,7 @@ export { fleetDeletion, fleetRecords, fleets, forgetSpentFleets, markFleetDelete
 export { changingPlacement, readUserData, setInstanceType, setUserData } from './instances/attributes.ts';
 export { deployInstances, describeLaunch, recordLaunch, type Deployment } from './instances/deploy.ts';
 export { readEvents } from './instances/history.ts';
-export { interfacesOfInstance, soleInterfaceOf } from './instances/interfaces.ts';
+export { interfacesOfInstance, notOneInterface, soleInterfaceOf } from './instances/interfaces.ts';
 export { instances } from './instances/kind.ts';
 export { launchParameters, planLaunch, TAGGED_AT_LAUNCH, type LaunchPlan } from './instances/launch-plan.ts';
 export { launching } from './instances/launch.ts';

@@ -18,13 +18,15 @@ export async function interfacesOfInstance(
   return (await loadInterfaces(ctx, [vm]))(vm).map((nic) => ({ nic, vm }));
 }
 
+export const notOneInterface = (id: string, count: 'multiple' | 'no'): Ec2Error =>
+  new Ec2Error(
+    'InvalidInstanceID',
+    `There are ${count} interfaces attached to instance '${id}'. Specify an interface ID instead.`,
+  );
+
 /** For what a request says of an instance, and really belongs to its interface. */
 export async function soleInterfaceOf(ctx: Context, id: string): Promise<{ nic: Interface; vm: VirtualMachine }> {
   const [only, ...others] = await interfacesOfInstance(ctx, id);
   if (only && others.length === 0) return only;
-  const count = only ? 'multiple' : 'no';
-  throw new Ec2Error(
-    'InvalidInstanceID',
-    `There are ${count} interfaces attached to instance '${id}'. Specify an interface ID instead.`,
-  );
+  throw notOneInterface(id, only ? 'multiple' : 'no');
 }

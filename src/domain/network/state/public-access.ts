@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { refusalOf } from '../../../../mappings/differences/difference.ts';
 import { networkRefusals } from '../../../../mappings/differences/network-refusals.ts';
-import type { PublicAccessBlock } from '../../../../mappings/network-model.ts';
+import { BLOCK_MODES, type PublicAccessBlock } from '../../../../mappings/network-model.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import type { RecordKind, Records } from '../../../store/records.ts';
 
@@ -9,7 +9,7 @@ const BLOCK_ID = 'account';
 
 const blockSchema = z.object({
   id: z.string(),
-  mode: z.enum(['off', 'block-bidirectional', 'block-ingress']),
+  mode: z.enum(BLOCK_MODES),
   updatedAt: z.number(),
 });
 

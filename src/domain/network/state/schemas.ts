@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Group, Interface, Vpc } from '../../../../mappings/network-model.ts';
+import { EXCLUSION_MODES, type Group, type Interface, type Vpc } from '../../../../mappings/network-model.ts';
 
 // The stored shapes of `mappings/network-model.ts`.
 
@@ -61,7 +61,7 @@ export const vpcSchema: z.ZodType<Vpc> = z.object({
       z.object({
         id: text,
         resourceId: text,
-        mode: z.enum(['allow-bidirectional', 'allow-egress']),
+        mode: z.enum(EXCLUSION_MODES),
         createdAt: z.number(),
         updatedAt: z.number(),
       }),

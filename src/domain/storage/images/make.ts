@@ -73,23 +73,25 @@ async function awaitSnapshots(ctx: Context, ids: readonly string[]): Promise<str
   return taken[0]?.uuid;
 }
 
-/** The store may be older than the template, which then has lost its marker. It is the one that no other image has. */
-async function findFinished(
+/** The store may be older than the template. If that has lost its marker, it is the one that no other image has. */
+async function findEarlier(
   ctx: Context,
-  { id, name, displayText, namesakes = [] }: ImageBuild,
+  { id, name, marker, displayText, namesakes = [] }: ImageBuild,
 ): Promise<Made | undefined> {
   const rows = await listOwnTemplates(ctx, { name });
   const others = (await ctx.records.list(imageRecords)).filter((record) => record.id !== id);
   const taken = new Set([...namesakes, ...others.map(({ uuid }) => uuid)]);
-  const row = rows.find((each) => each.displaytext === displayText && !taken.has(each.id));
+  const row =
+    rows.find((each) => each.displaytext === marker) ??
+    rows.find((each) => each.displaytext === displayText && !taken.has(each.id));
   return row && { id: row.id };
 }
 
 /** Absent for a blank image. */
 async function templateOf(run: Run<ImageBuild>, ctx: Context): Promise<Made | undefined> {
-  const { name, marker, snapshotIds } = run.state;
+  const { snapshotIds } = run.state;
   if (snapshotIds.length === 0) return required(await sentTemplate(run, ctx), 'ImageLocation');
-  const earlier = run.isResumed && ((await findTemplate(ctx, name, marker)) ?? (await findFinished(ctx, run.state)));
+  const earlier = run.isResumed && (await findEarlier(ctx, run.state));
   if (earlier) return run.step('template', () => Promise.resolve(earlier));
   const snapshotid = await run.step('snapshots', () => awaitSnapshots(ctx, snapshotIds));
   if (snapshotid === undefined) return undefined;

@@ -1,11 +1,12 @@
 import type { InstanceAttribute, InstanceAttributeName } from '@aws-sdk/client-ec2';
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
-import { Ec2Error, invalidValue } from '../../../../mappings/errors/ec2-error.ts';
+import { invalidValue } from '../../../../mappings/errors/ec2-error.ts';
 import {
   instances,
   isStopProtected,
   isTerminationProtected,
   liveVm,
+  notOneInterface,
   readUserData,
   soleInterfaceOf,
   type InstanceResource,
@@ -20,10 +21,7 @@ type Reader = (instance: InstanceResource, ctx: Context) => InstanceAttribute | 
 /** For the attributes that really belong to an interface. */
 function withOneInterface(instance: InstanceResource): InstanceResource {
   if ((instance.view.NetworkInterfaces?.length ?? 0) <= 1) return instance;
-  throw new Ec2Error(
-    'InvalidInstanceID',
-    `There are multiple interfaces attached to instance '${instance.id}'. Specify an interface ID instead.`,
-  );
+  throw notOneInterface(instance.id, 'multiple');
 }
 
 const readers: Record<string, Reader> = {

@@ -1,7 +1,7 @@
 import type { VpcBlockPublicAccessOptions } from '@aws-sdk/client-ec2';
 import { Ec2Error, invalidCombination, required } from '../../../../mappings/errors/ec2-error.ts';
 import { randomId } from '../../../../mappings/ids.ts';
-import type { PublicAccessExclusion } from '../../../../mappings/network-model.ts';
+import { BLOCK_MODES, EXCLUSION_MODES, type PublicAccessExclusion } from '../../../../mappings/network-model.ts';
 import { removeExclusions, toExclusionView } from '../../../../mappings/public-access.ts';
 import {
   blockPublicAccess,
@@ -20,8 +20,6 @@ import { describe, LISTING } from '../../../engine/describe.ts';
 import { anyKind, find, notFound } from '../../../engine/resource.ts';
 import type { Output } from '../../../protocol/shapes.ts';
 
-const BLOCK_MODES = ['off', 'block-bidirectional', 'block-ingress'] as const;
-const EXCLUSION_MODES = ['allow-bidirectional', 'allow-egress'] as const;
 const ROUTER_COMMANDS = ['createNetworkACL', 'deleteNetworkACL', 'deleteFirewallRule'] as const;
 
 const toOptions = ({ caller, settings }: Context, record?: PublicAccessRecord) => ({
