@@ -1,107 +1,133 @@
-import { memoized } from '../../mappings/memoized.ts';
-import { isWrittenWhenEmpty } from './empty-lists.ts';
-import type { Member, Operation, Shapes } from './model.ts';
+import { LRUCache } from 'lru-cache';
+import { fieldsOf, type Field } from './fields.ts';
+import type { Operation } from './model.ts';
 import { escapeXml } from './text.ts';
-import { CURRENT_VERSION, knownToOldVersions } from './versions.ts';
 import { buildXml, type XmlContent, type XmlTree } from './xml.ts';
 
-const LONG_LIST = 16;
-const ELEMENTS_PER_SLICE = 4000;
+// Most items of a list have the same elements. So the builder writes each such layout once, with a gap for each text
+// and each list, and every item fills those gaps.
 
-/** Holds the place of a long list. Escaped text never contains it. */
+const LONG_LIST = 16;
+const GAPS_PER_SLICE = 3000;
+const LAYOUTS_KEPT = 500;
+
+/** Neither an element's name nor escaped text contains it. */
 const GAP = '\0';
 
-/** A member as one kind of answer writes it. All have the same properties, which keeps long lists quick. */
-interface Field {
-  name: string;
-  wire: string;
-  item: string;
-  /** Absent for a scalar. */
-  shape: string | undefined;
-  absent: never[] | undefined;
+/** In a layout's key, it ends a structure or marks a list as empty. */
+const END = 0;
+
+/** By layout, the markup around its gaps. */
+const layouts = new LRUCache<string, string[]>({ max: LAYOUTS_KEPT });
+
+const valueOf = ({ name, absent }: Field, members: unknown): unknown =>
+  (members as Record<string, unknown>)[name] ?? absent;
+
+const contentOutline = ({ fields }: Field, value: unknown): XmlContent => (fields ? outline(fields(), value) : GAP);
+
+/** A structure's elements, with gaps. */
+function outline(fields: Field[], members: unknown): XmlTree {
+  const tree: XmlTree = {};
+  for (const field of fields) {
+    const value = valueOf(field, members);
+    if (Array.isArray(value)) tree[field.wire] = value.length > 0 ? GAP : {};
+    else if (value !== undefined) tree[field.wire] = contentOutline(field, value);
+  }
+  return tree;
 }
 
-type FieldsOf = (shape: string) => Field[];
+/** A resource shows one time in several places, and formatting it is slow. */
+let latest = { time: NaN, text: '' };
 
-/** `ec2Version` is absent for the other services, whose shapes are written just as they are given. */
-function fieldsIn(shapes: Shapes, ec2Version: string | undefined): FieldsOf {
-  const isOld = (ec2Version ?? CURRENT_VERSION) !== CURRENT_VERSION;
-  const toField = (shape: string, member: Member): Field => ({
-    name: member.name,
-    wire: member.wire,
-    item: member.item ?? 'item',
-    shape: typeof member.type === 'string' ? undefined : member.type.shape,
-    absent: ec2Version !== undefined && isWrittenWhenEmpty(shape, member) ? [] : undefined,
-  });
-  return memoized((shape) =>
-    (shapes[shape] ?? [])
-      .filter((member) => !isOld || knownToOldVersions(shape, member))
-      .map((member) => toField(shape, member)),
-  );
+function timeText(date: Date): string {
+  if (date.getTime() !== latest.time) latest = { time: date.getTime(), text: date.toISOString() };
+  return latest.text;
 }
 
-const currentFields = memoized((shapes: Shapes) => fieldsIn(shapes, CURRENT_VERSION));
+function toText(value: unknown): string {
+  if (typeof value === 'string') return escapeXml(value);
+  if (typeof value === 'boolean' || typeof value === 'number') return String(value);
+  if (value instanceof Date) return timeText(value);
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
+  return escapeXml(String(value));
+}
+
+/** What one item puts into its layout's gaps, and the serials of the fields that make up that layout. */
+interface Filling {
+  key: number[];
+  contents: string[];
+}
 
 /** A part of the answer that is small enough to build without holding up other requests. */
 class Slice {
-  elements = 0;
-  private readonly gaps: { field: Field; items: unknown[] }[] = [];
-  private readonly fieldsOf: FieldsOf;
+  private gaps = 0;
+  /** Their gaps stay open until `render`. */
+  private readonly longLists: { field: Field; items: unknown[] }[] = [];
 
-  constructor(fieldsOf: FieldsOf) {
-    this.fieldsOf = fieldsOf;
+  static *ofAnswer(fields: Field[], output: object): Generator<string> {
+    const slice = new Slice();
+    const filling: Filling = { key: [END], contents: [] };
+    slice.addStructure(filling, fields, output);
+    yield* slice.render(slice.fill(filling, () => outline(fields, output)));
   }
 
-  structure(shape: string, members: object): XmlTree {
-    const tree: XmlTree = {};
-    for (const field of this.fieldsOf(shape)) {
-      const value = (members as Record<string, unknown>)[field.name] ?? field.absent;
-      if (value !== undefined)
-        tree[field.wire] = Array.isArray(value) ? this.list(field, value) : this.value(field, value);
-    }
-    return tree;
-  }
-
-  *render(tree: XmlTree): Generator<string> {
-    const pieces = this.gaps.length === 0 ? [buildXml(tree)] : buildXml(tree).split(GAP);
-    for (const [index, piece] of pieces.entries()) {
-      yield piece;
-      const gap = this.gaps[index];
-      if (gap) yield* this.renderLongList(gap.field, gap.items);
-    }
-  }
-
-  private *renderLongList(field: Field, items: unknown[]): Generator<string> {
+  private static *ofLongList(field: Field, items: unknown[]): Generator<string> {
     for (let next = 0; next < items.length;) {
-      const slice = new Slice(this.fieldsOf);
-      const contents: XmlContent[] = [];
-      while (next < items.length && slice.elements < ELEMENTS_PER_SLICE) {
-        contents.push(slice.value(field, items[next++]));
-      }
-      yield* slice.render({ [field.item]: contents });
+      const slice = new Slice();
+      let text = '';
+      while (next < items.length && slice.gaps < GAPS_PER_SLICE) text += slice.item(field, items[next++]);
+      yield* slice.render(text);
     }
   }
 
-  private list(field: Field, items: unknown[]): XmlContent {
-    if (items.length <= LONG_LIST) return { [field.item]: items.map((item) => this.value(field, item)) };
-    this.gaps.push({ field, items });
+  private *render(text: string): Generator<string> {
+    for (const [index, piece] of (this.longLists.length === 0 ? [text] : text.split(GAP)).entries()) {
+      yield piece;
+      const list = this.longLists[index];
+      if (list) yield* Slice.ofLongList(list.field, list.items);
+    }
+  }
+
+  private fill({ key, contents }: Filling, treeOf: () => XmlTree): string {
+    const layout = String.fromCharCode(...key);
+    let markup = layouts.get(layout);
+    if (!markup) layouts.set(layout, (markup = buildXml(treeOf()).split(GAP)));
+    this.gaps += markup.length;
+    let text = '';
+    for (let index = 0; index < markup.length; index++) text += (markup[index] ?? '') + (contents[index] ?? '');
+    return text;
+  }
+
+  private item(field: Field, value: unknown): string {
+    const filling: Filling = { key: [field.serial], contents: [] };
+    this.addContent(filling, field, value);
+    return this.fill(filling, () => ({ [field.item]: contentOutline(field, value) }));
+  }
+
+  private list(field: Field, items: unknown[]): string {
+    if (items.length <= LONG_LIST) return items.reduce<string>((text, item) => text + this.item(field, item), '');
+    this.longLists.push({ field, items });
     return GAP;
   }
 
-  private value({ shape }: Field, value: unknown): XmlContent {
-    this.elements++;
-    if (shape !== undefined) return this.structure(shape, value as object);
-    if (typeof value === 'string') return escapeXml(value);
-    if (typeof value === 'boolean' || typeof value === 'number') return String(value);
-    if (value instanceof Date) return value.toISOString();
-    if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
-    return escapeXml(String(value));
+  private addContent(filling: Filling, { fields }: Field, value: unknown): void {
+    if (fields) this.addStructure(filling, fields(), value);
+    else filling.contents.push(toText(value));
+  }
+
+  private addStructure(filling: Filling, fields: Field[], members: unknown): void {
+    for (const field of fields) {
+      const value = valueOf(field, members);
+      if (value === undefined) continue;
+      filling.key.push(field.serial);
+      if (!Array.isArray(value)) this.addContent(filling, field, value);
+      else if (value.length > 0) filling.contents.push(this.list(field, value));
+      else filling.key.push(END);
+    }
+    filling.key.push(END);
   }
 }
 
 /** The members of an SDK output shape as XML, in the model's order. Each piece takes a bounded time to make. */
-export function encodeOutput(operation: Operation, output: object, ec2Version?: string): Generator<string> {
-  const { outputs } = operation.model;
-  const slice = new Slice(ec2Version === CURRENT_VERSION ? currentFields(outputs) : fieldsIn(outputs, ec2Version));
-  return slice.render(slice.structure(operation.output, output));
-}
+export const encodeOutput = ({ model, output }: Operation, members: object, ec2Version?: string): Generator<string> =>
+  Slice.ofAnswer(fieldsOf(model.outputs, output, ec2Version), members);
