@@ -8,6 +8,7 @@ export type Parameters = ReadonlyMap<string, string>;
 const malformed = (reason: string): Ec2Error => new Ec2Error('MalformedQueryString', reason);
 
 function unescape(text: string): string {
+  if (!/[%+]/.test(text)) return text;
   try {
     return decodeURIComponent(text.replaceAll('+', ' '));
   } catch {

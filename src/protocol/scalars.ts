@@ -11,7 +11,7 @@ export function parseTimestamp(text: string): Date | undefined {
   if (day === undefined) return undefined;
   const date = new Date(`${day}T${time}${zone}`);
   // Date rolls 30 February over into March.
-  return Number.isNaN(date.getTime()) || !new Date(day).toISOString().startsWith(day) ? undefined : date;
+  return Number.isNaN(date.getTime()) || new Date(day).getUTCDate() !== Number(day.slice(-2)) ? undefined : date;
 }
 
 /** Python clients send `True`; the API's XML schema allowed `1` and `0`. */

@@ -5,7 +5,7 @@ import type { Database } from './schema.ts';
 
 export interface Driver {
   db: Database;
-  /** Sees every write that was committed before the call. */
+  /** Sees every write that was committed before the call. Other readers may be given the same rows. */
   select(query: CompiledQuery): Promise<unknown[]>;
 }
 

@@ -1,13 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import {
-  Kysely,
-  sql,
-  SqliteDialect,
-  SqliteDriver,
-  type CompiledQuery,
-  type DatabaseConnection,
-  type SqliteDatabase,
-} from 'kysely';
+import { Kysely, sql, SqliteDialect, SqliteDriver, type DatabaseConnection, type SqliteDatabase } from 'kysely';
 import type { Driver } from './reads.ts';
 import type { Database } from './schema.ts';
 import { openFile } from './sqlite-file.ts';
@@ -41,38 +33,58 @@ function waitingDialect(database: SqliteDatabase, timeoutMs: number): SqliteDial
   return Object.assign(new SqliteDialect({ database }), { createDriver: () => new WaitingDriver({ database }) });
 }
 
+/** The reads of one turn of the event loop. They share a transaction, as locking the file costs more than a read. */
+interface Batch {
+  /** By statement and parameters, so that equal reads are one. */
+  reads: Map<string, Map<string, Read>>;
+  done: Promise<void>;
+}
+
+interface Read {
+  parameters: readonly unknown[];
+  rows: unknown[];
+}
+
 export async function connectSqlite(path: string, timeoutMs: number): Promise<Driver> {
   const database = openFile(path);
   const db: Database = new Kysely({ dialect: waitingDialect(database, timeoutMs) });
   for (const setting of SETTINGS) await sql.raw(`pragma ${setting}`).execute(db);
-  let batch: { queries: CompiledQuery[]; rows: Promise<unknown[][]> } | undefined;
+  let batch: Batch | undefined;
 
-  function selectAll(queries: CompiledQuery[]): unknown[][] {
+  function selectAll(reads: Batch['reads']): void {
     database.prepare('begin').run([]);
     try {
-      return queries.map((query) => database.prepare(query.sql).all(query.parameters));
+      for (const [statement, alike] of reads) {
+        for (const read of alike.values()) read.rows = database.prepare(statement).all(read.parameters);
+      }
     } finally {
       database.prepare('rollback').run([]);
     }
   }
 
-  /** The reads of one turn of the event loop share a transaction, as locking the file costs more than a read. */
-  function openBatch(): NonNullable<typeof batch> {
-    const queries: CompiledQuery[] = [];
-    const rows = nextTurn().then(() => {
+  function openBatch(): Batch {
+    const reads: Batch['reads'] = new Map();
+    const done = nextTurn().then(() => {
       batch = undefined;
       // Taking the connection waits for any transaction that is writing.
-      return db.connection().execute(() => whenUnlocked(timeoutMs, () => selectAll(queries)));
+      return db.connection().execute(() =>
+        whenUnlocked(timeoutMs, () => {
+          selectAll(reads);
+        }),
+      );
     });
-    return { queries, rows };
+    return { reads, done };
   }
 
   return {
     db,
-    async select(query) {
-      const { queries, rows } = (batch ??= openBatch());
-      const position = queries.push(query) - 1;
-      return (await rows)[position] ?? [];
+    async select({ sql: statement, parameters }) {
+      const { reads, done } = (batch ??= openBatch());
+      const [alike, key] = [reads.get(statement) ?? new Map<string, Read>(), JSON.stringify(parameters)];
+      const read = alike.get(key) ?? { parameters, rows: [] };
+      reads.set(statement, alike.set(key, read));
+      await done;
+      return read.rows;
     },
   };
 }

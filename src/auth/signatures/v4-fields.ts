@@ -15,15 +15,17 @@ export interface V4Fields {
 }
 
 /** Node reads header bytes as Latin-1; clients sign them as UTF-8. */
+const asUtf8 = (value: string): string => (/[\x80-\xff]/.test(value) ? Buffer.from(value, 'latin1').toString() : value);
+
 export const headerText = ({ headers }: SignedRequest, name: string): string | undefined =>
-  Object.hasOwn(headers, name)
-    ? headers[name]?.map((value) => Buffer.from(value, 'latin1').toString().trim()).join(',')
-    : undefined;
+  Object.hasOwn(headers, name) ? headers[name]?.map((value) => asUtf8(value).trim()).join(',') : undefined;
+
+export const COMPACT_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z$/;
 
 export const compactTime = (date: Date): string => date.toISOString().replace(/[-:]|\.\d{3}/g, '');
 
 export function readSigningTime(text: string): Date {
-  const iso = text.replace(/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z$/, '$1-$2-$3T$4:$5:$6Z');
+  const iso = text.replace(COMPACT_TIME, '$1-$2-$3T$4:$5:$6Z');
   const date = text.endsWith(' GMT') ? new Date(text) : parseTimestamp(iso);
   if (date && !Number.isNaN(date.getTime())) return date;
   throw incomplete('X-Amz-Date must be a UTC time such as 20260131T120000Z.');

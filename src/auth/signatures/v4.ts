@@ -3,7 +3,7 @@ import aws4 from 'aws4';
 import { Ec2Error } from '../../../mappings/errors/ec2-error.ts';
 import { excerpt } from '../../protocol/text.ts';
 import { checkTime, incomplete, sameSignature, type Claim, type SignedRequest, type Target } from './claim.ts';
-import { compactTime, headerText, readSigningTime, type V4Fields } from './v4-fields.ts';
+import { COMPACT_TIME, compactTime, headerText, readSigningTime, type V4Fields } from './v4-fields.ts';
 
 /** Any region and service will do: boto 2 guesses both from the host name. */
 function readScope(credential: string, time: string): { accessKey: string; region: string; service: string } {
@@ -50,7 +50,7 @@ function signedQuery({ query }: SignedRequest, isPresigned: boolean): Record<str
 
 export function claimV4(request: SignedRequest, fields: V4Fields, now: number): Claim {
   const signedAt = readSigningTime(fields.date);
-  const datetime = compactTime(signedAt);
+  const datetime = COMPACT_TIME.test(fields.date) ? fields.date : compactTime(signedAt);
   const { accessKey, region, service } = readScope(fields.credential, datetime);
   const headers = readSignedHeaders(request, fields.signedHeaders);
   checkTime(signedAt, now, fields.lifetimeMs);

@@ -128,7 +128,7 @@ export function createGateway(options: GatewayOptions): Gateway {
         action.name,
         { ...input, MaxResults: undefined, NextToken: undefined },
       ]);
-    const ctx = contexts.open(unit, { ...details, action: action.name, caller, onDamage, describeList });
+    const ctx = contexts.open(unit, { action: action.name, caller, onDamage, describeList, ...details });
     if (input.DryRun) return dryRun(action, input, ctx);
     if (!attempt) return action.run(input, readOnly(ctx));
     return runWrite({ action, input, attempt, unit, ctx, deadline }, arrivedAt + answerMs);
