@@ -242,7 +242,8 @@ export interface Interface {
 export interface VpcState {
   vpc: Vpc;
   groups: Group[];
-  interfaces: Interface[];
+  /** Those from the store are frozen. To change one, put a copy in its place. */
+  interfaces: readonly Interface[];
   /** The account's. */
   publicAccessBlock?: PublicAccessBlock | undefined;
 }

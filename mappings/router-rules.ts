@@ -34,11 +34,11 @@ export type Behind = Pick<AddressRule, 'subnetId' | 'ip' | 'formerAddress'>;
 
 export const natRule = (behind: Behind, isBehindFirewall: boolean): NatRule => ({
   kind: 'nat',
-  ...behind,
   direction: 'ingress',
   protocol: 'all',
   cidrs: [EVERYWHERE],
   isBehindFirewall,
+  ...behind,
 });
 
 export const fromFirewallRule = (rule: FirewallRule, behind: Behind): CloudRule => ({

@@ -21,6 +21,8 @@ export interface Workflow<State extends object = object> extends WorkflowKind<St
 export interface PassHistory {
   /** An earlier pass was cut short, so a write of that pass may have landed since. */
   isInDoubt: boolean;
+  /** It is the first pass since a change to what is wanted, so somebody may be waiting for it. */
+  isRequested: boolean;
 }
 
 /** Work that keeps standing state. One pass at a time runs for a key: it reads CloudStack afresh, compares and acts. */

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { parseStored, toJson } from '../common/stored-json.ts';
 import { mapInTurns } from '../common/turns.ts';
 import type { Access } from './connect.ts';
+import { frozenRecord } from './frozen-records.ts';
 import type { Tables } from './schema.ts';
 
 /** A type of document in the store. Its name and shape are part of the store's format. */
@@ -22,10 +23,12 @@ export interface Selection {
   holders?: readonly string[] | undefined;
 }
 
-/** One owner's records. Each call makes new objects, in the order of their ids. */
+/** One owner's records, in the order of their ids. `get` and `list` make new objects. */
 export interface Records {
   get<T extends { id: string }>(kind: RecordKind<T>, id: string): Promise<T | undefined>;
   list<T extends { id: string }>(kind: RecordKind<T>, selection?: Selection): Promise<T[]>;
+  /** For many records that are read again and again. They are frozen, and only those that have changed are parsed. */
+  listFrozen<T extends { id: string }>(kind: RecordKind<T>, selection: Selection): Promise<T[]>;
   /** For counting and paging, without loading the records. */
   ids(kind: { name: string }, selection?: Selection): Promise<string[]>;
 }
@@ -50,11 +53,6 @@ export type StagedRows = Map<string, Map<string, RecordRow | undefined>>;
 
 // Far below the number of values that either database takes in one statement.
 const MAX_KEYS_IN_QUERY = 2000;
-const KEY_COLUMNS = [
-  ['ids', 'id'],
-  ['parents', 'parent'],
-  ['holders', 'holder'],
-] as const;
 const KEYS = ['id', 'parent', 'holder', 'expires_at'] as const;
 
 export const toRow = <T extends { id: string }>(kind: RecordKind<T>, record: NoInfer<T>): RecordRow => ({
@@ -66,62 +64,92 @@ export const toRow = <T extends { id: string }>(kind: RecordKind<T>, record: NoI
   expires_at: kind.expiresAt?.(record) ?? null,
 });
 
-function meeting(
-  conditions: { column: 'id' | 'parent' | 'holder'; wanted: readonly string[] }[],
-  rows: Found[],
-): Found[] {
+interface Condition {
+  column: 'id' | 'parent' | 'holder';
+  wanted: readonly string[];
+}
+
+function conditionsOf({ ids, parents, holders }: Selection): Condition[] {
+  const conditions: Condition[] = [];
+  if (ids) conditions.push({ column: 'id', wanted: ids });
+  if (parents) conditions.push({ column: 'parent', wanted: parents });
+  if (holders) conditions.push({ column: 'holder', wanted: holders });
+  return conditions;
+}
+
+function meeting(conditions: Condition[], rows: Found[]): Found[] {
   if (conditions.length === 0 || rows.length === 0) return rows;
   const tests = conditions.map(({ column, wanted }) => ({ column, keys: new Set<unknown>(wanted) }));
   return rows.filter((row) => tests.every(({ column, keys }) => keys.has(row[column])));
 }
 
-export function recordsOf({ db, read }: Access, owner: string, onDamage: OnDamage, staged?: StagedRows): Records {
+const fitsInQuery = ({ wanted }: Condition): boolean => wanted.length <= MAX_KEYS_IN_QUERY;
+
+async function selectStored(
+  { db, read }: Access,
+  owner: string,
+  kind: string,
+  conditions: Condition[],
+  withData: boolean,
+): Promise<Found[]> {
+  const [inQuery, afterwards] = [conditions.filter(fitsInQuery), conditions.filter((each) => !fitsInQuery(each))];
+  // The driver's time goes by the number of values, so a key is read only if it has to be tested here.
+  const keys = afterwards.length > 0 ? KEYS : (['id', 'expires_at'] as const);
+  let shape = `records ${String(withData)} ${keys.length}`;
+  const values = [owner, kind];
+  for (const { column, wanted } of inQuery) {
+    shape += ` ${column} ${wanted.length}`;
+    values.push(...wanted);
+  }
+  const rows = await read(shape, values, () =>
+    inQuery.reduce(
+      (query, { column, wanted }) => query.where(column, 'in', wanted),
+      db
+        .selectFrom('records')
+        .select(withData ? [...keys, 'data'] : keys)
+        .where('owner', '=', owner)
+        .where('kind', '=', kind),
+    ),
+  );
+  return meeting(afterwards, rows);
+}
+
+export function recordsOf(access: Access, owner: string, onDamage: OnDamage, staged?: StagedRows): Records {
   async function select(kind: string, selection: Selection, withData: boolean): Promise<Found[]> {
-    const conditions = KEY_COLUMNS.flatMap(([key, column]) => {
-      const wanted = selection[key];
-      return wanted ? [{ column, wanted }] : [];
-    });
+    const conditions = conditionsOf(selection);
     if (conditions.some(({ wanted }) => wanted.length === 0)) return [];
-    const inQuery = conditions.filter(({ wanted }) => wanted.length <= MAX_KEYS_IN_QUERY);
-    // The driver's time goes by the number of values, so a key is read only if it has to be tested here.
-    const keys = inQuery.length < conditions.length ? KEYS : (['id', 'expires_at'] as const);
-    const shape = `records ${String(withData)} ${keys.length} ${inQuery.map(({ column, wanted }) => `${column} ${wanted.length}`).join()}`;
-    const stored: Found[] = await read(shape, [owner, kind, ...inQuery.flatMap(({ wanted }) => wanted)], () =>
-      inQuery.reduce(
-        (query, { column, wanted }) => query.where(column, 'in', wanted),
-        db
-          .selectFrom('records')
-          .select(withData ? [...keys, 'data'] : keys)
-          .where('owner', '=', owner)
-          .where('kind', '=', kind),
-      ),
-    );
+    let rows = await selectStored(access, owner, kind, conditions, withData);
     const changed = staged?.get(kind);
-    const rows = [
-      ...meeting(
-        conditions.filter((each) => !inQuery.includes(each)),
-        changed ? stored.filter(({ id }) => !changed.has(id)) : stored,
-      ),
-      ...meeting(
-        conditions,
-        [...(changed?.values() ?? [])].filter((row) => row !== undefined),
-      ),
-    ];
+    if (changed) {
+      const written = [...changed.values()].filter((row) => row !== undefined);
+      rows = [...rows.filter(({ id }) => !changed.has(id)), ...meeting(conditions, written)];
+    }
     const now = Date.now();
     return rows.filter((row) => (row.expires_at ?? Infinity) > now).sort((a, b) => (a.id < b.id ? -1 : 1));
   }
 
-  async function list<T extends { id: string }>(kind: RecordKind<T>, selection: Selection = {}): Promise<T[]> {
-    const wasAskedFor = KEY_COLUMNS.some(([key]) => selection[key]);
-    return mapInTurns(await select(kind.name, selection, true), ({ id, data = '' }) => {
-      const { value, problem } = parseStored(data, kind.schema);
-      if (problem !== undefined) onDamage({ owner, kind: kind.name, id, problem, wasAskedFor });
-      return value;
-    });
+  function parse<T extends { id: string }>(
+    kind: RecordKind<T>,
+    { id, data = '' }: Found,
+    selection: Selection,
+  ): T | undefined {
+    const { value, problem } = parseStored(data, kind.schema);
+    if (problem === undefined) return value;
+    onDamage({ owner, kind: kind.name, id, problem, wasAskedFor: conditionsOf(selection).length > 0 });
+    return undefined;
   }
+
+  const list: Records['list'] = async (kind, selection = {}) =>
+    mapInTurns(await select(kind.name, selection, true), (row) => parse(kind, row, selection));
+
+  const listFrozen: Records['listFrozen'] = async (kind, selection) =>
+    mapInTurns(await select(kind.name, selection, true), (row) =>
+      frozenRecord(kind, row.id, row.data ?? '', () => parse(kind, row, selection)),
+    );
 
   return {
     list,
+    listFrozen,
     get: async (kind, id) => (await list(kind, { ids: [id] }))[0],
     ids: async (kind, selection = {}) => (await select(kind.name, selection, false)).map(({ id }) => id),
   };

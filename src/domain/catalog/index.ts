@@ -26,4 +26,5 @@ export {
 export type { CloudImage } from './images/published.ts';
 export { fetchWithStandIns, retireImageId } from './images/stand-ins.ts';
 export { acceptType, checkArchitecture, loadTypeCatalog, requireType } from './instance-types.ts';
+export { livingAmong, livingAmongLaunched } from './living-vms.ts';
 export { ensureRunning, ensureStopped, hostNameOf, idleVm, isVmBusy, readVm } from './vms.ts';

@@ -107,6 +107,7 @@ export class ReconcileRunner {
       const { outcome, againInMs } = await this.#options.withContext(caller, lease, (ctx) =>
         reconciler.reconcile(row.resource, ctx, {
           isInDoubt: row.outcome === 'failed' || Boolean(before.inDoubtUntil),
+          isRequested: row.wanted > Math.max(row.observed, 0),
         }),
       );
       const now = Date.now();

@@ -4,7 +4,7 @@ import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, workflowNamed } from '../../../engine/work.ts';
 import type { Reconciler, Workflow } from '../../../engine/workers.ts';
-import { livingAmong } from './living.ts';
+import { livingAmong } from '../../catalog/index.ts';
 import { forgetInstance, instanceRecords } from './records.ts';
 
 const CHECKED_PER_PASS = 250;

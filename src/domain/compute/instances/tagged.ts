@@ -5,9 +5,9 @@ import { typeDifferences } from '../../../../mappings/offerings.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Tagged, TagLeads } from '../../../engine/resource.ts';
+import { livingAmong, livingAmongLaunched } from '../../catalog/index.ts';
 import { loadRecordedDisclosures } from '../../network/index.ts';
 import { fetchInstances } from './fetch.ts';
-import { livingAmong, livingAmongLaunched } from './living.ts';
 import { endedInstances, instanceRecords } from './records.ts';
 
 /** What `systemTagsOf` gives, unless it takes the VM's row to tell. */

@@ -11,7 +11,7 @@ import type { Nic } from '../../../cloudstack/commands/network.ts';
 import type { CloudTag } from '../../../cloudstack/commands/tags.ts';
 import type { Context } from '../../../engine/context.ts';
 import { groupRecords, interfaceRecords, vpcRecords } from '../state/records.ts';
-import { loadNatRows, withActualMappings } from '../state/static-nats.ts';
+import { actualAddressesOf, loadNatRows } from '../state/static-nats.ts';
 import { interfaceDisclosures } from './disclosures.ts';
 
 /** Tells these VMs' interfaces in device order, mostly from the store and the catalogue alone. L2 NICs are in no subnet. */
@@ -74,7 +74,7 @@ export async function loadInterfaces(
         const place = placeOf(nic, vm);
         const record = recordsByVm.get(vm.id)?.find(({ subnetId }) => subnetId === place.subnetId);
         if (!record?.isRouted) return fromNic(nic, vm, place, record);
-        return natRows && !isPlain(record) ? withActualMappings(record, natRows) : record;
+        return natRows && !isPlain(record) ? { ...record, addresses: actualAddressesOf(record, natRows) } : record;
       })
       .sort((a, b) => (a.attachment?.deviceIndex ?? 0) - (b.attachment?.deviceIndex ?? 0));
 }

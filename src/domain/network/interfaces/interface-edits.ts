@@ -19,10 +19,14 @@ interface NewInterface {
   inUse: readonly string[];
 }
 
+/** An interface to edit. A frozen one is first replaced by a copy. */
 export function interfaceIn(draft: VpcState, id: string): Interface {
   const nic = draft.interfaces.find((each) => each.id === id);
   if (!nic) throw notFound(interfaces, id);
-  return nic;
+  if (!Object.isFrozen(nic)) return nic;
+  const copy = structuredClone(nic);
+  draft.interfaces = draft.interfaces.map((each) => (each === nic ? copy : each));
+  return copy;
 }
 
 /** Looks the groups up again, as one may have been deleted since the request was checked. */
@@ -57,7 +61,7 @@ export function addInterface(draft: VpcState, subnetId: string, wanted: NewInter
     wantsPublicIp: false,
   };
   addIpv6Addresses(nic, subnetIn(draft.vpc, subnetId), draft.interfaces, wanted.ipv6Addresses);
-  draft.interfaces.push(nic);
+  draft.interfaces = [...draft.interfaces, nic];
   return nic;
 }
 
@@ -70,5 +74,5 @@ export function attachable(draft: VpcState, id: string, inUse: readonly string[]
     const message = `A VM made in CloudStack has taken ${lost.ip} since ${id} was created. Create another interface.`;
     throw new Ec2Error('InvalidIPAddress.InUse', message);
   }
-  return nic;
+  return interfaceIn(draft, id);
 }

@@ -1,13 +1,14 @@
 import { networkDifferences } from '../../../../mappings/differences/network.ts';
 import { markedGroupsOf } from '../state/marks.ts';
-import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
+import type { WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import type { RouterPass } from './pass.ts';
+import { setMapping, type RouterPass } from './pass.ts';
 
 // Keeps track of the public addresses that lead in by port forwarding instead of a static NAT.
 
 /** Comes before their static NATs go, which would otherwise look like a change made in CloudStack. */
-export async function noteForwarded({ ctx }: RouterPass, nats: readonly WantedNat[]): Promise<void> {
+export async function noteForwarded(pass: RouterPass, nats: readonly WantedNat[]): Promise<void> {
+  const { ctx } = pass;
   const fresh = nats.filter(({ mapping }) => !mapping.isForwarded);
   if (fresh.length === 0) return;
   await ctx.transact(async (tx) => {
@@ -18,7 +19,7 @@ export async function noteForwarded({ ctx }: RouterPass, nats: readonly WantedNa
       });
     }
   });
-  for (const { mapping } of fresh) mapping.isForwarded = true;
+  for (const { nic, ip, mapping } of fresh) setMapping(pass, nic.id, ip, { ...mapping, isForwarded: true });
   const difference = networkDifferences.portForwarding.tag.key;
   ctx.log.info({ interfaces: fresh.map(({ nic }) => nic.id), difference }, 'accepted as weaker than on AWS');
 }
@@ -26,7 +27,7 @@ export async function noteForwarded({ ctx }: RouterPass, nats: readonly WantedNa
 /** A store that was restored from a backup may not know of a move. The gateway's own rules on the address tell. */
 export async function recogniseForwarded(pass: RouterPass): Promise<void> {
   const unmapped = new Set(pass.addresses.filter((row) => row.vpcid && !row.isstaticnat).map(({ id }) => id));
-  const suspects = staticNatsOf(pass.state.interfaces).filter(
+  const suspects = pass.nats.filter(
     ({ addressUuid, mapping }) => unmapped.has(addressUuid) && !mapping.isPending && !mapping.isForwarded,
   );
   if (suspects.length === 0) return;

@@ -15,7 +15,6 @@ import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { Existing } from '../../../policy/plan/step.ts';
 import { hasAddressFirewall } from '../state/intent.ts';
 import { ACL_REASON, markedGroupsOf } from '../state/marks.ts';
-import { staticNatsOf } from '../state/static-nats.ts';
 import type { RouterPass } from './pass.ts';
 
 /** A rule that is on a router. */
@@ -52,10 +51,10 @@ interface Target {
 }
 
 /** Tells where a public address leads: by a forwarding rule's own target, its static NAT, or else what is wanted. */
-type Locate = (addressUuid: string | undefined, target?: Target) => Behind;
+export type Locate = (addressUuid: string | undefined, target?: Target) => Behind;
 
-function locatorOf({ state, addresses, subnets }: RouterPass): Locate {
-  const wanted = new Map(staticNatsOf(state.interfaces).map((nat) => [nat.addressUuid, nat]));
+export function locatorOf({ nats, addresses, subnets }: RouterPass): Locate {
+  const wanted = new Map(nats.map((nat) => [nat.addressUuid, nat]));
   const rows = new Map(addresses.map((row) => [row.id, row]));
   return (addressUuid = '', target = {}) => {
     const [nat, row] = [wanted.get(addressUuid), rows.get(addressUuid)];
@@ -123,20 +122,18 @@ async function readVpcAddresses({ ctx, state, rows, addresses }: RouterPass, loc
   ];
 }
 
-export async function readRules(pass: RouterPass): Promise<FoundRule[]> {
-  const locate = locatorOf(pass);
+export async function readRules(pass: RouterPass, locate: Locate): Promise<FoundRule[]> {
   const read = (subnet: Subnet) =>
     subnet.kind === 'tier' ? readTier(pass, subnet) : readIsolated(pass, subnet, locate);
   return (await Promise.all([...pass.subnets.map(read), readVpcAddresses(pass, locate)])).flat();
 }
 
 /** The static NATs that are as the records want them, and those on the addresses in `leaving`. */
-export function natsInPlace(pass: RouterPass, leaving: readonly string[]): Existing[] {
-  const locate = locatorOf(pass);
+export function natsInPlace(pass: RouterPass, locate: Locate, leaving: readonly string[]): Existing[] {
   const isBehindFirewall = pass.state.vpc.origin === 'default' || hasAddressFirewall(pass.state.vpc, pass.rows);
   return pass.addresses
     .filter(({ isstaticnat }) => isstaticnat)
-    .map(({ id }) => ({ ...natRule(locate(id), isBehindFirewall), id }))
+    .map(({ id }) => Object.assign(natRule(locate(id), isBehindFirewall), { id }))
     .filter(({ id, subnetId, formerAddress }) =>
       formerAddress === undefined ? pass.subnets.some((subnet) => subnet.id === subnetId) : leaving.includes(id),
     );

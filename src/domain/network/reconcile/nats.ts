@@ -2,8 +2,6 @@ import type { Interface, PublicMapping, Subnet } from '../../../../mappings/netw
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../addresses/address-pool.ts';
-import { hasAddressFirewall } from '../state/intent.ts';
-import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../state/marks.ts';
 import {
   bindAddress,
   ensureSourceNat,
@@ -11,12 +9,14 @@ import {
   releaseAddress,
   routerOf,
 } from '../addresses/public-addresses.ts';
+import { findGone } from '../interfaces/vanished.ts';
+import { hasAddressFirewall } from '../state/intent.ts';
+import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../state/marks.ts';
 import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../state/records.ts';
 import { noteRefusal } from '../state/refusals.ts';
-import { isInPlace, staticNatsOf, type WantedNat } from '../state/static-nats.ts';
-import { findGone } from '../interfaces/vanished.ts';
+import { isInPlace, type WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import { isBooting, lookAgainAt, relistAddresses, unlessRefused, type RouterPass } from './pass.ts';
+import { isBooting, lookAgainAt, relistAddresses, setMapping, unlessRefused, type RouterPass } from './pass.ts';
 
 // Static NATs, and the automatic addresses behind them.
 
@@ -27,7 +27,7 @@ const rowOf = ({ addresses }: RouterPass, uuid: string): PublicAddress | undefin
   addresses.find(({ id }) => id === uuid);
 
 const pendingNats = (pass: RouterPass): WantedNat[] =>
-  staticNatsOf(pass.state.interfaces).filter(({ mapping, nic }) => mapping.isPending && subnetOf(pass, nic));
+  pass.nats.filter(({ mapping, nic }) => mapping.isPending && subnetOf(pass, nic));
 
 /** Changes a mapping's record, unless a request has replaced it since. */
 const updateMapping = (
@@ -45,7 +45,7 @@ async function withdraw(pass: RouterPass, nat: WantedNat, error: unknown): Promi
   await noteRefusal(pass.ctx, nat.mapping.associationId ?? nat.nic.id, error, (tx) =>
     updateMapping(tx, nat, undefined),
   );
-  for (const address of nat.nic.addresses) if (address.ip === nat.ip) address.public = undefined;
+  setMapping(pass, nat.nic.id, nat.ip, undefined);
 }
 
 /** A VPC's router drops an address's firewall before its NAT. That opens a VM that is running to its tier's list. */
@@ -77,8 +77,7 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
   const { ctx } = pass;
   const vmUuid = nic.attachment?.vmUuid ?? '';
   const use = automaticUse(nic.vpcId, vmUuid);
-  const isAssigned = ({ id }: PublicAddress): boolean =>
-    staticNatsOf(pass.state.interfaces).some(({ addressUuid }) => addressUuid === id);
+  const isAssigned = ({ id }: PublicAddress): boolean => pass.nats.some(({ addressUuid }) => addressUuid === id);
   let row = pass.addresses.find((each) => useOf(each) === use && !each.isstaticnat && !isAssigned(each));
   if (!row) {
     row = await reserveAddress(ctx, { zoneid: zoneUuid, claim: { operationId: nic.vpcId, use } });
@@ -95,7 +94,7 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
     tx.records.remove(unmappings, unmappingIdOf({ addressUuid: mapping.uuid, vmUuid, ip: now.addresses[0].ip }));
     return true;
   });
-  if (isTaken && nic.addresses[0]) nic.addresses[0].public = mapping;
+  if (isTaken && nic.addresses[0]) setMapping(pass, nic.id, nic.addresses[0].ip, mapping);
 }
 
 /** Gets an address for each interface that awaits one, and binds the addresses that are to be mapped to their routers. */
@@ -129,10 +128,10 @@ export async function provideAddresses(pass: RouterPass): Promise<void> {
  * The addresses in `forwarded` lead there by those rules already.
  */
 export async function map(pass: RouterPass, forwarded: ReadonlySet<string>): Promise<void> {
-  const { ctx, state } = pass;
+  const { ctx } = pass;
   const isUnsettled = ({ addressUuid, mapping }: WantedNat): boolean =>
     mapping.isPending === true || (mapping.isForwarded === true && !forwarded.has(addressUuid));
-  for (const nat of staticNatsOf(state.interfaces).filter((each) => isUnsettled(each) && subnetOf(pass, each.nic))) {
+  for (const nat of pass.nats.filter((each) => isUnsettled(each) && subnetOf(pass, each.nic))) {
     const isForwarded = forwarded.has(nat.addressUuid) || undefined;
     const enable = async (): Promise<void> => {
       const row = rowOf(pass, nat.addressUuid);
@@ -162,7 +161,7 @@ export async function releaseUnused(pass: RouterPass, leaving: readonly Unmappin
     ...leaving.map(({ vmUuid }) => vmUuid),
   ]);
   for (const row of pass.addresses.filter(
-    (each) => isMarkedAutomatic(each) && !each.issourcenat && !assigned.has(each.id),
+    (each) => !assigned.has(each.id) && !each.issourcenat && isMarkedAutomatic(each),
   )) {
     const { vpcId, vmUuid = '' } = automaticHolderOf(row) ?? {};
     if (vpcId !== state.vpc.id || awaiting.has(vmUuid)) continue;

@@ -1,9 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import type { Interface, PrivateAddress } from '../../../../mappings/network-model.ts';
-import type { Context } from '../../../engine/context.ts';
 import { addressClaims, forgetAddress, isOpen, keptAddresses, settleClaim } from '../addresses/address-pool.ts';
-import { editInterfaces, withoutInstance } from '../state/change.ts';
 import {
   automaticHolderOf,
   automaticUse,
@@ -13,47 +10,18 @@ import {
   SPARE_USE,
   useOf,
 } from '../state/marks.ts';
-import { nicOf } from '../interfaces/private-addresses.ts';
-import { listLiveNatGateways, NETWORKS, type Unmapping } from '../state/records.ts';
-import { isInPlace, natAssociationId, staticNatsOf, withActualMappings, type NatRows } from '../state/static-nats.ts';
-import { listLiving } from '../interfaces/vanished.ts';
+import { listLiveNatGateways, type Unmapping } from '../state/records.ts';
+import { actualAddressesOf, isInPlace, natAssociationId, type NatRows } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import { lookAgainAt, relistAddresses, type RouterPass } from './pass.ts';
+import { lookAgainAt, relistAddresses, setMapping, type RouterPass } from './pass.ts';
 
-// Brings the records up to what has happened to VMs and addresses in CloudStack. Those are never moved back.
-
-/** An interface whose VM or NIC is gone must not keep rules open. True if there was one. */
-export async function dropVanished(ctx: Context, nics: readonly Interface[]): Promise<boolean> {
-  const attached = nics.filter(({ attachment }) => attachment?.vmUuid !== undefined);
-  const vmOf = ({ attachment }: Interface): string => attachment?.vmUuid ?? '';
-  const look = async (suspects: readonly Interface[]): Promise<Interface[]> => {
-    const living = await listLiving(ctx, [...new Set(suspects.map(vmOf))]);
-    return suspects.filter(
-      (nic) =>
-        !living.has(vmOf(nic)) || (nic.attachment?.isPlugged && nic.isRouted && !nicOf(living.get(vmOf(nic)), nic)),
-    );
-  };
-  const vanished = await look(await look(attached));
-  if (vanished.length === 0) return false;
-  await ctx.transact(async (tx) => {
-    const isUnchanged = (nic: Interface): boolean =>
-      vanished.some(({ attachment }) => isDeepStrictEqual(attachment, nic.attachment));
-    await editInterfaces(
-      tx,
-      vanished.map(({ id }) => id),
-      (nic) => (isUnchanged(nic) ? withoutInstance(nic) : nic),
-    );
-    for (const vpcId of new Set(vanished.filter(({ isRouted }) => isRouted).map((nic) => nic.vpcId)))
-      tx.reconcile(NETWORKS, vpcId);
-  });
-  return true;
-}
+// Brings the records up to what has happened to addresses in CloudStack. Those are never moved back.
 
 /** Marks the addresses that have only a claim so far: those of a pass that was cut short, and those of format 0001. */
 export async function markClaimed(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
   const { ctx, state } = pass;
   const vpcId = state.vpc.id;
-  const nats = [...staticNatsOf(state.interfaces), ...leaving];
+  const nats = [...pass.nats, ...leaving];
   const spares = (await listLiveNatGateways(ctx.records))
     .filter((nat) => nat.vpcId === vpcId)
     .map(({ spareUuid }) => spareUuid);
@@ -83,41 +51,42 @@ export async function markClaimed(pass: RouterPass, leaving: readonly Unmapping[
   if (hasMarked) await relistAddresses(pass);
 }
 
-function actualMappings(nic: Interface, natRows: NatRows): Interface {
-  const actual = withActualMappings(nic, natRows);
-  const addresses = actual.addresses.map(({ ip, public: mapping }): PrivateAddress => {
+/** A mapping that is as recorded stays the same object. */
+const actualMappings = (nic: Interface, natRows: NatRows): PrivateAddress[] =>
+  actualAddressesOf(nic, natRows).map(({ ip, public: mapping }) => {
     const row = natRows.rows.find(({ id }) => id === mapping?.uuid);
     // An Elastic IP that has been released in CloudStack cannot be waited for.
     if (!mapping || !row) return { ip };
-    const isNowElastic = !mapping.associationId && !isMarkedAutomatic(row);
-    const associationId = isNowElastic ? natAssociationId(row.id, nic.attachment?.vmUuid ?? '') : mapping.associationId;
-    return { ip, public: { ...mapping, associationId } };
+    if (mapping.associationId || isMarkedAutomatic(row)) return { ip, public: mapping };
+    return { ip, public: { ...mapping, associationId: natAssociationId(row.id, nic.attachment?.vmUuid ?? '') } };
   });
-  return { ...nic, addresses };
+
+/** Makes an interface's record say what CloudStack maps to it. */
+async function follow(pass: RouterPass, nic: Interface, addresses: PrivateAddress[]): Promise<void> {
+  const seen = JSON.stringify(nic.addresses);
+  pass.ctx.reportDrift('address', nic.id, "the interface's public addresses were changed in CloudStack");
+  // A request that has changed them since knows better.
+  await pass.ctx.transact((tx) =>
+    updateInterface(tx, nic.id, (now) => JSON.stringify(now.addresses) === seen && (now.addresses = addresses)),
+  );
+  for (const address of addresses) setMapping(pass, nic.id, address.ip, address.public);
 }
 
-/** Makes each interface's record say what CloudStack maps to it. */
+/** Follows the addresses that were mapped, moved or released in CloudStack. One that was moved becomes an Elastic IP. */
 export async function followAddresses(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
-  const { ctx, state, addresses: rows } = pass;
+  const { ctx, state } = pass;
   const kept = await ctx.records.list(keptAddresses);
-  const all = [...rows, ...kept.map(({ row }) => row)];
+  const all = [...pass.addresses, ...kept.map(({ row }) => row)];
   const [byId, byVm] = [groupBy(all, ({ id }) => id), groupBy(all, (row) => row.virtualmachineid ?? '')];
   for (const nic of state.interfaces) {
-    const recorded = nic.addresses.flatMap((address) => byId.get(address.public?.uuid ?? '') ?? []);
     const mapped = nic.attachment?.vmUuid === undefined ? [] : (byVm.get(nic.attachment.vmUuid) ?? []);
-    const { addresses } = actualMappings(nic, { rows: [...mapped, ...recorded], leaving });
-    const seen = JSON.stringify(nic.addresses);
-    if (JSON.stringify(addresses) === seen) continue;
-    ctx.reportDrift('address', nic.id, "the interface's public addresses were changed in CloudStack");
-    // A request that has changed them since knows better.
-    await ctx.transact((tx) =>
-      updateInterface(tx, nic.id, (now) => JSON.stringify(now.addresses) === seen && (now.addresses = addresses)),
-    );
-    nic.addresses = addresses;
+    const recorded = nic.addresses.flatMap((address) => byId.get(address.public?.uuid ?? '') ?? []);
+    const addresses = actualMappings(nic, { rows: [...mapped, ...recorded], leaving });
+    const hasChanged = addresses.some((address, index) => address.public !== nic.addresses[index]?.public);
+    if (hasChanged) await follow(pass, nic, addresses);
   }
-  for (const row of rows.filter(
-    (each) => automaticHolderOf(each)?.vpcId === state.vpc.id && !isMarkedAutomatic(each),
-  )) {
-    await markAddress(ctx, row, ELASTIC_USE);
-  }
+  const moved = pass.addresses.filter(
+    (row) => !isMarkedAutomatic(row) && automaticHolderOf(row)?.vpcId === state.vpc.id,
+  );
+  for (const row of moved) await markAddress(ctx, row, ELASTIC_USE);
 }

@@ -1,15 +1,18 @@
-import type { Subnet, VpcState } from '../../../../mappings/network-model.ts';
+import type { Interface, PublicMapping, Subnet, VpcState } from '../../../../mappings/network-model.ts';
 import type { CloudNetwork, PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tryAgain } from '../../../engine/errors.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
 import { isFinalRefusal } from '../state/refusals.ts';
+import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
 import type { VpcRows } from '../state/vpc-state.ts';
 
 /** What one pass over a VPC's routers works from. */
 export interface RouterPass {
   ctx: Context;
   state: VpcState;
+  /** Those that `state` asks for. */
+  nats: readonly WantedNat[];
   rows: VpcRows;
   /** The account's public addresses. A step that changes them lists them again. */
   addresses: readonly PublicAddress[];
@@ -21,6 +24,21 @@ export interface RouterPass {
 
 export async function relistAddresses(pass: RouterPass): Promise<void> {
   pass.addresses = await listOwnAddresses(pass.ctx);
+}
+
+/** Notes in the pass's state what a step has recorded about one private address. */
+export function setMapping(
+  pass: RouterPass,
+  interfaceId: string,
+  ip: string,
+  mapping: PublicMapping | undefined,
+): void {
+  const withMapping = (nic: Interface): Interface => ({
+    ...nic,
+    addresses: nic.addresses.map((address) => (address.ip === ip ? { ip, public: mapping } : address)),
+  });
+  pass.state.interfaces = pass.state.interfaces.map((nic) => (nic.id === interfaceId ? withMapping(nic) : nic));
+  pass.nats = staticNatsOf(pass.state.interfaces);
 }
 
 export function lookAgainAt(pass: RouterPass, time: number): void {

@@ -1,26 +1,27 @@
 import { setImmediate } from 'node:timers/promises';
 import { derivedId } from '../../../../mappings/ids.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
-import { isRouted, type Subnet, type VpcState } from '../../../../mappings/network-model.ts';
-import type { CloudNetwork, PublicAddress } from '../../../cloudstack/commands/network.ts';
+import { isRouted, type Interface, type Subnet, type VpcState } from '../../../../mappings/network-model.ts';
+import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, type Pass } from '../../../engine/work.ts';
-import type { Reconciler } from '../../../engine/workers.ts';
+import type { PassHistory, Reconciler } from '../../../engine/workers.ts';
 import { compileInParts } from '../../../policy/compile.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
 import { intentOf } from '../state/intent.ts';
-import { ROUTERS, unmappings, vpcRecords } from '../state/records.ts';
-import { listNetworkRows, type NetworkRows } from '../state/topology.ts';
-import { readVpcState, withVpcRows, type VpcRows } from '../state/vpc-state.ts';
+import { ROUTERS, unmappings, vpcRecords, type Unmapping } from '../state/records.ts';
+import { staticNatsOf } from '../state/static-nats.ts';
+import { readStoredVpc, readVpcRows, toVpcState, type StoredVpc, type VpcRows } from '../state/vpc-state.ts';
 import { recogniseForwarded } from './forwarding.ts';
 import { sendUnsentRules } from './native-groups.ts';
 import { map, provideAddresses, releaseUnused, unmap } from './nats.ts';
-import { dropVanished, followAddresses, markClaimed } from './observe.ts';
+import { followAddresses, markClaimed } from './observe.ts';
 import { isBooting, type RouterPass } from './pass.ts';
 import { reconcileRules } from './rules.ts';
 import { noteShortfalls } from './shortfalls.ts';
 import { provideSourceNat, reconcileNatGateways } from './source-nat.ts';
 import { reconcileTunnels } from './tunnels.ts';
+import { dropVanished } from './vanished-instances.ts';
 
 const BOOT_POLL_MS = 1000;
 
@@ -45,46 +46,35 @@ function natAddressOf({ state, addresses }: RouterPass): string | undefined {
 }
 
 /** What is wanted, as of one moment. */
-function readWanted(ctx: Context, vpcId: string, networkRows: NetworkRows) {
-  const read = (rows: VpcRows) =>
-    ctx.transact(async ({ records }) => ({
-      rows,
-      state: await readVpcState(records, rows),
-      leaving: await records.list(unmappings, { parents: [vpcId] }),
-    }));
-  return withVpcRows(ctx, vpcId, read, networkRows);
-}
+const readWanted = (ctx: Context, vpcId: string): Promise<[StoredVpc, Unmapping[]]> =>
+  ctx.transact(({ records }) =>
+    Promise.all([readStoredVpc(records, vpcId), records.list(unmappings, { parents: [vpcId] })]),
+  );
 
-/** Addresses are listed after the records are read, so that one which a record names is there. */
-async function addressesFor(
-  ctx: Context,
-  { state, rows, leaving }: Awaited<ReturnType<typeof readWanted>>,
-): Promise<PublicAddress[]> {
-  const { subnets, outcome } = readiness(state, rows);
-  if (subnets.length === 0 && outcome !== 'done') return [];
-  const hasAddresses =
-    subnets.length + leaving.length > 0 ||
-    rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '') ||
-    state.interfaces.some(({ addresses }) => addresses.some((each) => each.public));
-  return hasAddresses ? listOwnAddresses(ctx) : [];
-}
+const hasPublicAddress = ({ addresses }: Interface): boolean => addresses.some((each) => each.public);
 
-async function runPass(vpcId: string, ctx: Context): Promise<Pass> {
+async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promise<Pass> {
   const isDefault = vpcId === defaultVpcIdOf(ctx.caller.owner);
-  const stored = await ctx.records.get(vpcRecords, vpcId);
   if (isDefault) await sendUnsentRules(ctx, vpcId);
-  if (stored?.isDeleted || (!stored && !isDefault)) return DONE;
-  const networkRows = await listNetworkRows(ctx);
-  const first = await readWanted(ctx, vpcId, networkRows);
-  const [hasDropped, listed] = await Promise.all([dropVanished(ctx, first.state.interfaces), addressesFor(ctx, first)]);
-  const wanted = hasDropped ? await readWanted(ctx, vpcId, networkRows) : first;
-  const { state, rows, leaving } = wanted;
+  // The store goes first, so that each network and address which it names is among the rows.
+  const [stored, leaving] = await readWanted(ctx, vpcId);
+  if (stored.vpc?.isDeleted || (!stored.vpc && !isDefault)) return DONE;
+  const mayHaveAddresses =
+    stored.vpc?.cloud !== undefined || leaving.length > 0 || stored.interfaces.some(hasPublicAddress);
+  const [rows, hasDropped, listed] = await Promise.all([
+    readVpcRows(ctx, vpcId),
+    dropVanished(ctx, stored, history.isRequested),
+    mayHaveAddresses ? listOwnAddresses(ctx) : undefined,
+  ]);
+  if (hasDropped) return runPass(vpcId, ctx, history);
+  const state = toVpcState(stored, rows);
   const { subnets, outcome } = readiness(state, rows);
   if (subnets.length === 0 && outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
   if (!rows.cloudVpcs.has(state.vpc.cloud?.uuid ?? '')) state.vpc.cloud = undefined;
 
-  const addresses = hasDropped ? await addressesFor(ctx, wanted) : listed;
-  const pass: RouterPass = { ctx, state, rows, subnets, addresses, againAt: Infinity };
+  const addresses = listed ?? (subnets.length > 0 ? await listOwnAddresses(ctx) : []);
+  const nats = staticNatsOf(state.interfaces);
+  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, againAt: Infinity };
   await markClaimed(pass, leaving);
   await recogniseForwarded(pass);
   await followAddresses(pass, leaving);

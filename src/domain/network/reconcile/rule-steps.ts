@@ -5,7 +5,7 @@ import type { Params } from '../../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
 import type { Step } from '../../../policy/plan/step.ts';
 import { groupsMark, markRules } from '../state/marks.ts';
-import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
+import type { WantedNat } from '../state/static-nats.ts';
 import { fingerprintOf, localAddressOf, type FoundRule } from './found-rules.ts';
 import type { RouterPass } from './pass.ts';
 import type { OpenLedger } from './rule-ledger.ts';
@@ -19,11 +19,9 @@ export type MarkableRule = Pick<FoundRule, 'rule' | 'mark'>;
 /** Finds the public address that a rule belongs on. One that has yet to be mapped has none. */
 export type AddressOf = (rule: CloudRule) => WantedNat | undefined;
 
-const keyOf = (rule: CloudRule): string => `${rule.subnetId} ${localAddressOf(rule) ?? ''}`;
-
-export function addressesOfRules({ state }: RouterPass): AddressOf {
-  const nats = new Map(staticNatsOf(state.interfaces).map((nat) => [`${nat.nic.subnetId} ${nat.ip}`, nat]));
-  return (rule) => nats.get(keyOf(rule));
+export function addressesOfRules({ nats }: RouterPass): AddressOf {
+  const byIp = groupBy(nats, ({ ip }) => ip);
+  return (rule) => byIp.get(localAddressOf(rule) ?? '')?.find(({ nic }) => nic.subnetId === rule.subnetId);
 }
 
 /** A rule can be marked only once it exists, so until then the ledger shows that it is ours. */
@@ -71,7 +69,7 @@ export async function markWithGroups({ ctx, state }: RouterPass, rules: readonly
   const marks = new Map(
     state.interfaces.flatMap((nic) => nic.addresses.map(({ ip }) => [`${nic.subnetId} ${ip}`, groupsMark(nic)])),
   );
-  const markOf = ({ rule }: MarkableRule): string => marks.get(keyOf(rule)) ?? '';
+  const markOf = ({ rule }: MarkableRule): string => marks.get(`${rule.subnetId} ${localAddressOf(rule) ?? ''}`) ?? '';
   const typeOf = ({ rule }: MarkableRule) => (rule.kind === 'forwarding' ? 'PortForwardingRule' : 'FirewallRule');
   const outdated = markable.filter((found) => markOf(found) !== '' && markOf(found) !== found.mark);
   const uuidsOf = (some: MarkableRule[]): string[] => some.map(({ rule }) => rule.id);

@@ -4,11 +4,11 @@ import type { Compiled } from '../../../policy/compile.ts';
 import { inRuns } from '../../../policy/plan/runs.ts';
 import type { Existing, Step } from '../../../policy/plan/step.ts';
 import { planSteps } from '../../../policy/steps.ts';
-import { staticNatsOf, type WantedNat } from '../state/static-nats.ts';
+import type { WantedNat } from '../state/static-nats.ts';
 import { writeList } from './acl-lists.ts';
 import { settleLists } from './acl-swap.ts';
 import { noteForwarded } from './forwarding.ts';
-import { localAddressOf, natsInPlace, readRules, type FoundRule } from './found-rules.ts';
+import { localAddressOf, locatorOf, natsInPlace, readRules, type FoundRule } from './found-rules.ts';
 import { lookAgainAt, relistAddresses, type RouterPass } from './pass.ts';
 import { openLedger, type OpenLedger } from './rule-ledger.ts';
 import { addressesOfRules, markWithGroups, takeStep, type AddressOf, type MarkableRule } from './rule-steps.ts';
@@ -21,8 +21,12 @@ interface Sorted {
 }
 
 /** Tells the gateway's own rules from the user's. Those of instances that this store does not know are in neither. */
-async function sortRules(pass: RouterPass, ledger: OpenLedger, known: ReadonlySet<string>): Promise<Sorted> {
-  const found = await readRules(pass);
+async function sortRules(
+  pass: RouterPass,
+  found: FoundRule[],
+  ledger: OpenLedger,
+  known: ReadonlySet<string>,
+): Promise<Sorted> {
   const unmarked = new Set(ledger.now.rules);
   const isOurs = ({ mark, fingerprint }: FoundRule): boolean => mark !== undefined || unmarked.has(fingerprint);
   const ours = found.filter(isOurs);
@@ -54,7 +58,7 @@ function forwardedAfter(pass: RouterPass, nats: Existing[], steps: Step[], addre
     [...nats.filter(({ id }) => !removed.has(id)), ...added].map((rule) => addressOf(rule)?.addressUuid),
   );
   const isReady = ({ nic }: WantedNat): boolean => pass.subnets.some(({ id }) => id === nic.subnetId);
-  return staticNatsOf(pass.state.interfaces).filter((nat) => isReady(nat) && !mapped.has(nat.addressUuid));
+  return pass.nats.filter((nat) => isReady(nat) && !mapped.has(nat.addressUuid));
 }
 
 /**
@@ -73,14 +77,15 @@ export async function reconcileRules(
     .filter(({ attachment }) => attachment)
     .flatMap(({ addresses }) => addresses.map(({ ip }) => ip));
   const known = new Set([...(ledger.now.served ?? []), ...present]);
-  const { current, revoked, foreign } = await sortRules(pass, ledger, known);
+  const locate = locatorOf(pass);
+  const { current, revoked, foreign } = await sortRules(pass, await readRules(pass, locate), ledger, known);
 
   const addressOf = addressesOfRules(pass);
   const hasPlace = (rule: CloudRule): boolean =>
     subnets.some(({ id }) => id === rule.subnetId) &&
     (rule.kind === 'acl' || rule.kind === 'egress' || !!addressOf(rule));
   const wanted = compiled.rules.filter(hasPlace);
-  const nats = natsInPlace(pass, leaving);
+  const nats = natsInPlace(pass, locate, leaving);
   const existing = current.map(({ rule }) => rule);
   const planned = planSteps([...existing, ...nats], wanted, foreign);
   const forwarded = forwardedAfter(pass, nats, planned, addressOf);

@@ -20,7 +20,7 @@ import { noteNatChanges } from './static-nats.ts';
 import type { NetworkRows } from './topology.ts';
 import { readVpcState, storeDifferences, withVpcRows, type VpcRows } from './vpc-state.ts';
 
-/** Edits a copy of a VPC's state in place. It may be run more than once. */
+/** Edits a copy of a VPC's state in place, and an interface through `interfaceIn`. It may be run more than once. */
 export type VpcEdit<T> = (draft: VpcState, tx: Transaction, rows: VpcRows) => T | Promise<T>;
 
 export interface ChangeOptions {
@@ -57,6 +57,11 @@ function refuseForwarding(before: VpcState, after: VpcState): void {
   if (route) throw refusalOf(networkRefusals.routeToInstance, `This would route ${route}.`);
 }
 
+function notIn<T>(others: readonly T[], items: readonly T[]): T[] {
+  const known = new Set(others);
+  return items.filter((item) => !known.has(item));
+}
+
 async function applyEdit<T>(
   tx: Transaction,
   rows: VpcRows,
@@ -70,7 +75,7 @@ async function applyEdit<T>(
     const message = `${vpcId} was made in CloudStack, and the gateway does not change it. Change it there, or create a VPC.`;
     throw new Ec2Error('OperationNotPermitted', message);
   }
-  const draft = structuredClone(before);
+  const draft = { ...before, vpc: structuredClone(before.vpc), groups: structuredClone(before.groups) };
   const result = await edit(draft, tx, rows);
   checkVpcQuotas(tx.settings.quotas, before, draft);
   refuseUnenforceable(before, draft);
@@ -79,11 +84,12 @@ async function applyEdit<T>(
   const changesRules = !isDeepStrictEqual(earlier, later);
   if (changesRules && !options.isTeardown) refuseInexact(tx, earlier, later);
 
-  const changesNats = noteNatChanges(tx, vpcId, before.interfaces, draft.interfaces);
+  const [replaced, written] = [notIn(draft.interfaces, before.interfaces), notIn(before.interfaces, draft.interfaces)];
+  const changesNats = noteNatChanges(tx, vpcId, replaced, written);
   const changesNativeGroups = noteUnsentRules(before.groups, draft.groups);
   storeDifferences(tx.records, vpcRecords, [before.vpc], [draft.vpc]);
   storeDifferences(tx.records, groupRecords, before.groups, draft.groups);
-  storeDifferences(tx.records, interfaceRecords, before.interfaces, draft.interfaces);
+  storeDifferences(tx.records, interfaceRecords, replaced, written);
   // A default subnet's router may have rules for instances that another store launched, so its rows count too.
   const hasRouter = before.vpc.subnets.some((subnet) => isRouted(subnet) && subnet.uuid !== undefined);
   if (changesNats || changesNativeGroups || (changesRules && hasRouter && !options.isForLater)) {

@@ -12,14 +12,17 @@ export interface WantedNat extends StaticNat {
   mapping: PublicMapping;
 }
 
-export const staticNatsOf = (interfaces: readonly Interface[]): WantedNat[] =>
-  interfaces.flatMap((nic) => {
-    const { isPlugged, vmUuid } = nic.attachment ?? {};
-    if (!isPlugged || vmUuid === undefined) return [];
-    return nic.addresses.flatMap(({ ip, public: mapping }) =>
-      mapping ? [{ addressUuid: mapping.uuid, vmUuid, ip, nic, mapping }] : [],
-    );
-  });
+export function staticNatsOf(interfaces: readonly Interface[]): WantedNat[] {
+  const nats: WantedNat[] = [];
+  for (const nic of interfaces) {
+    const vmUuid = nic.attachment?.isPlugged ? nic.attachment.vmUuid : undefined;
+    if (vmUuid === undefined) continue;
+    for (const { ip, public: mapping } of nic.addresses) {
+      if (mapping) nats.push({ addressUuid: mapping.uuid, vmUuid, ip, nic, mapping });
+    }
+  }
+  return nats;
+}
 
 export const isInPlace = (nat: StaticNat, row: PublicAddress): boolean =>
   row.id === nat.addressUuid && row.virtualmachineid === nat.vmUuid && row.vmipaddress === nat.ip;
@@ -51,23 +54,22 @@ export interface NatRows {
   leaving: readonly Unmapping[];
 }
 
-/** An interface with the public addresses that CloudStack has mapped to it, and those that it is about to. */
-export function withActualMappings(nic: Interface, { rows, leaving }: NatRows): Interface {
+/** An interface's addresses, with the public ones that CloudStack has mapped to them or is about to. */
+export function actualAddressesOf(nic: Interface, { rows, leaving }: NatRows): PrivateAddress[] {
   const { isPlugged, vmUuid } = nic.attachment ?? {};
-  if (!isPlugged || vmUuid === undefined) return nic;
-  const addresses = nic.addresses.map(({ ip, public: asked }): PrivateAddress => {
+  if (!isPlugged || vmUuid === undefined) return nic.addresses;
+  return nic.addresses.map(({ ip, public: asked }): PrivateAddress => {
     if (asked?.isPending) return { ip, public: asked };
     const isMappedElsewhere = (each: PublicAddress): boolean =>
       each.id === asked?.uuid && each.isstaticnat && !isInPlace({ addressUuid: each.id, vmUuid, ip }, each);
     if (asked?.isForwarded && !rows.some(isMappedElsewhere)) return { ip, public: asked };
     const row = rows.find((each) => each.virtualmachineid === vmUuid && each.vmipaddress === ip);
     if (!row || leaving.some((nat) => isInPlace(nat, row))) return { ip };
+    // This comes before the mark, which an automatic address of format 0001 does not have yet.
+    if (row.id === asked?.uuid) return { ip, public: asked };
     const associationId = isMarkedAutomatic(row) ? undefined : natAssociationId(row.id, vmUuid);
-    // An automatic address of format 0001 has no mark yet.
-    const isAsAsked = row.id === asked?.uuid;
-    return { ip, public: isAsAsked ? asked : { uuid: row.id, ip: row.ipaddress, associationId } };
+    return { ip, public: { uuid: row.id, ip: row.ipaddress, associationId } };
   });
-  return { ...nic, addresses };
 }
 
 export async function loadNatRows(ctx: Context): Promise<NatRows> {

@@ -43,23 +43,36 @@ export async function readVpcRows(ctx: Context, vpcId: string, networkRows?: Net
 /** The rows of native groups are older than their records, and have to be read again. */
 export class StaleRows extends Error {}
 
-/** All that is wanted of a VPC. */
-export async function readVpcState(records: Records, rows: VpcRows): Promise<VpcState> {
-  const { vpcId, owner } = rows;
-  const [stored, groups, interfaces, block] = await Promise.all([
-    records.list(vpcRecords, { ids: [vpcId] }),
+/** What the store holds of one VPC. The default VPC may have no record. */
+export interface StoredVpc extends Omit<VpcState, 'vpc'> {
+  vpc: Vpc | undefined;
+}
+
+export async function readStoredVpc(records: Records, vpcId: string): Promise<StoredVpc> {
+  const [vpc, groups, interfaces, block] = await Promise.all([
+    records.get(vpcRecords, vpcId),
     records.list(groupRecords, { parents: [vpcId] }),
-    records.list(interfaceRecords, { parents: [vpcId] }),
+    records.listFrozen(interfaceRecords, { parents: [vpcId] }),
     readPublicAccess(records),
   ]);
-  if (marksOf(groups) !== rows.nativeMarks) throw new StaleRows();
-  const vpc = vpcIn(arrangeTopology(owner, stored, rows), vpcId);
+  return { vpc, groups, interfaces, publicAccessBlock: block?.mode };
+}
+
+export function toVpcState({ vpc: record, groups, interfaces, publicAccessBlock }: StoredVpc, rows: VpcRows): VpcState {
+  const vpc = vpcIn(arrangeTopology(rows.owner, record ? [record] : [], rows), rows.vpcId);
   return {
     vpc,
     groups: groupsOf(vpc, groups, rows.nativeGroups).map(({ group }) => group),
     interfaces,
-    publicAccessBlock: block?.mode,
+    publicAccessBlock,
   };
+}
+
+/** All that is wanted of a VPC. */
+export async function readVpcState(records: Records, rows: VpcRows): Promise<VpcState> {
+  const stored = await readStoredVpc(records, rows.vpcId);
+  if (marksOf(stored.groups) !== rows.nativeMarks) throw new StaleRows();
+  return toVpcState(stored, rows);
 }
 
 const MAX_READS = 20;
@@ -91,7 +104,7 @@ export function storeDifferences<T extends { id: string }>(
   const earlier = new Map(before.map((record) => [record.id, record]));
   const kept = new Set(after.map(({ id }) => id));
   for (const { id } of before) if (!kept.has(id)) records.remove(kind, id);
-  // Nearly all are unchanged, which their text tells fastest.
+  // The text leaves out members that are undefined, and the other test ignores their order.
   const isSame = (a: T, b?: T): boolean => JSON.stringify(a) === JSON.stringify(b) || isDeepStrictEqual(a, b);
   for (const record of after) if (!isSame(record, earlier.get(record.id))) records.put(kind, record);
 }

@@ -76,8 +76,10 @@ async function associateRouted(
       throw unsupported(`${row.ipaddress} is in use in another VPC. Disassociate it first.`);
     const isTaken = await isInUse(tx, { ...elastic, use: undefined });
     if (isTaken && (!holder || (!mayMove && holder.id !== nic.id))) throw alreadyAssociated({ ...elastic, use });
-    for (const each of draft.interfaces.flatMap(({ addresses }) => addresses))
-      if (each.public?.uuid === row.id) each.public = undefined;
+    for (const { id, addresses } of draft.interfaces) {
+      const former = addresses.find((each) => each.public?.uuid === row.id);
+      if (former) privateAddress(interfaceIn(draft, id), former.ip).public = undefined;
+    }
     // These may have been made in CloudStack, where no record names them yet.
     for (const nat of [...natOf(row), ...natTo(target, address)]) requestUnmapping(tx, vpc.id, nat);
     const mapped = interfaceIn(draft, nic.id);

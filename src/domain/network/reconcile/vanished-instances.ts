@@ -1,0 +1,60 @@
+import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../../../mappings/group-by.ts';
+import type { Interface, Vpc } from '../../../../mappings/network-model.ts';
+import type { Context } from '../../../engine/context.ts';
+import { livingAmong } from '../../catalog/index.ts';
+import { nicOf } from '../interfaces/private-addresses.ts';
+import { listLiving } from '../interfaces/vanished.ts';
+import { editInterfaces, withoutInstance } from '../state/change.ts';
+import { NETWORKS } from '../state/records.ts';
+import type { StoredVpc } from '../state/vpc-state.ts';
+
+// Takes instances that were destroyed or unplugged in CloudStack out of a VPC's records.
+
+const vmOf = ({ attachment }: Interface): string => attachment?.vmUuid ?? '';
+
+/** Fewer VMs than this are listed as quickly as they are counted. */
+const COUNTED_FROM = 10;
+
+/** The interfaces whose VMs a count does not find alive on their subnet. It misses a NIC that was replaced there. */
+async function uncounted(ctx: Context, vpc: Vpc | undefined, attached: readonly Interface[]): Promise<Interface[]> {
+  const bySubnet = Array.from(
+    groupBy(attached, ({ subnetId }) => subnetId),
+    async ([subnetId, nics]) => {
+      const networkUuid = vpc?.subnets.find(({ id }) => id === subnetId)?.uuid;
+      if (networkUuid === undefined || nics.length < COUNTED_FROM) return nics;
+      const living = new Set(await livingAmong(ctx, nics.map(vmOf), networkUuid));
+      return nics.filter((nic) => !living.has(vmOf(nic)));
+    },
+  );
+  return (await Promise.all(bySubnet)).flat();
+}
+
+/**
+ * An interface whose VM or NIC is gone must not keep rules open. True if there was one.
+ * While a request waits, VMs are counted first. The timer's passes read them all.
+ */
+export async function dropVanished(ctx: Context, stored: StoredVpc, isRequested: boolean): Promise<boolean> {
+  const attached = stored.interfaces.filter(({ attachment }) => attachment?.vmUuid !== undefined);
+  const look = async (suspects: readonly Interface[]): Promise<Interface[]> => {
+    const living = await listLiving(ctx, [...new Set(suspects.map(vmOf))]);
+    return suspects.filter(
+      (nic) =>
+        !living.has(vmOf(nic)) || (nic.attachment?.isPlugged && nic.isRouted && !nicOf(living.get(vmOf(nic)), nic)),
+    );
+  };
+  const vanished = await look(await look(isRequested ? await uncounted(ctx, stored.vpc, attached) : attached));
+  if (vanished.length === 0) return false;
+  await ctx.transact(async (tx) => {
+    const isUnchanged = (nic: Interface): boolean =>
+      vanished.some(({ attachment }) => isDeepStrictEqual(attachment, nic.attachment));
+    await editInterfaces(
+      tx,
+      vanished.map(({ id }) => id),
+      (nic) => (isUnchanged(nic) ? withoutInstance(nic) : nic),
+    );
+    for (const vpcId of new Set(vanished.filter(({ isRouted }) => isRouted).map((nic) => nic.vpcId)))
+      tx.reconcile(NETWORKS, vpcId);
+  });
+  return true;
+}
