@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { addressToNumber, numberToAddress } from '../../mappings/cidr.ts';
 import { sandboxUsers } from '../../src/sandbox/index.ts';
 import { expectError, tagged, tagsOf } from '../support/expect.ts';
 import { startGateway } from '../support/gateway.ts';
@@ -11,7 +12,9 @@ import {
   stop,
   terminate,
   untilState,
+  vmOf,
 } from '../support/instances.ts';
+import { makePublicSubnet } from '../support/networks.ts';
 
 // These need a cloud with particular limits, so they always run on a sandbox.
 async function cloudWith(settings) {
@@ -102,4 +105,46 @@ test.for([
     leftovers,
   );
   expect((await describeInstance(gateway, InstanceId)).SubnetId).toBeUndefined();
+});
+
+describe('a private address that a destroyed VM still holds', () => {
+  const never = () => {};
+
+  /** Fills the addresses after the first instance's with VMs that their owner can no longer see. */
+  async function subnetWithHidden(count) {
+    const gateway = await cloudWith({});
+    const { SubnetId } = await makePublicSubnet(gateway, never);
+    const first = await launch(gateway, { SubnetId }, never);
+    const { zoneid, templateid, serviceofferingid, nic } = await vmOf(gateway, first.InstanceId);
+    const addressAt = (step) => numberToAddress(addressToNumber(first.PrivateIpAddress) + step);
+    for (let step = 1; step <= count; step++) {
+      const placing = { zoneid, networkids: nic[0].networkid, ipaddress: addressAt(step), startvm: false };
+      const { id } = await gateway.cloud.call('deployVirtualMachine', { templateid, serviceofferingid, ...placing });
+      await gateway.cloud.call('destroyVirtualMachine', { id });
+    }
+    const held = async () => (await gateway.ec2.describeNetworkInterfaces({})).NetworkInterfaces.length;
+    return { gateway, SubnetId, addressAt, held };
+  }
+
+  test('is passed over when the gateway picks, and the refused tries leave nothing', async () => {
+    const { gateway, SubnetId, addressAt, held } = await subnetWithHidden(2);
+    const launched = await launchAll(gateway, { SubnetId, MinCount: 2, MaxCount: 2 }, never);
+    expect(launched.map(({ PrivateIpAddress }) => PrivateIpAddress)).toEqual([addressAt(3), addressAt(4)]);
+    expect([await held(), (await gateway.cloud.list('listVirtualMachines')).length]).toEqual([3, 3]);
+  });
+
+  test('is tried only once when the request names it', async () => {
+    const { gateway, SubnetId, addressAt, held } = await subnetWithHidden(1);
+    const commands = await gateway.sandbox.commandsDuring(() =>
+      expectError(launch(gateway, { SubnetId, PrivateIpAddress: addressAt(1) }, never), 'InvalidRequest'),
+    );
+    expect([commands.filter((command) => command === 'deployVirtualMachine').length, await held()]).toEqual([1, 1]);
+  });
+
+  test('fails a launch after five in a row, and the next goes on from there', async () => {
+    const { gateway, SubnetId, addressAt, held } = await subnetWithHidden(6);
+    await expectError(launch(gateway, { SubnetId }, never), 'InvalidRequest');
+    expect(await held()).toBe(1);
+    expect((await launch(gateway, { SubnetId }, never)).PrivateIpAddress).toBe(addressAt(7));
+  });
 });

@@ -4,6 +4,8 @@ import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
 import type { InstanceOptions } from '../../../../mappings/instance-options.ts';
 import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
 import { VM_DETAILS, type InstanceView } from '../../../../mappings/instances.ts';
+import { isRouted } from '../../../../mappings/network-model.ts';
+import { isBareInternalError } from '../../../cloudstack/draining.ts';
 import type { Context } from '../../../engine/context.ts';
 import { isOutage, toEc2Error } from '../../../engine/errors.ts';
 import { fromEc2Tags, toEc2Tags } from '../../../engine/tags/stored.ts';
@@ -27,6 +29,7 @@ export interface Deployment {
 }
 
 const DEPLOYS_AT_ONCE = 8;
+const ADDRESS_TRIES = 5;
 /** Of the time for an answer. The rest is for the deploys under way, and for describing the instances. */
 const DEPLOYING_SHARE = 0.6;
 
@@ -45,6 +48,14 @@ async function deploy(ctx: Context, run: BegunRun<LaunchState>, plan: LaunchPlan
 
 const withOwnAssociation = (options: InstanceOptions | undefined): InstanceOptions | undefined =>
   options?.association ? { ...options, association: { ...options.association, id: randomId('iip-assoc') } } : options;
+
+/**
+ * An address that the gateway picked can be held by a destroyed VM, which its owner cannot see, or by one that has
+ * just been made in CloudStack. CloudStack then gives no reason.
+ */
+const mayBeAddressInUse = (error: unknown, { network }: LaunchPlan): boolean =>
+  isBareInternalError(error) &&
+  network.interfaces.some(({ subnet, existingId, addresses }) => isRouted(subnet) && !existingId && !addresses[0]);
 
 /** Whether fewer instances, or instances elsewhere, might have been had. */
 export const isShortage = (error: unknown): boolean =>
@@ -70,25 +81,32 @@ export async function deployInstances(
   const launched: { run: BegunRun<LaunchState>; uuid: string }[] = [];
   const failed: { run?: BegunRun<LaunchState> | undefined; error: unknown }[] = [];
 
-  async function launchOne(): Promise<void> {
+  const replaced: BegunRun<LaunchState>[] = [];
+
+  async function launchOne(tries = 1): Promise<void> {
     if (failed.length > 0 || (launched.length >= least && Date.now() > settleAt)) return;
     let run: BegunRun<LaunchState> | undefined;
     try {
       run = await ctx.workflows.begin(launching, { state });
       launched.push({ run, uuid: await deploy(ctx, run, plan) });
     } catch (error) {
+      if (run && tries < ADDRESS_TRIES && mayBeAddressInUse(error, plan)) {
+        replaced.push(run);
+        return launchOne(tries + 1);
+      }
       failed.push({ run, error });
     }
   }
 
   // The first goes alone: if the request is at fault, one refusal is enough.
   await launchOne();
-  await pLimit(DEPLOYS_AT_ONCE).map(Array.from({ length: most - 1 }), launchOne);
+  await pLimit(DEPLOYS_AT_ONCE).map(Array.from({ length: most - 1 }), () => launchOne());
 
   const outage = failed.find(({ error }) => isOutage(error));
   if (outage) throw outage.error;
   const fatal = failed.find(({ error }) => !isShortage(error) || launched.length < least);
-  await Promise.all([...failed, ...(fatal ? launched : [])].map(async ({ run }) => run?.abandon()));
+  const unwanted = [...failed, ...(fatal ? launched : [])].flatMap(({ run }) => run ?? []);
+  await Promise.all([...replaced, ...unwanted].map((run) => run.abandon()));
   if (fatal) throw fatal.error;
 
   const records = launched.map(({ uuid }, index) => ({
