@@ -3,8 +3,8 @@ import { EC2 } from '@aws-sdk/client-ec2';
 import { describe, expect, it } from 'vitest';
 import { catalogue } from '../../src/services/index.ts';
 import { eventually, filters, tagsOf } from '../support/expect.ts';
-import { baseImage, describeInstance, launchAll, launchRequest, untilState } from '../support/instances.ts';
-import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp } from '../support/networks.ts';
+import { baseImage, describeInstance, launchAll, launchRequest, untilState, vmOf } from '../support/instances.ts';
+import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp, tierAcl } from '../support/networks.ts';
 import { commandsOf, instanceIds, rowsIn, startWatched, untilQuiet } from './watched.ts';
 
 const never = () => {};
@@ -206,4 +206,38 @@ it('reserves an address without reading every free one', async () => {
   const watched = await startWatched();
   const calls = await watched.callsOf(() => makeAddress(watched));
   expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([8]);
+});
+
+describe('a rule change in a large subnet', () => {
+  it('counts its instances, and opens nothing for one that was destroyed or unplugged in CloudStack', async () => {
+    const watched = await startWatched({ jobMs: 1 });
+    const { ec2, cloud } = watched;
+    const VpcId = await makeVpc(watched, '10.0.0.0/16', never);
+    const subnet = (CidrBlock) => makeSubnet(watched, { VpcId, CidrBlock }, never);
+    const [clients, servers] = [await subnet('10.0.1.0/24'), await subnet('10.0.2.0/24')];
+    const [source, GroupId] = [await makeGroup(watched, VpcId, [], never), await makeGroup(watched, VpcId, [], never)];
+    const [server] = await launchAll(watched, { SubnetId: servers, SecurityGroupIds: [GroupId] }, never);
+    const request = { SubnetId: clients, SecurityGroupIds: [source], MinCount: 12, MaxCount: 12 };
+    const [destroyed, unplugged, living] = await launchAll(watched, request, never);
+    const open = (port) => {
+      const rule = { IpProtocol: 'tcp', FromPort: port, ToPort: port, UserIdGroupPairs: [{ GroupId: source }] };
+      return ec2.authorizeSecurityGroupIngress({ GroupId, IpPermissions: [rule] });
+    };
+    await untilQuiet(watched);
+    const calls = await watched.callsOf(() => open(80));
+    expect(rowsIn(calls.filter(({ command }) => command === 'listVirtualMachines'))).toBe(2);
+
+    await cloud.call('destroyVirtualMachine', { id: (await vmOf(watched, destroyed.InstanceId)).id });
+    const { id: virtualmachineid, nic } = await vmOf(watched, unplugged.InstanceId);
+    const { networkid } = (await vmOf(watched, server.InstanceId)).nic[0];
+    const moved = await cloud.call('addNicToVirtualMachine', { virtualmachineid, networkid });
+    const nicid = moved.nic.find((each) => each.networkid === networkid).id;
+    await cloud.call('updateDefaultNicForVirtualMachine', { virtualmachineid, nicid });
+    await cloud.call('removeNicFromVirtualMachine', { virtualmachineid, nicid: nic[0].id });
+    await open(443);
+    await untilQuiet(watched);
+    const admits = await tierAcl(watched, servers);
+    const passes = ({ PrivateIpAddress }) => admits('Ingress', PrivateIpAddress, 443);
+    expect([destroyed, unplugged, living].map(passes)).toEqual([false, false, true]);
+  });
 });

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { Ec2Error } from '../../mappings/errors/ec2-error.ts';
 import { encodeOutput } from '../../src/protocol/encode.ts';
 import { renderError } from '../../src/protocol/errors.ts';
-import { findOperation } from '../../src/protocol/model.ts';
+import { findOperation, modelOf } from '../../src/protocol/model.ts';
 import { renderResult } from '../../src/protocol/response.ts';
 import { ec2Service } from '../../src/services/ec2/index.ts';
 import { stsService } from '../../src/services/sts/index.ts';
@@ -104,4 +104,31 @@ test.each([
 
 test('an old version gets no empty list that it did not have', async () => {
   expect(await render('DescribeKeyPairs', { KeyPairs: [{ KeyName: 'k' }] }, '2012-08-15')).not.toContain('tagSet');
+});
+
+test('items with the same members nested differently each get their own markup', async () => {
+  const Instances = [
+    { State: { Name: 'a' }, InstanceId: 'b' },
+    { State: {}, InstanceId: 'c', Tags: [] },
+    { State: {}, InstanceId: 'd', Tags: [{}] },
+    { State: { Name: 'e' }, InstanceId: 'f' },
+  ];
+  const xml = await render('DescribeInstances', { Reservations: [{ Instances }] });
+  expect(xml.match(/<tagSet.*?(?=<instanceId)|<instanceId.*?(?=<productCodes)/g)).toEqual([
+    '<instanceId>b</instanceId><instanceState><name>a</name></instanceState>',
+    '<tagSet/>',
+    '<instanceId>c</instanceId><instanceState/>',
+    '<tagSet><item/></tagSet>',
+    '<instanceId>d</instanceId><instanceState/>',
+    '<instanceId>f</instanceId><instanceState><name>e</name></instanceState>',
+  ]);
+});
+
+test("every field's serial fits in one character of a layout's key", () => {
+  const members = (service) => Object.values(modelOf(service).outputs).flat().length;
+  const services = ['ec2', 'ec2', 'sts', 'iam', 'ssm', 'autoscaling'];
+  expect(
+    services.reduce((sum, service) => sum + members(service), 0),
+    "EC2's count once more for old versions",
+  ).toBeLessThan(2 ** 16);
 });

@@ -83,6 +83,26 @@ onEachDatabase((create) => {
     expect(idsOf(await recordsOf(store).list(notes))).toEqual(['fresh', 'lasting']);
   });
 
+  test('frozen records are shared until they change, on any replica, and never between owners', async () => {
+    const [store, other] = await twoStores(create);
+    const read = (owner) => recordsOf(store, owner).listFrozen(notes, { parents: ['p'] });
+    await putNotes(
+      store,
+      ['a', 'b'].map((id) => ({ id, parent: 'p', parts: [{ size: 1 }] })),
+    );
+    const [a] = await read();
+    expect(() => (a.parts[0].size = 2)).toThrow(TypeError);
+
+    await putNotes(other, [{ id: 'b', parent: 'p', parts: [] }]);
+    const [same, changed] = await read();
+    expect(same).toBe(a);
+    expect(changed.parts).toEqual([]);
+
+    await putNotes(store, [{ id: 'a', parent: 'p' }], { owner: 'bob' });
+    expect(await read('bob')).toEqual([{ id: 'a', parent: 'p' }]);
+    expect((await read())[0]).toEqual(a);
+  });
+
   test('a damaged record is reported without its text and left out, and the rest are read whole', async () => {
     const database = await create();
     const store = await database.open();
