@@ -55,7 +55,7 @@ export async function growth(): Promise<Figure[]> {
   }
 
   const [small, large] = [await fillVpc(sandboxUsers.tenant1, SMALL), await fillVpc(sandboxUsers.tenant2, LARGE)];
-  const rounds = { warmUp: 3, rounds: 7 };
+  const rounds = { warmUp: 3, rounds: 21 };
   const sizes = `${LARGE} instances in a VPC against ${SMALL}`;
   return [
     timeRatio(`CPU for one more launch, ${sizes}`, await inTurns(rounds, large.launch, small.launch), 1.5),

@@ -10,7 +10,8 @@ import { fieldIn, instanceIdsIn } from './requests.ts';
 
 /** CloudStack takes up queued jobs on a beat of this length. */
 const JOB_BEAT_MS = 2000;
-const LAUNCHES = 9;
+/** A median of fewer moves in steps of a tenth of a launch, as the starts are spread across the beat. */
+const LAUNCHES = 21;
 const CLEAN_UP_POLL_MS = 3000;
 
 /** Ends when its instance runs, and gives the way to remove that. */
