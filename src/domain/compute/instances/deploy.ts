@@ -81,8 +81,6 @@ export async function deployInstances(
   const launched: { run: BegunRun<LaunchState>; uuid: string }[] = [];
   const failed: { run?: BegunRun<LaunchState> | undefined; error: unknown }[] = [];
 
-  const replaced: BegunRun<LaunchState>[] = [];
-
   async function launchOne(tries = 1): Promise<void> {
     if (failed.length > 0 || (launched.length >= least && Date.now() > settleAt)) return;
     let run: BegunRun<LaunchState> | undefined;
@@ -91,7 +89,7 @@ export async function deployInstances(
       launched.push({ run, uuid: await deploy(ctx, run, plan) });
     } catch (error) {
       if (run && tries < ADDRESS_TRIES && mayBeAddressInUse(error, plan)) {
-        replaced.push(run);
+        await run.abandon();
         return launchOne(tries + 1);
       }
       failed.push({ run, error });
@@ -105,8 +103,7 @@ export async function deployInstances(
   const outage = failed.find(({ error }) => isOutage(error));
   if (outage) throw outage.error;
   const fatal = failed.find(({ error }) => !isShortage(error) || launched.length < least);
-  const unwanted = [...failed, ...(fatal ? launched : [])].flatMap(({ run }) => run ?? []);
-  await Promise.all([...replaced, ...unwanted].map((run) => run.abandon()));
+  await Promise.all([...failed, ...(fatal ? launched : [])].map(async ({ run }) => run?.abandon()));
   if (fatal) throw fatal.error;
 
   const records = launched.map(({ uuid }, index) => ({

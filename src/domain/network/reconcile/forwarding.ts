@@ -2,7 +2,7 @@ import { networkDifferences } from '../../../../mappings/differences/network.ts'
 import { markedGroupsOf } from '../state/marks.ts';
 import type { WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import { setMapping, type RouterPass } from './pass.ts';
+import { setMappings, type RouterPass } from './pass.ts';
 
 // Keeps track of the public addresses that lead in by port forwarding instead of a static NAT.
 
@@ -19,7 +19,10 @@ export async function noteForwarded(pass: RouterPass, nats: readonly WantedNat[]
       });
     }
   });
-  for (const { nic, ip, mapping } of fresh) setMapping(pass, nic.id, ip, { ...mapping, isForwarded: true });
+  setMappings(
+    pass,
+    fresh.map(({ nic, ip, mapping }) => ({ nic, ip, public: { ...mapping, isForwarded: true } })),
+  );
   const difference = networkDifferences.portForwarding.tag.key;
   ctx.log.info({ interfaces: fresh.map(({ nic }) => nic.id), difference }, 'accepted as weaker than on AWS');
 }

@@ -16,7 +16,7 @@ import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../
 import { noteRefusal } from '../state/refusals.ts';
 import { isInPlace, type WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import { isBooting, lookAgainAt, relistAddresses, setMapping, unlessRefused, type RouterPass } from './pass.ts';
+import { isBooting, lookAgainAt, relistAddresses, setMappings, unlessRefused, type RouterPass } from './pass.ts';
 
 // Static NATs, and the automatic addresses behind them.
 
@@ -45,7 +45,7 @@ async function withdraw(pass: RouterPass, nat: WantedNat, error: unknown): Promi
   await noteRefusal(pass.ctx, nat.mapping.associationId ?? nat.nic.id, error, (tx) =>
     updateMapping(tx, nat, undefined),
   );
-  setMapping(pass, nat.nic.id, nat.ip, undefined);
+  setMappings(pass, [{ nic: nat.nic, ip: nat.ip, public: undefined }]);
 }
 
 /** A VPC's router drops an address's firewall before its NAT. That opens a VM that is running to its tier's list. */
@@ -94,7 +94,7 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
     tx.records.remove(unmappings, unmappingIdOf({ addressUuid: mapping.uuid, vmUuid, ip: now.addresses[0].ip }));
     return true;
   });
-  if (isTaken && nic.addresses[0]) setMapping(pass, nic.id, nic.addresses[0].ip, mapping);
+  if (isTaken && nic.addresses[0]) setMappings(pass, [{ nic, ip: nic.addresses[0].ip, public: mapping }]);
 }
 
 /** Gets an address for each interface that awaits one, and binds the addresses that are to be mapped to their routers. */

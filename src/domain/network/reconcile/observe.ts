@@ -13,7 +13,7 @@ import {
 import { listLiveNatGateways, type Unmapping } from '../state/records.ts';
 import { actualAddressesOf, isInPlace, natAssociationId, type NatRows } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
-import { lookAgainAt, relistAddresses, setMapping, type RouterPass } from './pass.ts';
+import { lookAgainAt, relistAddresses, setMappings, type RouterPass } from './pass.ts';
 
 // Brings the records up to what has happened to addresses in CloudStack. Those are never moved back.
 
@@ -69,7 +69,10 @@ async function follow(pass: RouterPass, nic: Interface, addresses: PrivateAddres
   await pass.ctx.transact((tx) =>
     updateInterface(tx, nic.id, (now) => JSON.stringify(now.addresses) === seen && (now.addresses = addresses)),
   );
-  for (const address of addresses) setMapping(pass, nic.id, address.ip, address.public);
+  setMappings(
+    pass,
+    addresses.map((address) => ({ nic, ...address })),
+  );
 }
 
 /** Follows the addresses that were mapped, moved or released in CloudStack. One that was moved becomes an Elastic IP. */

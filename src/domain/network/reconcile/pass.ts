@@ -1,4 +1,5 @@
-import type { Interface, PublicMapping, Subnet, VpcState } from '../../../../mappings/network-model.ts';
+import { groupBy } from '../../../../mappings/group-by.ts';
+import type { Interface, PrivateAddress, Subnet, VpcState } from '../../../../mappings/network-model.ts';
 import type { CloudNetwork, PublicAddress } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { tryAgain } from '../../../engine/errors.ts';
@@ -26,18 +27,15 @@ export async function relistAddresses(pass: RouterPass): Promise<void> {
   pass.addresses = await listOwnAddresses(pass.ctx);
 }
 
-/** Notes in the pass's state what a step has recorded about one private address. */
-export function setMapping(
-  pass: RouterPass,
-  interfaceId: string,
-  ip: string,
-  mapping: PublicMapping | undefined,
-): void {
-  const withMapping = (nic: Interface): Interface => ({
-    ...nic,
-    addresses: nic.addresses.map((address) => (address.ip === ip ? { ip, public: mapping } : address)),
+/** Notes in the pass's state what a step has recorded about private addresses. */
+export function setMappings(pass: RouterPass, changes: readonly (PrivateAddress & { nic: Interface })[]): void {
+  const byInterface = groupBy(changes, ({ nic }) => nic.id);
+  pass.state.interfaces = pass.state.interfaces.map((nic) => {
+    const own = byInterface.get(nic.id);
+    if (!own) return nic;
+    const latest = (address: PrivateAddress) => (own.find(({ ip }) => ip === address.ip) ?? address).public;
+    return { ...nic, addresses: nic.addresses.map((address) => ({ ip: address.ip, public: latest(address) })) };
   });
-  pass.state.interfaces = pass.state.interfaces.map((nic) => (nic.id === interfaceId ? withMapping(nic) : nic));
   pass.nats = staticNatsOf(pass.state.interfaces);
 }
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import type { Interface, Vpc } from '../../../../mappings/network-model.ts';
+import { isUnknownId } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import { livingAmong } from '../../catalog/index.ts';
 import { nicOf } from '../interfaces/private-addresses.ts';
@@ -16,18 +17,18 @@ const vmOf = ({ attachment }: Interface): string => attachment?.vmUuid ?? '';
 /** Fewer VMs than this are listed as quickly as they are counted. */
 const COUNTED_FROM = 10;
 
-/** The interfaces whose VMs a count does not find alive on their subnet. It misses a NIC that was replaced there. */
-async function uncounted(ctx: Context, vpc: Vpc | undefined, attached: readonly Interface[]): Promise<Interface[]> {
-  const bySubnet = Array.from(
-    groupBy(attached, ({ subnetId }) => subnetId),
-    async ([subnetId, nics]) => {
-      const networkUuid = vpc?.subnets.find(({ id }) => id === subnetId)?.uuid;
-      if (networkUuid === undefined || nics.length < COUNTED_FROM) return nics;
-      const living = new Set(await livingAmong(ctx, nics.map(vmOf), networkUuid));
-      return nics.filter((nic) => !living.has(vmOf(nic)));
-    },
-  );
-  return (await Promise.all(bySubnet)).flat();
+/** Those of one subnet's interfaces whose VMs a count does not find alive there. It misses a NIC that was replaced. */
+async function uncounted(ctx: Context, vpc: Vpc | undefined, nics: [Interface, ...Interface[]]): Promise<Interface[]> {
+  const networkUuid = vpc?.subnets.find(({ id }) => id === nics[0].subnetId)?.uuid;
+  if (networkUuid === undefined || nics.length < COUNTED_FROM) return nics;
+  try {
+    const living = new Set(await livingAmong(ctx, nics.map(vmOf), networkUuid));
+    return nics.filter((nic) => !living.has(vmOf(nic)));
+  } catch (error) {
+    // The network has been deleted in CloudStack.
+    if (isUnknownId(error)) return nics;
+    throw error;
+  }
 }
 
 /**
@@ -43,7 +44,9 @@ export async function dropVanished(ctx: Context, stored: StoredVpc, isRequested:
         !living.has(vmOf(nic)) || (nic.attachment?.isPlugged && nic.isRouted && !nicOf(living.get(vmOf(nic)), nic)),
     );
   };
-  const vanished = await look(await look(isRequested ? await uncounted(ctx, stored.vpc, attached) : attached));
+  const bySubnet = [...groupBy(attached, ({ subnetId }) => subnetId).values()];
+  const doubtful = isRequested ? await Promise.all(bySubnet.map((nics) => uncounted(ctx, stored.vpc, nics))) : bySubnet;
+  const vanished = await look(await look(doubtful.flat()));
   if (vanished.length === 0) return false;
   await ctx.transact(async (tx) => {
     const isUnchanged = (nic: Interface): boolean =>

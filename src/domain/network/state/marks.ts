@@ -29,8 +29,8 @@ export function automaticHolderOf(row: PublicAddress): { vpcId: string; vmUuid: 
 
 /** An address that someone has pointed at another VM is theirs from then on. */
 export function isMarkedAutomatic(row: PublicAddress): boolean {
-  const use = useOf(row) ?? '';
-  return use.includes('/') && (!row.isstaticnat || use.endsWith(`/${row.virtualmachineid ?? ''}`));
+  const holder = automaticHolderOf(row);
+  return holder !== undefined && (!row.isstaticnat || row.virtualmachineid === holder.vmUuid);
 }
 
 export const withoutMarks = (tags: readonly CloudTag[]): CloudTag[] => tags.filter(({ key }) => key !== USE_KEY);
