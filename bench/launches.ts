@@ -12,6 +12,8 @@ import { fieldIn, instanceIdsIn } from './requests.ts';
 const JOB_BEAT_MS = 2000;
 /** A median of fewer moves in steps of a tenth of a launch, as the starts are spread across the beat. */
 const LAUNCHES = 21;
+/** Each side's instances are removed after this many, as a launch takes longer among more. */
+const BATCH = 7;
 const CLEAN_UP_POLL_MS = 3000;
 
 /** Ends when its instance runs, and gives the way to remove that. */
@@ -38,9 +40,14 @@ async function twinOf({ call }: Account, id: string, description: string) {
 /** The wait for the beat is most of a launch, so both sides begin at the same points, evenly spread across it. */
 async function compare(ours: Launch, direct: Launch): Promise<[number, number]> {
   const removals: (() => Promise<void>)[] = [];
+  const removeAll = () => Promise.all(removals.splice(0).map((remove) => remove()));
   let turn = 0;
   const measure = (launch: Launch) => async (): Promise<number> => {
-    const phase = (JOB_BEAT_MS * (turn++ >> 1)) / LAUNCHES;
+    // The round before the first is for warming up.
+    const round = (turn++ >> 1) - 1;
+    if (launch === ours && round % BATCH === 0) await removeAll();
+    // Each batch is spread across the whole beat.
+    const phase = JOB_BEAT_MS * ((round % BATCH) / BATCH + Math.floor(round / BATCH) / LAUNCHES);
     await sleep(JOB_BEAT_MS - ((Date.now() - phase) % JOB_BEAT_MS));
     const started = performance.now();
     removals.push((await launch()).remove);
@@ -49,7 +56,7 @@ async function compare(ours: Launch, direct: Launch): Promise<[number, number]> 
   try {
     return await inTurns({ warmUp: 1, rounds: LAUNCHES }, measure(ours), measure(direct));
   } finally {
-    await Promise.all(removals.map((remove) => remove()));
+    await removeAll();
   }
 }
 

@@ -55,7 +55,8 @@ export async function lists(): Promise<Figure[]> {
   const stopped = prepare('DescribeInstances', IS_STOPPED);
   const [tags, subnets] = [prepare('DescribeTags'), prepare('DescribeSubnets')];
 
-  // The gateway knows no root disk yet, and V8 has compiled nothing.
+  // This warms CloudStack for both sides. The gateway knows no root disk yet, and V8 has compiled nothing.
+  await listTuned(cloud, count);
   const first = await inTurns(
     { warmUp: 0, rounds: 1 },
     () => timed(all),
