@@ -47,3 +47,9 @@ export class ReleaseTooOld extends CloudStackError {
     super(subject, 0, text);
   }
 }
+
+/** For `catch` on a listing that is narrowed to something which may have been deleted. */
+export function noRowsIfUnknown(error: unknown): never[] {
+  if (isUnknownId(error)) return [];
+  throw error;
+}

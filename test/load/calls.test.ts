@@ -208,8 +208,8 @@ it('reserves an address without reading every free one', async () => {
   expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([8]);
 });
 
-describe('a rule change in a large subnet', () => {
-  it('counts its instances, and opens nothing for one that was destroyed or unplugged in CloudStack', async () => {
+describe('a rule change in a VPC', () => {
+  it('counts instances, and opens nothing for one that was destroyed or unplugged in CloudStack', async () => {
     const watched = await startWatched({ jobMs: 1 });
     const { ec2, cloud } = watched;
     const VpcId = await makeVpc(watched, '10.0.0.0/16', never);
@@ -217,7 +217,7 @@ describe('a rule change in a large subnet', () => {
     const [clients, servers] = [await subnet('10.0.1.0/24'), await subnet('10.0.2.0/24')];
     const [source, GroupId] = [await makeGroup(watched, VpcId, [], never), await makeGroup(watched, VpcId, [], never)];
     const [server] = await launchAll(watched, { SubnetId: servers, SecurityGroupIds: [GroupId] }, never);
-    const request = { SubnetId: clients, SecurityGroupIds: [source], MinCount: 12, MaxCount: 12 };
+    const request = { SubnetId: clients, SecurityGroupIds: [source], MinCount: 4, MaxCount: 4 };
     const [destroyed, unplugged, living] = await launchAll(watched, request, never);
     const open = (port) => {
       const rule = { IpProtocol: 'tcp', FromPort: port, ToPort: port, UserIdGroupPairs: [{ GroupId: source }] };
@@ -239,5 +239,33 @@ describe('a rule change in a large subnet', () => {
     const admits = await tierAcl(watched, servers);
     const passes = ({ PrivateIpAddress }) => admits('Ingress', PrivateIpAddress, 443);
     expect([destroyed, unplugged, living].map(passes)).toEqual([false, false, true]);
+  });
+});
+
+describe('a launch in a VPC', () => {
+  it("reads neither its neighbours nor another VPC's networks, unless the subnet has a VM without a record", async () => {
+    const watched = await startWatched({ jobMs: 1 });
+    async function subnetWith(count) {
+      const VpcId = await makeVpc(watched, '10.0.0.0/16', never);
+      const SubnetId = await makeSubnet(watched, { VpcId, CidrBlock: '10.0.1.0/24' }, never);
+      return launchAll(watched, { SubnetId, MinCount: count, MaxCount: count }, never);
+    }
+    await subnetWith(1);
+    const [{ InstanceId, SubnetId }] = await subnetWith(4);
+    async function launchOne() {
+      await untilQuiet(watched);
+      let launched;
+      const calls = await watched.callsOf(async () => ([launched] = await launchAll(watched, { SubnetId }, never)));
+      const mostRows = (name) => Math.max(...calls.filter(({ command }) => command === name).map(({ rows }) => rows));
+      const rows = ['listVirtualMachines', 'listNetworks', 'listVPCs'].map(mostRows);
+      const deploys = calls.filter(({ command }) => command === 'deployVirtualMachine').length;
+      return { ip: launched.PrivateIpAddress, rows, deploys };
+    }
+    expect(await launchOne()).toEqual({ ip: '10.0.1.8', rows: [1, 1, 1], deploys: 1 });
+
+    const { zoneid, templateid, serviceofferingid, nic } = await vmOf(watched, InstanceId);
+    const placing = { zoneid, networkids: nic[0].networkid, ipaddress: '10.0.1.9' };
+    await watched.cloud.call('deployVirtualMachine', { templateid, serviceofferingid, ...placing });
+    expect(await launchOne()).toEqual({ ip: '10.0.1.10', rows: [6, 1, 1], deploys: 1 });
   });
 });

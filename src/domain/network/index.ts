@@ -25,7 +25,7 @@ export { attaching, detaching } from './instances/attachment.ts';
 export { connectInstance, disconnectInstance, releaseNetwork } from './instances/connect.ts';
 export { bindInterfaces, reserveInterfaces } from './instances/launch-interfaces.ts';
 export { planNetwork, type NetworkPlan } from './instances/launch-plan.ts';
-export { networkParameters } from './instances/launch-request.ts';
+export { networkParameters, soleSubnetIdOf } from './instances/launch-request.ts';
 export { parkingNetworks } from './instances/parking.ts';
 export { reassigning } from './instances/secondary-addresses.ts';
 export { loadRecordedDisclosures } from './interfaces/disclosures.ts';

@@ -20,7 +20,7 @@ import { acceptWeaker, checkParameters } from '../../../engine/honoured.ts';
 import { findNamed } from '../../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
 import { acceptType, checkArchitecture, loadTypeCatalog, requireType } from '../../catalog/index.ts';
-import { loadTopology, networkParameters, planNetwork, type NetworkPlan } from '../../network/index.ts';
+import { loadTopology, networkParameters, planNetwork, soleSubnetIdOf, type NetworkPlan } from '../../network/index.ts';
 import { diskParameters, findLaunchImage, planDisks, type DiskPlan } from '../../storage/index.ts';
 import { keyPairs } from '../key-pairs/kind.ts';
 import { findPlacementGroup } from '../placement-groups/kind.ts';
@@ -92,7 +92,7 @@ export async function planLaunch(
     zoneAskedFor(ctx, request),
     findNamed(ctx, keyPairs, request.KeyName ? [request.KeyName] : []),
     findPlacementGroup(ctx, request.Placement),
-    loadTopology(ctx),
+    loadTopology(ctx, soleSubnetIdOf(request)),
   ]);
   const typeName = request.InstanceType || DEFAULT_TYPE;
   requireType(catalog, typeName);

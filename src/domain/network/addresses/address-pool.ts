@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid } from '../../../../mappings/ids.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import type { Params } from '../../../cloudstack/commands/params.ts';
 import { isRefusal } from '../../../cloudstack/error.ts';
 import { storedObject } from '../../../common/stored-json.ts';
 import type { Context } from '../../../engine/context.ts';
@@ -47,20 +48,39 @@ function pickSome(rows: readonly PublicAddress[]): PublicAddress[] {
   return Array.from({ length: count }).flatMap(() => usable.splice(randomInt(usable.length), 1));
 }
 
+interface Pool {
+  zoneid: string;
+  /** A particular address. */
+  ip?: string | undefined;
+  /** From `sampleFreeAddresses`, if that has just been called. */
+  sample?: readonly PublicAddress[] | undefined;
+}
+
+const poolOf = (zoneid: string, ipaddress?: string): Params => ({
+  zoneid,
+  state: 'Free',
+  allocatedonly: false,
+  forvirtualnetwork: true,
+  ipaddress,
+});
+
+/** The first few of a zone's free addresses. */
+export const sampleFreeAddresses = (ctx: Context, zoneid: string, ip?: string): Promise<PublicAddress[]> =>
+  ctx.cloud.listFirst('listPublicIpAddresses', FREE_SAMPLE, poolOf(zoneid, ip));
+
 /**
  * A zone may have thousands, which CloudStack renders slowly. All are read only if the first few lead nowhere.
  * Those that still have the tags of an earlier holder come last.
  */
-async function* freeAddresses(ctx: Context, zoneid: string, ip?: string): AsyncGenerator<PublicAddress> {
-  const pool = { zoneid, state: 'Free', allocatedonly: false, forvirtualnetwork: true, ipaddress: ip };
+async function* freeAddresses(ctx: Context, { zoneid, ip, sample }: Pool): AsyncGenerator<PublicAddress> {
   const unclaimed = async (rows: readonly PublicAddress[]): Promise<PublicAddress[]> => {
     const claimed = new Set(await ctx.records.ids(addressClaims, { ids: rows.map(({ id }) => id) }));
     return pickSome(rows.filter(({ id }) => !claimed.has(id)));
   };
-  const first = await ctx.cloud.listFirst('listPublicIpAddresses', FREE_SAMPLE, pool);
+  const first = sample ?? (await sampleFreeAddresses(ctx, zoneid, ip));
   if (first.length === 0) return;
   yield* await unclaimed(first.filter(({ tags }) => tags.length === 0));
-  const all = await ctx.cloud.list('listPublicIpAddresses', pool);
+  const all = await ctx.cloud.list('listPublicIpAddresses', poolOf(zoneid, ip));
   yield* await unclaimed(all.filter(({ tags }) => tags.length === 0));
   yield* await unclaimed(all.filter((row) => row.tags.length > 0 && useOf(row) === undefined));
   yield* await unclaimed(all.filter((row) => useOf(row) !== undefined));
@@ -72,22 +92,19 @@ const noFreeAddress = (ip: string | undefined): Ec2Error =>
     : new Ec2Error('InvalidAddress.NotFound', `The address ${ip} is not a free address of the zone.`);
 
 export async function requireFreeAddress(ctx: Context, zoneid: string, ip: string): Promise<void> {
-  const { done } = await freeAddresses(ctx, zoneid, ip).next();
+  const { done } = await freeAddresses(ctx, { zoneid, ip }).next();
   if (done) throw noFreeAddress(ip);
 }
 
-export interface Reservation {
-  zoneid: string;
-  /** A particular address. */
-  ip?: string | undefined;
+export interface Reservation extends Pool {
   claim: Pick<AddressClaim, 'operationId' | 'use'>;
   /** Wraps the call, for a workflow that has to find it again. */
   around?: (uuid: string, send: () => Promise<unknown>) => Promise<unknown>;
 }
 
 /** Reserves a free address, claiming it first so that it can be found again after a lost reply. */
-export async function reserveAddress(ctx: Context, { zoneid, ip, claim, around }: Reservation): Promise<PublicAddress> {
-  for await (const row of freeAddresses(ctx, zoneid, ip)) {
+export async function reserveAddress(ctx: Context, { claim, around, ...pool }: Reservation): Promise<PublicAddress> {
+  for await (const row of freeAddresses(ctx, pool)) {
     const { id } = row;
     const isClaimed = await ctx.transact(async ({ records }) => {
       if (await records.get(addressClaims, id)) return false;
@@ -116,7 +133,7 @@ export async function reserveAddress(ctx: Context, { zoneid, ip, claim, around }
     await ctx.cloud.call('releaseIpAddress', { id });
     await dropClaim();
   }
-  throw noFreeAddress(ip);
+  throw noFreeAddress(pool.ip);
 }
 
 /** For an address that has gone back to the pool. Its id stays the same, so nothing of it may be left. */

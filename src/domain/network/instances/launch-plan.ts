@@ -14,6 +14,7 @@ import { requireVpcAddresses } from '../addresses/public-addresses.ts';
 import { chooseGroups, groupsForLaunch } from '../groups/group-choice.ts';
 import { interfaces } from '../interfaces/interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/private-addresses.ts';
+import { unrecordedAddresses } from '../interfaces/used-addresses.ts';
 import { refuseWhileBlocked } from '../state/public-access.ts';
 import { subnetIn, type NetworkRows, type Topology } from '../state/topology.ts';
 import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
@@ -31,7 +32,7 @@ export interface PlannedInterface {
   addresses: (string | undefined)[];
   ipv6Addresses: (string | undefined)[];
   wantsPublicIp: boolean;
-  /** Addresses that CloudStack has given out on the subnet. */
+  /** Addresses that CloudStack has given out on the subnet. Those of recorded interfaces may be missing. */
   inUse: string[];
 }
 
@@ -129,7 +130,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
   const groupIds = specs.flatMap(({ Groups = [] }) => Groups);
   const available = await groupsForLaunch(ctx, first, groupIds, request.SecurityGroups ?? []);
 
-  async function plan({ spec, subnet }: Located & { spec: InterfaceSpec }): Promise<PlannedInterface> {
+  async function plan({ spec, vpc, subnet }: Located & { spec: InterfaceSpec }): Promise<PlannedInterface> {
     const existingId = spec.NetworkInterfaceId ? canonicalId(interfaces, spec.NetworkInterfaceId) : undefined;
     const addresses = wantedAddresses(spec);
     const ipv6Addresses = wantedIpv6Addresses(spec);
@@ -153,6 +154,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
     if (!isRouted(subnet)) await refuseWhileBlocked(ctx.records, subnet.id);
     const wantsPublicIp = spec.AssociatePublicIpAddress ?? (subnet.mapPublicIp && specs.length === 1 && !existingId);
     if (wantsPublicIp && subnet.kind === 'tier') await requireVpcAddresses(ctx);
+    const picksOne = !existingId && addresses.length === 1 && !addresses[0];
     return {
       subnet,
       existingId,
@@ -163,7 +165,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
       description: spec.Description ?? '',
       groups: await chooseGroups(ctx, available, spec.Groups ?? [], request.SecurityGroups ?? []),
       wantsPublicIp,
-      inUse: isRouted(subnet) || addresses[0] ? await addressesInUse(ctx, subnet) : [],
+      inUse: await (picksOne ? unrecordedAddresses(ctx, vpc.id, subnet) : addressesInUse(ctx, subnet)),
     };
   }
 

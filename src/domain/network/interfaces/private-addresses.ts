@@ -3,7 +3,7 @@ import { Ec2Error, invalidCombination } from '../../../../mappings/errors/ec2-er
 import type { Interface, Subnet } from '../../../../mappings/network-model.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import type { Nic } from '../../../cloudstack/commands/network.ts';
-import { isUnknownId } from '../../../cloudstack/error.ts';
+import { noRowsIfUnknown } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 
 type AddressRequest = Pick<
@@ -37,11 +37,8 @@ export function wantedAddresses(request: AddressRequest): (string | undefined)[]
 /** The addresses of the caller's VMs on a subnet, whoever made them. */
 export async function addressesInUse({ cloud }: Context, { uuid }: Pick<Subnet, 'uuid'>): Promise<string[]> {
   if (uuid === undefined) return [];
-  const vms = await cloud.list('listVirtualMachines', { networkid: uuid, details: 'nics' }).catch((error: unknown) => {
-    // An empty tier can be reclaimed at any time.
-    if (isUnknownId(error)) return [];
-    throw error;
-  });
+  // An empty tier can be reclaimed at any time.
+  const vms = await cloud.list('listVirtualMachines', { networkid: uuid, details: 'nics' }).catch(noRowsIfUnknown);
   const nics = vms.flatMap(({ nic }) => nic).filter(({ networkid }) => networkid === uuid);
   return nics.flatMap((nic) => [nic, ...(nic.secondaryip ?? [])].flatMap(({ ipaddress }) => ipaddress ?? []));
 }

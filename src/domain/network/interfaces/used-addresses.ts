@@ -2,10 +2,11 @@ import pLimit from 'p-limit';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { defaultVpcIdOf } from '../../../../mappings/network-defaults.ts';
 import { isRouted, type Interface, type Subnet } from '../../../../mappings/network-model.ts';
-import { isRefusal } from '../../../cloudstack/error.ts';
+import { isRefusal, noRowsIfUnknown } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
-import { listInterfaces } from './interfaces.ts';
 import { interfaceRecords, vpcRecords } from '../state/records.ts';
+import { listInterfaces } from './interfaces.ts';
+import { addressesInUse } from './private-addresses.ts';
 
 /** The calls that count one subnet cost about as much as the rows of this many VMs. */
 const VMS_PER_COUNT = 20;
@@ -16,6 +17,21 @@ export const countVms = ({ cloud }: Context, networkid?: string): Promise<number
   cloud.count('listVirtualMachines', { details: 'min', state: 'Present', networkid });
 
 const addressesOf = (nics: readonly Interface[]): number => nics.reduce((sum, nic) => sum + nic.addresses.length, 0);
+
+const isOnVm = ({ attachment }: Interface): boolean =>
+  attachment?.vmUuid !== undefined && (attachment.isPlugged || attachment.deleteOnTermination);
+
+/**
+ * What a launch must avoid when it picks an address, beside the records. If the subnet has as many VMs as the records
+ * say, that is taken to be nothing: CloudStack refuses an address that is in use after all, and another is tried.
+ */
+export async function unrecordedAddresses(ctx: Context, vpcId: string, subnet: Subnet): Promise<string[]> {
+  if (!isRouted(subnet) || subnet.uuid === undefined) return [];
+  const routed = await ctx.records.listFrozen(interfaceRecords, { parents: [vpcId] });
+  const recorded = routed.filter((nic) => nic.subnetId === subnet.id && isOnVm(nic)).length;
+  const isCounted = recorded > 1 && (await countVms(ctx, subnet.uuid).catch(noRowsIfUnknown)) === recorded;
+  return isCounted ? [] : addressesInUse(ctx, subnet);
+}
 
 /** From the row of every VM on these subnets. */
 async function countByRows(ctx: Context, subnets: readonly Subnet[]): Promise<[string, number][]> {
@@ -36,9 +52,7 @@ async function countQuickly(ctx: Context, subnet: Subnet, records: readonly Inte
   ]);
   if (!isRouted(subnet)) return pooled >= vms ? pooled : undefined;
   const lasting = records.filter(({ attachment }) => !attachment?.deleteOnTermination);
-  const onVms = records.filter(
-    ({ attachment }) => attachment?.vmUuid && (attachment.isPlugged || attachment.deleteOnTermination),
-  );
+  const onVms = records.filter(isOnVm);
   return onVms.length === vms ? addressesOf([...new Set([...lasting, ...onVms])]) : undefined;
 }
 

@@ -26,6 +26,9 @@ const subnetOf = ({ subnets }: RouterPass, { subnetId }: Interface): Subnet | un
 const rowOf = ({ addresses }: RouterPass, uuid: string): PublicAddress | undefined =>
   addresses.find(({ id }) => id === uuid);
 
+export const awaitsAddress = ({ awaitsPublicIp, addresses }: Interface): boolean =>
+  awaitsPublicIp === true && !addresses[0]?.public;
+
 const pendingNats = (pass: RouterPass): WantedNat[] =>
   pass.nats.filter(({ mapping, nic }) => mapping.isPending && subnetOf(pass, nic));
 
@@ -80,7 +83,9 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
   const isAssigned = ({ id }: PublicAddress): boolean => pass.nats.some(({ addressUuid }) => addressUuid === id);
   let row = pass.addresses.find((each) => useOf(each) === use && !each.isstaticnat && !isAssigned(each));
   if (!row) {
-    row = await reserveAddress(ctx, { zoneid: zoneUuid, claim: { operationId: nic.vpcId, use } });
+    const sample = pass.freeSample;
+    pass.freeSample = undefined;
+    row = await reserveAddress(ctx, { zoneid: zoneUuid, sample, claim: { operationId: nic.vpcId, use } });
     pass.addresses = [...pass.addresses, await markAddress(ctx, row, use)];
   }
   const mapping = { uuid: row.id, ip: row.ipaddress, isPending: true };
@@ -100,9 +105,7 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
 /** Gets an address for each interface that awaits one, and binds the addresses that are to be mapped to their routers. */
 export async function provideAddresses(pass: RouterPass): Promise<void> {
   const { ctx, state } = pass;
-  for (const nic of state.interfaces.filter(
-    ({ awaitsPublicIp, addresses }) => awaitsPublicIp && !addresses[0]?.public,
-  )) {
+  for (const nic of state.interfaces.filter(awaitsAddress)) {
     const subnet = subnetOf(pass, nic);
     const giveUp = (error: unknown): Promise<void> =>
       noteRefusal(ctx, nic.id, error, (tx) =>
@@ -151,11 +154,7 @@ export async function releaseUnused(pass: RouterPass, leaving: readonly Unmappin
   const assigned = new Set(
     state.interfaces.flatMap(({ addresses }) => addresses.map((address) => address.public?.uuid)),
   );
-  const awaiting = new Set(
-    state.interfaces.flatMap((nic) =>
-      nic.awaitsPublicIp && !nic.addresses[0]?.public ? [nic.attachment?.vmUuid] : [],
-    ),
-  );
+  const awaiting = new Set(state.interfaces.filter(awaitsAddress).map(({ attachment }) => attachment?.vmUuid));
   const known = new Set([
     ...state.interfaces.map(({ attachment }) => attachment?.vmUuid),
     ...leaving.map(({ vmUuid }) => vmUuid),

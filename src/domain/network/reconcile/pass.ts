@@ -17,6 +17,8 @@ export interface RouterPass {
   rows: VpcRows;
   /** The account's public addresses. A step that changes them lists them again. */
   addresses: readonly PublicAddress[];
+  /** Some free addresses of the VPC's zone, listed beside the rest for the first interface that awaits one. */
+  freeSample: readonly PublicAddress[] | undefined;
   /** The subnets whose router can take changes now. */
   subnets: Subnet[];
   /** The earliest time at which a step wants to look again. */

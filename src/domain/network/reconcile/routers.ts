@@ -7,14 +7,16 @@ import type { Context } from '../../../engine/context.ts';
 import { DONE, type Pass } from '../../../engine/work.ts';
 import type { PassHistory, Reconciler } from '../../../engine/workers.ts';
 import { compileInParts } from '../../../policy/compile.ts';
+import { sampleFreeAddresses } from '../addresses/address-pool.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
 import { intentOf } from '../state/intent.ts';
 import { ROUTERS, unmappings, vpcRecords, type Unmapping } from '../state/records.ts';
 import { staticNatsOf } from '../state/static-nats.ts';
+import { listNetworkRows } from '../state/topology.ts';
 import { readStoredVpc, readVpcRows, toVpcState, type StoredVpc, type VpcRows } from '../state/vpc-state.ts';
 import { recogniseForwarded } from './forwarding.ts';
 import { sendUnsentRules } from './native-groups.ts';
-import { map, provideAddresses, releaseUnused, unmap } from './nats.ts';
+import { awaitsAddress, map, provideAddresses, releaseUnused, unmap } from './nats.ts';
 import { followAddresses, markClaimed } from './observe.ts';
 import { isBooting, type RouterPass } from './pass.ts';
 import { reconcileRules } from './rules.ts';
@@ -59,12 +61,16 @@ async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promi
   // The store goes first, so that each network and address which it names is among the rows.
   const [stored, leaving] = await readWanted(ctx, vpcId);
   if (stored.vpc?.isDeleted || (!stored.vpc && !isDefault)) return DONE;
-  const mayHaveAddresses =
-    stored.vpc?.cloud !== undefined || leaving.length > 0 || stored.interfaces.some(hasPublicAddress);
-  const [rows, hasDropped, listed] = await Promise.all([
-    readVpcRows(ctx, vpcId),
+  const cloudVpc = stored.vpc?.cloud;
+  const mayHaveAddresses = cloudVpc !== undefined || leaving.length > 0 || stored.interfaces.some(hasPublicAddress);
+  const [rows, hasDropped, listed, freeSample] = await Promise.all([
+    listNetworkRows(ctx, cloudVpc?.uuid).then((networkRows) => readVpcRows(ctx, vpcId, networkRows)),
     dropVanished(ctx, stored, history.isRequested),
     mayHaveAddresses ? listOwnAddresses(ctx) : undefined,
+    // A refusal is for the step that needs the address to meet and report.
+    cloudVpc && stored.interfaces.some(awaitsAddress)
+      ? sampleFreeAddresses(ctx, cloudVpc.zoneUuid).catch(() => undefined)
+      : undefined,
   ]);
   if (hasDropped) return runPass(vpcId, ctx, history);
   const state = toVpcState(stored, rows);
@@ -74,7 +80,7 @@ async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promi
 
   const addresses = listed ?? (subnets.length > 0 ? await listOwnAddresses(ctx) : []);
   const nats = staticNatsOf(state.interfaces);
-  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, againAt: Infinity };
+  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, freeSample, againAt: Infinity };
   await markClaimed(pass, leaving);
   await recogniseForwarded(pass);
   await followAddresses(pass, leaving);

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../../../mappings/group-by.ts';
 import type { Interface, Vpc } from '../../../../mappings/network-model.ts';
-import { isUnknownId } from '../../../cloudstack/error.ts';
+import { noRowsIfUnknown } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import { livingAmong } from '../../catalog/index.ts';
 import { nicOf } from '../interfaces/private-addresses.ts';
@@ -14,21 +14,12 @@ import type { StoredVpc } from '../state/vpc-state.ts';
 
 const vmOf = ({ attachment }: Interface): string => attachment?.vmUuid ?? '';
 
-/** Fewer VMs than this are listed as quickly as they are counted. */
-const COUNTED_FROM = 10;
-
 /** Those of one subnet's interfaces whose VMs a count does not find alive there. It misses a NIC that was replaced. */
 async function uncounted(ctx: Context, vpc: Vpc | undefined, nics: [Interface, ...Interface[]]): Promise<Interface[]> {
   const networkUuid = vpc?.subnets.find(({ id }) => id === nics[0].subnetId)?.uuid;
-  if (networkUuid === undefined || nics.length < COUNTED_FROM) return nics;
-  try {
-    const living = new Set(await livingAmong(ctx, nics.map(vmOf), networkUuid));
-    return nics.filter((nic) => !living.has(vmOf(nic)));
-  } catch (error) {
-    // The network has been deleted in CloudStack.
-    if (isUnknownId(error)) return nics;
-    throw error;
-  }
+  if (networkUuid === undefined || nics.length === 1) return nics;
+  const living = new Set(await livingAmong(ctx, nics.map(vmOf), networkUuid).catch(noRowsIfUnknown));
+  return nics.filter((nic) => !living.has(vmOf(nic)));
 }
 
 /**

@@ -7,6 +7,7 @@ import { hasNativeGroups, hasRouters } from '../../../../mappings/network-kinds.
 import { isRouted, type Subnet, type Vpc } from '../../../../mappings/network-model.ts';
 import type { Zone, Zones } from '../../../../mappings/zones.ts';
 import type { CloudNetwork, CloudVpc } from '../../../cloudstack/commands/network.ts';
+import { noRowsIfUnknown } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import { vpcRecords } from './records.ts';
 
@@ -108,11 +109,12 @@ function withForeignTiers(vpc: Vpc, networks: Network[], zones: Zones): Vpc {
   return { ...vpc, subnets: [...own, ...foreign] };
 }
 
-export async function listNetworkRows(ctx: Context): Promise<NetworkRows> {
+/** All of the account's, or only one CloudStack VPC and its tiers. */
+export async function listNetworkRows(ctx: Context, vpcid?: string): Promise<NetworkRows> {
   const [zones, networks, vpcs] = await Promise.all([
     ctx.zones(),
-    ctx.cloud.list('listNetworks'),
-    ctx.cloud.list('listVPCs'),
+    ctx.cloud.list('listNetworks', vpcid ? { vpcid } : {}).catch(noRowsIfUnknown),
+    ctx.cloud.list('listVPCs', vpcid ? { id: vpcid } : {}).catch(noRowsIfUnknown),
   ]);
   return {
     zones,
@@ -160,10 +162,12 @@ export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: Net
   return { ...rows, withdrawnSubnets, vpcs: [standard, ...withTiers, ...lone].filter(({ isDeleted }) => !isDeleted) };
 }
 
-export async function loadTopology(ctx: Context): Promise<Topology> {
+/** With the id of a subnet in a VPC of the gateway's, only that VPC is sure to be whole. */
+export async function loadTopology(ctx: Context, subnetId?: string): Promise<Topology> {
   // The store goes first, because a network is recorded only after it has been made.
   const stored = await ctx.records.list(vpcRecords);
-  return arrangeTopology(ctx.caller.owner, stored, await listNetworkRows(ctx));
+  const only = stored.find(({ subnets }) => subnets.some(({ id }) => id === subnetId));
+  return arrangeTopology(ctx.caller.owner, stored, await listNetworkRows(ctx, only?.cloud?.uuid));
 }
 
 export function vpcIn({ vpcs }: Pick<Topology, 'vpcs'>, id: string): Vpc {
