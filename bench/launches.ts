@@ -37,6 +37,8 @@ async function twinOf({ call }: Account, id: string, description: string) {
   return { deploy: { zoneid, templateid, serviceofferingid }, networkid: nic[0]?.networkid, vpcid: nic[0]?.vpcid };
 }
 
+type Twin = Awaited<ReturnType<typeof twinOf>>;
+
 /** The wait for the beat is most of a launch, so both sides begin at the same points, evenly spread across it. */
 async function compare(ours: Launch, direct: Launch): Promise<[number, number]> {
   const removals: (() => Promise<void>)[] = [];
@@ -73,11 +75,7 @@ async function removeVm(account: Account, uuid: string): Promise<void> {
 }
 
 /** Runs `work` while one more instance runs, which keeps the subnet's router up and shows what to copy. */
-async function beside<T>(
-  account: Account,
-  launch: Launch,
-  work: (twin: Awaited<ReturnType<typeof twinOf>>) => Promise<T>,
-): Promise<T> {
+async function beside<T>(account: Account, launch: Launch, work: (twin: Twin) => Promise<T>): Promise<T> {
   const { id, remove } = await launch();
   try {
     return await work(await twinOf(account, id, await account.ec2('DescribeInstances', { 'InstanceId.1': id })));
@@ -96,30 +94,12 @@ async function onSharedNetwork(account: Account): Promise<[number, number]> {
   );
 }
 
-/** The script makes the gateway's writes in the gateway's order, and reads only what it cannot do without. */
-async function inVpc(account: Account): Promise<[number, number]> {
-  const { call, ec2 } = account;
+/** Runs `work` with a launch into a new VPC, in which one instance runs already. */
+async function inNewVpc<T>(account: Account, work: (launch: Launch, twin: Twin) => Promise<T>): Promise<T> {
+  const { ec2 } = account;
   const { VpcId, SubnetId, GroupId } = await makePublicSubnet(account);
-  const ours = throughGateway(account, { ...(await launchRequest(account)), SubnetId, 'SecurityGroupId.1': GroupId });
-  const medians = await beside(account, ours, ({ deploy, networkid, vpcid }) => {
-    const direct: Launch = async () => {
-      const id = await runJob(account, 'deployVirtualMachine', { ...deploy, networkids: networkid, startvm: false });
-      const pool = { zoneid: deploy.zoneid, state: 'Free', allocatedonly: false, page: 1, pagesize: 1 };
-      const [address] = rowsOf(await call('listPublicIpAddresses', pool)) as [PublicAddress];
-      await call('reserveIpAddress', { id: address.id });
-      const tags = [{ key: 'use', value: 'bench' }];
-      await runJob(account, 'createTags', { resourcetype: 'PublicIpAddress', resourceids: address.id, tags });
-      await runJob(account, 'associateIpAddress', { vpcid, ipaddress: address.ipaddress });
-      await call('enableStaticNat', { ipaddressid: address.id, virtualmachineid: id, networkid });
-      await runJob(account, 'startVirtualMachine', { id });
-      async function remove(): Promise<void> {
-        await runJob(account, 'disassociateIpAddress', { id: address.id });
-        await removeVm(account, id);
-      }
-      return { id, remove };
-    };
-    return compare(ours, direct);
-  });
+  const launch = throughGateway(account, { ...(await launchRequest(account)), SubnetId, 'SecurityGroupId.1': GroupId });
+  const result = await beside(account, launch, (twin) => work(launch, twin));
   const attached = { 'Filter.1.Name': 'attachment.vpc-id', 'Filter.1.Value.1': VpcId };
   const InternetGatewayId = fieldIn(await ec2('DescribeInternetGateways', attached), 'internetGatewayId');
   await ec2('DetachInternetGateway', { InternetGatewayId, VpcId });
@@ -127,8 +107,33 @@ async function inVpc(account: Account): Promise<[number, number]> {
   await ec2('DeleteSubnet', { SubnetId });
   await ec2('DeleteSecurityGroup', { GroupId });
   await ec2('DeleteVpc', { VpcId });
-  return medians;
+  return result;
 }
+
+/** It makes the gateway's writes in the gateway's order, and reads only what it cannot do without. */
+const byScript =
+  (account: Account, { deploy, networkid, vpcid }: Twin): Launch =>
+  async () => {
+    const { call } = account;
+    const id = await runJob(account, 'deployVirtualMachine', { ...deploy, networkids: networkid, startvm: false });
+    const pool = { zoneid: deploy.zoneid, state: 'Free', allocatedonly: false, page: 1, pagesize: 1 };
+    const [address] = rowsOf(await call('listPublicIpAddresses', pool)) as [PublicAddress];
+    await call('reserveIpAddress', { id: address.id });
+    const tags = [{ key: 'use', value: 'bench' }];
+    await runJob(account, 'createTags', { resourcetype: 'PublicIpAddress', resourceids: address.id, tags });
+    await runJob(account, 'associateIpAddress', { vpcid, ipaddress: address.ipaddress });
+    await call('enableStaticNat', { ipaddressid: address.id, virtualmachineid: id, networkid });
+    await runJob(account, 'startVirtualMachine', { id });
+    async function remove(): Promise<void> {
+      await runJob(account, 'disassociateIpAddress', { id: address.id });
+      await removeVm(account, id);
+    }
+    return { id, remove };
+  };
+
+/** Each side has a VPC to itself. */
+const inVpc = (account: Account): Promise<[number, number]> =>
+  inNewVpc(account, (ours) => inNewVpc(account, (_launch, twin) => compare(ours, byScript(account, twin))));
 
 export async function launch(): Promise<Figure[]> {
   const cloud = await openCloud();
