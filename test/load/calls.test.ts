@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { catalogue } from '../../src/services/index.ts';
 import { eventually, filters, tagsOf } from '../support/expect.ts';
 import { baseImage, describeInstance, launchAll, launchRequest, untilState, vmOf } from '../support/instances.ts';
-import { makeAddress, makeGroup, makeSubnet, makeVpc, tcp, tierAcl } from '../support/networks.ts';
+import { makeAddress, makeGroup, makePublicSubnet, makeSubnet, makeVpc, tcp, tierAcl } from '../support/networks.ts';
 import { commandsOf, instanceIds, rowsIn, startWatched, untilQuiet } from './watched.ts';
 
 const never = () => {};
@@ -267,5 +267,56 @@ describe('a launch in a VPC', () => {
     const placing = { zoneid, networkids: nic[0].networkid, ipaddress: '10.0.1.9' };
     await watched.cloud.call('deployVirtualMachine', { templateid, serviceofferingid, ...placing });
     expect(await launchOne()).toEqual({ ip: '10.0.1.10', rows: [6, 1, 1], deploys: 1 });
+  });
+});
+
+describe('a launch with a public address', () => {
+  async function publicSubnet() {
+    const watched = await startWatched({ jobMs: 1 });
+    const { VpcId, SubnetId } = await makePublicSubnet(watched, never);
+    await watched.ec2.modifySubnetAttribute({ SubnetId, MapPublicIpOnLaunch: { Value: true } });
+    const web = await makeGroup(watched, VpcId, [tcp(443)], never);
+    const neighbours = await launchAll(watched, { SubnetId, SecurityGroupIds: [web], MinCount: 3, MaxCount: 3 }, never);
+    /** Gives the instance, and whether its launch listed the mapped addresses. */
+    async function launchIn(group) {
+      await untilQuiet(watched);
+      let instance;
+      const request = { SubnetId, SecurityGroupIds: [group] };
+      const calls = await watched.callsOf(async () => ([instance] = await launchAll(watched, request, never)));
+      const isWhole = (call) => call.command === 'listPublicIpAddresses' && !call.state && !call.isstaticnat;
+      return { instance, hasListedAll: calls.some(isWhole) };
+    }
+    const natOf = async ({ PublicIpAddress: ipaddress }) =>
+      (await watched.cloud.list('listPublicIpAddresses', { ipaddress }))[0];
+    return { watched, VpcId, web, neighbours, launchIn, natOf };
+  }
+
+  it("counts its neighbours' addresses, and lists them once one was unmapped in CloudStack", async () => {
+    const { watched, web, neighbours, launchIn, natOf } = await publicSubnet();
+    const { instance, hasListedAll } = await launchIn(web);
+    expect([hasListedAll, (await natOf(instance)).vmipaddress]).toEqual([false, instance.PrivateIpAddress]);
+
+    await watched.cloud.call('disableStaticNat', { ipaddressid: (await natOf(neighbours[0])).id });
+    expect((await launchIn(web)).hasListedAll).toBe(true);
+  });
+
+  it('lists them before it changes a rule, and so leaves alone an address that was moved in CloudStack', async () => {
+    const { watched, VpcId, neighbours, launchIn, natOf } = await publicSubnet();
+    const { zoneid, templateid, serviceofferingid, nic } = await vmOf(watched, neighbours[0].InstanceId);
+    const [{ networkid }, { id: ipaddressid }] = [nic[0], await natOf(neighbours[0])];
+    const stranger = await watched.cloud.call('deployVirtualMachine', {
+      zoneid,
+      templateid,
+      serviceofferingid,
+      networkids: networkid,
+    });
+    await watched.cloud.call('disableStaticNat', { ipaddressid });
+    await watched.cloud.call('enableStaticNat', { ipaddressid, networkid, virtualmachineid: stranger.id });
+
+    // Another group's ports move the subnet's addresses to port forwarding.
+    const { hasListedAll } = await launchIn(await makeGroup(watched, VpcId, [tcp(22)], never));
+    expect(hasListedAll).toBe(true);
+    expect(await natOf(neighbours[0])).toMatchObject({ isstaticnat: true, virtualmachineid: stranger.id });
+    expect((await natOf(neighbours[1])).isstaticnat).toBe(false);
   });
 });

@@ -1,6 +1,7 @@
 import { unsupported } from '../../../../mappings/errors/ec2-error.ts';
 import type { Subnet, Vpc } from '../../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import type { Params } from '../../../cloudstack/commands/params.ts';
 import { requireSupport } from '../../../cloudstack/releases.ts';
 import type { Context } from '../../../engine/context.ts';
 import { isFinalRefusal } from '../state/refusals.ts';
@@ -18,10 +19,13 @@ export const isOnRouter = (row: PublicAddress, router: Router): boolean =>
  * The default listing leaves out addresses that are only reserved. Asked for both states at once, CloudStack goes
  * through the whole pool, and can include an address that another account is just reserving.
  */
-export async function listOwnAddresses({ cloud }: Pick<Context, 'cloud'>): Promise<PublicAddress[]> {
+export async function listOwnAddresses(
+  { cloud }: Pick<Context, 'cloud'>,
+  ofBound: Params = {},
+): Promise<PublicAddress[]> {
   // In this order, one that is bound meanwhile shows twice rather than not at all.
   const reserved = await cloud.list('listPublicIpAddresses', { state: 'Reserved' });
-  const bound = await cloud.list('listPublicIpAddresses');
+  const bound = await cloud.list('listPublicIpAddresses', ofBound);
   return [...new Map([...reserved, ...bound].map((row) => [row.id, row])).values()];
 }
 

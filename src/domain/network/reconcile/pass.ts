@@ -17,6 +17,8 @@ export interface RouterPass {
   rows: VpcRows;
   /** The account's public addresses. A step that changes them lists them again. */
   addresses: readonly PublicAddress[];
+  /** The pass began with static NATs that came from the records. */
+  assumesNats: boolean;
   /** Some free addresses of the VPC's zone, listed beside the rest for the first interface that awaits one. */
   freeSample: readonly PublicAddress[] | undefined;
   /** The subnets whose router can take changes now. */

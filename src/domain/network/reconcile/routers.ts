@@ -5,7 +5,7 @@ import { isRouted, type Interface, type Subnet, type VpcState } from '../../../.
 import type { CloudNetwork } from '../../../cloudstack/commands/network.ts';
 import type { Context } from '../../../engine/context.ts';
 import { DONE, type Pass } from '../../../engine/work.ts';
-import type { PassHistory, Reconciler } from '../../../engine/workers.ts';
+import type { Reconciler } from '../../../engine/workers.ts';
 import { compileInParts } from '../../../policy/compile.ts';
 import { sampleFreeAddresses } from '../addresses/address-pool.ts';
 import { listOwnAddresses } from '../addresses/public-addresses.ts';
@@ -14,6 +14,7 @@ import { ROUTERS, unmappings, vpcRecords, type Unmapping } from '../state/record
 import { staticNatsOf } from '../state/static-nats.ts';
 import { listNetworkRows } from '../state/topology.ts';
 import { readStoredVpc, readVpcRows, toVpcState, type StoredVpc, type VpcRows } from '../state/vpc-state.ts';
+import { listAssumingNats, NatsUnverified } from './assumed-nats.ts';
 import { recogniseForwarded } from './forwarding.ts';
 import { sendUnsentRules } from './native-groups.ts';
 import { awaitsAddress, map, provideAddresses, releaseUnused, unmap } from './nats.ts';
@@ -55,24 +56,31 @@ const readWanted = (ctx: Context, vpcId: string): Promise<[StoredVpc, Unmapping[
 
 const hasPublicAddress = ({ addresses }: Interface): boolean => addresses.some((each) => each.public);
 
-async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promise<Pass> {
+/** The addresses that a pass begins with. Nothing if the store knows of nothing that could have one. */
+async function listAddresses(ctx: Context, stored: StoredVpc, leaving: readonly Unmapping[], isForLaunch: boolean) {
+  const assumed = isForLaunch && leaving.length === 0 ? await listAssumingNats(ctx, stored) : undefined;
+  if (assumed) return { addresses: assumed, assumesNats: true };
+  const mayHaveAny = stored.vpc?.cloud !== undefined || leaving.length > 0 || stored.interfaces.some(hasPublicAddress);
+  return { addresses: mayHaveAny ? await listOwnAddresses(ctx) : undefined, assumesNats: false };
+}
+
+/** A quick pass counts where it can, instead of listing. */
+async function runPass(vpcId: string, ctx: Context, isQuick: boolean): Promise<Pass> {
   const isDefault = vpcId === defaultVpcIdOf(ctx.caller.owner);
   if (isDefault) await sendUnsentRules(ctx, vpcId);
   // The store goes first, so that each network and address which it names is among the rows.
   const [stored, leaving] = await readWanted(ctx, vpcId);
   if (stored.vpc?.isDeleted || (!stored.vpc && !isDefault)) return DONE;
   const cloudVpc = stored.vpc?.cloud;
-  const mayHaveAddresses = cloudVpc !== undefined || leaving.length > 0 || stored.interfaces.some(hasPublicAddress);
-  const [rows, hasDropped, listed, freeSample] = await Promise.all([
+  const needsAddress = stored.interfaces.some(awaitsAddress);
+  const [rows, hasDropped, { addresses: listed, assumesNats }, freeSample] = await Promise.all([
     listNetworkRows(ctx, cloudVpc?.uuid).then((networkRows) => readVpcRows(ctx, vpcId, networkRows)),
-    dropVanished(ctx, stored, history.isRequested),
-    mayHaveAddresses ? listOwnAddresses(ctx) : undefined,
+    dropVanished(ctx, stored, isQuick),
+    listAddresses(ctx, stored, leaving, isQuick && needsAddress),
     // A refusal is for the step that needs the address to meet and report.
-    cloudVpc && stored.interfaces.some(awaitsAddress)
-      ? sampleFreeAddresses(ctx, cloudVpc.zoneUuid).catch(() => undefined)
-      : undefined,
+    cloudVpc && needsAddress ? sampleFreeAddresses(ctx, cloudVpc.zoneUuid).catch(() => undefined) : undefined,
   ]);
-  if (hasDropped) return runPass(vpcId, ctx, history);
+  if (hasDropped) return runPass(vpcId, ctx, isQuick);
   const state = toVpcState(stored, rows);
   const { subnets, outcome } = readiness(state, rows);
   if (subnets.length === 0 && outcome !== 'done') return { outcome, againInMs: BOOT_POLL_MS };
@@ -80,7 +88,7 @@ async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promi
 
   const addresses = listed ?? (subnets.length > 0 ? await listOwnAddresses(ctx) : []);
   const nats = staticNatsOf(state.interfaces);
-  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, freeSample, againAt: Infinity };
+  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, assumesNats, freeSample, againAt: Infinity };
   await markClaimed(pass, leaving);
   await recogniseForwarded(pass);
   await followAddresses(pass, leaving);
@@ -101,7 +109,11 @@ async function runPass(vpcId: string, ctx: Context, history: PassHistory): Promi
 
 export const routersReconciler: Reconciler = {
   ...ROUTERS,
-  reconcile: runPass,
+  reconcile: (vpcId, ctx, { isRequested, isInDoubt }) =>
+    runPass(vpcId, ctx, isRequested && !isInDoubt).catch((error: unknown) => {
+      if (error instanceof NatsUnverified) return runPass(vpcId, ctx, false);
+      throw error;
+    }),
   async watchedKeys(ctx) {
     const defaultId = defaultVpcIdOf(ctx.caller.owner);
     const created = (await ctx.records.list(vpcRecords)).filter(

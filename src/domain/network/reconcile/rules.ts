@@ -7,6 +7,7 @@ import { planSteps } from '../../../policy/steps.ts';
 import type { WantedNat } from '../state/static-nats.ts';
 import { writeList } from './acl-lists.ts';
 import { settleLists } from './acl-swap.ts';
+import { NatsUnverified } from './assumed-nats.ts';
 import { noteForwarded } from './forwarding.ts';
 import { localAddressOf, locatorOf, natsInPlace, readRules, type FoundRule } from './found-rules.ts';
 import { lookAgainAt, relistAddresses, type RouterPass } from './pass.ts';
@@ -89,6 +90,11 @@ export async function reconcileRules(
   const existing = current.map(({ rule }) => rule);
   const planned = planSteps([...existing, ...nats], wanted, foreign);
   const forwarded = forwardedAfter(pass, nats, planned, addressOf);
+  const steps = [
+    ...revoked.map((rule): Step => ({ op: 'delete', id: rule.id, rule })),
+    ...planned.filter(({ op, rule }) => op !== 'create' || rule.kind !== 'nat'),
+  ];
+  if (pass.assumesNats && steps.length + forwarded.length > 0) throw new NatsUnverified();
   await noteForwarded(pass, forwarded);
 
   const isWhole = subnets.length === state.vpc.subnets.filter((subnet) => isRouted(subnet) && subnet.uuid).length;
@@ -100,10 +106,6 @@ export async function reconcileRules(
   const doubtEnds = ledger.now.watchUntil ?? 0;
   const wasInDoubt = doubtEnds > Date.now();
 
-  const steps = [
-    ...revoked.map((rule): Step => ({ op: 'delete', id: rule.id, rule })),
-    ...planned.filter(({ op, rule }) => op !== 'create' || rule.kind !== 'nat'),
-  ];
   const made: MarkableRule[] = [];
   const ours = new Set(existing.map(({ id }) => id));
   for (const part of inRuns(steps, { current: existing, foreign, sendingAnyProtocol: compiled.sendingAnyProtocol })) {

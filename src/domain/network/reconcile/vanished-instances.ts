@@ -22,11 +22,8 @@ async function uncounted(ctx: Context, vpc: Vpc | undefined, nics: [Interface, .
   return nics.filter((nic) => !living.has(vmOf(nic)));
 }
 
-/**
- * An interface whose VM or NIC is gone must not keep rules open. True if there was one.
- * While a request waits, VMs are counted first. The timer's passes read them all.
- */
-export async function dropVanished(ctx: Context, stored: StoredVpc, isRequested: boolean): Promise<boolean> {
+/** An interface whose VM or NIC is gone must not keep rules open. True if there was one. */
+export async function dropVanished(ctx: Context, stored: StoredVpc, countsFirst: boolean): Promise<boolean> {
   const attached = stored.interfaces.filter(({ attachment }) => attachment?.vmUuid !== undefined);
   const look = async (suspects: readonly Interface[]): Promise<Interface[]> => {
     const living = await listLiving(ctx, [...new Set(suspects.map(vmOf))]);
@@ -36,7 +33,7 @@ export async function dropVanished(ctx: Context, stored: StoredVpc, isRequested:
     );
   };
   const bySubnet = [...groupBy(attached, ({ subnetId }) => subnetId).values()];
-  const doubtful = isRequested ? await Promise.all(bySubnet.map((nics) => uncounted(ctx, stored.vpc, nics))) : bySubnet;
+  const doubtful = countsFirst ? await Promise.all(bySubnet.map((nics) => uncounted(ctx, stored.vpc, nics))) : bySubnet;
   const vanished = await look(await look(doubtful.flat()));
   if (vanished.length === 0) return false;
   await ctx.transact(async (tx) => {

@@ -19,6 +19,8 @@ export const SPARE_USE = 'spare-source-nat';
 /** An address that an instance was given at its start. */
 export const automaticUse = (vpcId: string, vmUuid: string): string => `${vpcId}/${vmUuid}`;
 
+export const useMark = (use: string): { key: string; value: string } => ({ key: USE_KEY, value: use });
+
 export const useOf = ({ tags }: PublicAddress): string | undefined => tags.find(({ key }) => key === USE_KEY)?.value;
 
 /** The instance that an address is marked for. */
@@ -39,8 +41,8 @@ export const withoutMarks = (tags: readonly CloudTag[]): CloudTag[] => tags.filt
 export async function markAddress({ cloud }: Context, row: PublicAddress, use: string): Promise<PublicAddress> {
   const target = { resourcetype: 'PublicIpAddress', resourceids: [row.id] };
   if (useOf(row) !== undefined) await cloud.call('deleteTags', { ...target, tags: [{ key: USE_KEY }] });
-  await cloud.call('createTags', { ...target, tags: [{ key: USE_KEY, value: use }] });
-  return { ...row, tags: [...withoutMarks(row.tags), { key: USE_KEY, value: use }] };
+  await cloud.call('createTags', { ...target, tags: [useMark(use)] });
+  return { ...row, tags: [...withoutMarks(row.tags), useMark(use)] };
 }
 
 /** A firewall, forwarding or egress rule is marked with the groups that it was compiled from. */
