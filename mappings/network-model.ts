@@ -173,6 +173,10 @@ export interface Group {
   uuid?: string;
   /** Changes that have yet to reach CloudStack's group. */
   unsent?: RuleChanges | undefined;
+  /** They are being sent, or were when a pass was cut short. */
+  isSending?: boolean | undefined;
+  /** A write that was cut short may land until then. */
+  watchUntil?: number | undefined;
   /** Differs after each write to CloudStack's group. */
   sentMark?: string | undefined;
   isDeleted?: boolean | undefined;

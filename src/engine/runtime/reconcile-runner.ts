@@ -104,6 +104,7 @@ export class ReconcileRunner {
     const before = parseStored(row.data, progressSchema).value ?? {};
     try {
       const caller = known?.accessKey === keys.accessKey ? known : await callers.resume(requester, before);
+      const begunAt = Date.now();
       const { outcome, againInMs } = await this.#options.withContext(caller, lease, (ctx) =>
         reconciler.reconcile(row.resource, ctx, {
           isInDoubt: row.outcome === 'failed' || Boolean(before.inDoubtUntil),
@@ -114,7 +115,7 @@ export class ReconcileRunner {
       // A write that an earlier pass got no reply to may yet land, and must not go unseen.
       const inDoubtUntil = row.outcome === 'failed' ? now + settings.lostReplyMs : (before.inDoubtUntil ?? 0);
       const pause = againInMs ?? (outcome === 'done' ? Infinity : LOOK_AGAIN_MS);
-      const nextAt = Math.min(now + pause, inDoubtUntil > now ? inDoubtUntil : Infinity);
+      const nextAt = Math.min(now + pause, inDoubtUntil > begunAt ? inDoubtUntil : Infinity);
       // A key that took the place of a refused one must outlast this process.
       const newKeys = caller.accessKey === keys.accessKey ? {} : { requester: storedRequester(caller) };
       const changes = { ...newKeys, outcome, data: toJson({ inDoubtUntil }), error: null, failed_at: null };

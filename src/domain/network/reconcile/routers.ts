@@ -67,7 +67,7 @@ async function listAddresses(ctx: Context, stored: StoredVpc, leaving: readonly 
 /** A quick pass counts where it can, instead of listing. */
 async function runPass(vpcId: string, ctx: Context, isQuick: boolean): Promise<Pass> {
   const isDefault = vpcId === defaultVpcIdOf(ctx.caller.owner);
-  if (isDefault) await sendUnsentRules(ctx, vpcId);
+  const againAt = isDefault ? await sendUnsentRules(ctx, vpcId) : Infinity;
   // The store goes first, so that each network and address which it names is among the rows.
   const [stored, leaving] = await readWanted(ctx, vpcId);
   if (stored.vpc?.isDeleted || (!stored.vpc && !isDefault)) return DONE;
@@ -88,7 +88,7 @@ async function runPass(vpcId: string, ctx: Context, isQuick: boolean): Promise<P
 
   const addresses = listed ?? (subnets.length > 0 ? await listOwnAddresses(ctx) : []);
   const nats = staticNatsOf(state.interfaces);
-  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, assumesNats, freeSample, againAt: Infinity };
+  const pass: RouterPass = { ctx, state, nats, rows, subnets, addresses, assumesNats, freeSample, againAt };
   await markClaimed(pass, leaving);
   await recogniseForwarded(pass);
   await followAddresses(pass, leaving);

@@ -82,6 +82,7 @@ export const groupSchema: z.ZodType<Group> = z.object({
   description: text,
   rules: z.array(z.object({ ...traffic, id: text, peer: z.union([plainPeer, listPeer]) })),
   unsent: z.object({ added: plainRulesSchema, removed: plainRulesSchema }).optional(),
+  watchUntil: z.number().optional(),
 });
 
 export const attachmentSchema = z.object({
