@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { fromJson } from '../../src/common/stored-json.ts';
 import { readEntry } from '../../src/engine/runtime/journal.ts';
-import { tagMove } from '../../src/engine/runtime/tag-writer.ts';
+import { tagMove } from '../../src/engine/runtime/tag-move.ts';
 import { catalogue } from '../../src/services/index.ts';
 import { toRow } from '../../src/store/records.ts';
 import { eventually, expectError, filters } from '../support/expect.ts';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readEntry } from '../../src/engine/runtime/journal.ts';
-import { tagMove } from '../../src/engine/runtime/tag-writer.ts';
+import { tagMove } from '../../src/engine/runtime/tag-move.ts';
 import { catalogue } from '../../src/services/index.ts';
 import { launch, zonesByKind } from '../support/instances.ts';
 import { makeGroup, makePublicSubnet, rowOf, tcp } from '../support/networks.ts';

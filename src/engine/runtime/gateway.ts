@@ -21,7 +21,7 @@ import { ReconcileRunner } from './reconcile-runner.ts';
 import { Replica } from './replica.ts';
 import type { RunnerOptions } from './runner-options.ts';
 import type { Runtime } from './runtime.ts';
-import { tagMove } from './tag-writer.ts';
+import { tagMove, tagWatch } from './tag-move.ts';
 import { Unit } from './unit.ts';
 import { WorkflowRunner } from './workflow-runner.ts';
 import { runWrite } from './writes.ts';
@@ -72,7 +72,11 @@ export function createGateway(options: GatewayOptions): Gateway {
     settings,
     replica,
     workflows: new WorkflowRunner(shared, [tagMove, ...options.workflows]),
-    reconcilers: new ReconcileRunner(shared, [accountTimer(store, options.reconcilers), ...options.reconcilers]),
+    reconcilers: new ReconcileRunner(shared, [
+      accountTimer(store, options.reconcilers),
+      tagWatch,
+      ...options.reconcilers,
+    ]),
   };
   const contexts = createContexts(runtime, log, options.observer);
   const { reportDamage } = contexts;

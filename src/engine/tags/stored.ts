@@ -13,11 +13,17 @@ export interface TagChange {
 export interface StoredTags {
   id: string;
   changes: TagChange[];
+  /** A write that was cut short may land until then, so the changes stay here even once they have moved. */
+  watch?: { until: number; uuid: string; cloudType: string } | undefined;
 }
 
 export const storedTags: RecordKind<StoredTags> = {
   name: 'tags',
-  schema: z.object({ id: z.string(), changes: z.array(z.object({ key: z.string(), value: z.string().nullable() })) }),
+  schema: z.object({
+    id: z.string(),
+    changes: z.array(z.object({ key: z.string(), value: z.string().nullable() })),
+    watch: z.object({ until: z.number(), uuid: z.string(), cloudType: z.string() }).optional(),
+  }),
   parent: ({ id }) => id.slice(0, id.lastIndexOf('-')),
 };
 
