@@ -82,7 +82,6 @@ export const changes = {
     prepare: prepareRuleChange,
   },
   'the life of a NAT gateway': {
-    // The first life has one more write, which marks the router's own address, and would shift the count.
     onlyThose: true,
     covers: ['associateIpAddress', 'updateVPC'],
     async prepare(rig, stack) {
@@ -108,21 +107,30 @@ export const changes = {
   },
 };
 
-/** Makes a change once for each of its writes, with `fault` at that write, and audits the cloud every time. */
+/**
+ * Makes a change once for each of its writes, with `fault` at that write, and audits the cloud every time.
+ * Writes that run side by side come in any order, so each is known by its command and its turn in that command.
+ */
 export async function faultEachWrite(rig, name, fault) {
   const { prepare, covers, onlyThose, isIsolated } = changes[name];
   const stacks = [await buildStack(rig, { isIsolated })];
   const isTarget = onlyThose ? (command) => covers.includes(command) : isWrite;
   const met = [];
-  for (let nth = 1; nth <= MAX_WRITES; nth++) {
+  const turnsOf = (command, commands) => commands.filter((each) => each === command).length;
+  while (met.length < MAX_WRITES) {
     const change = await prepare(rig, stacks[0], stacks);
     await rig.idle();
-    const trap = rig.proxy.on(isTarget, fault, nth);
+    const sent = [];
+    const trap = rig.proxy.on((command) => {
+      if (!isTarget(command)) return false;
+      sent.push(command);
+      return turnsOf(command, sent) > turnsOf(command, met);
+    }, fault);
     try {
       await change();
       await audit(rig, ...stacks);
     } catch (error) {
-      error.message = `write ${nth}, ${trap.sprungBy}: ${error.message}`;
+      error.message = `after ${sent.join(', ')}: ${error.message}`;
       throw error;
     }
     if (!trap.sprungBy) break;

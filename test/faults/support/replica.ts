@@ -12,9 +12,11 @@ export function createReplica(env, keys) {
   let child;
   let exited;
   let ready;
-  let isRetired = false;
+  /** What is to become of the process, once it has been told to end: `restart` or `stop`. */
+  let fate;
 
   function start() {
+    fate = undefined;
     child = spawn(process.execPath, [MAIN, 'serve', '--port', '0'], { env, stdio: ['ignore', 'ignore', 'pipe'] });
     exited = once(child, 'exit');
     return new Promise((resolve, reject) => {
@@ -35,6 +37,7 @@ export function createReplica(env, keys) {
     signal: (name) => child.kill(name),
     /** Gives the exit code. The next use starts the replica again. */
     async stop(signal) {
+      fate = 'stop';
       child?.kill(signal);
       const [code] = (await exited) ?? [];
       ready = undefined;
@@ -42,14 +45,13 @@ export function createReplica(env, keys) {
     },
     /** kill -9, under a supervisor that starts it again. */
     async crash() {
-      child.kill('SIGKILL');
-      ready = exited.then(() => (isRetired ? undefined : start()));
-      ready.catch(() => {});
+      if (fate === undefined) {
+        fate = 'restart';
+        child.kill('SIGKILL');
+        ready = exited.then(() => (fate === 'restart' ? start() : undefined));
+        ready.catch(() => {});
+      }
       await exited;
-    },
-    retire() {
-      isRetired = true;
-      return replica.stop('SIGKILL');
     },
   };
   return replica;

@@ -70,7 +70,7 @@ export async function startRig({ onTestFinished }, { replicas: count = 1, env, j
   });
   const store = await openTables(database.location);
   onTestFinished(async () => {
-    await Promise.all(replicas.map((replica) => replica.retire()));
+    await Promise.all(replicas.map((replica) => replica.stop('SIGKILL')));
     await Promise.all([store.close(), direct.close(), proxy.close(), relay?.close()]);
     await Promise.all([sandbox.close(), database.drop()]);
   });
