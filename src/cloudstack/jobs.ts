@@ -12,6 +12,8 @@ export interface JobWatcher {
 const RUNNING = 0;
 const SUCCEEDED = 1;
 const MIN_POLL_MS = 30;
+/** The pause grows quickly up to this, as most jobs end at once or take seconds. */
+const SETTLED_POLL_MS = 120;
 const MAX_POLL_MS = 3000;
 // Waiting a fixed share of a job's age backs off, yet bounds how late its end is noticed.
 const POLL_SHARE_OF_AGE = 1 / 8;
@@ -19,6 +21,9 @@ const POLL_SHARE_OF_AGE = 1 / 8;
 const MANY_JOBS = 4;
 const LISTING_POLL_MS = 200;
 const OUTAGE_PATIENCE_MS = 10_000;
+
+const pauseAt = (age: number): number =>
+  Math.min(Math.max(MIN_POLL_MS, Math.min(age / 2, SETTLED_POLL_MS), age * POLL_SHARE_OF_AGE), MAX_POLL_MS);
 
 function resultOf(command: string, job: Reply): unknown {
   const result = isObject(job.jobresult) ? job.jobresult : {};
@@ -53,8 +58,7 @@ export function createJobWatcher(read: (command: string, params: Params) => Prom
   async function watch(command: string, jobId: string, isNew: boolean): Promise<unknown> {
     const started = Date.now();
     let answered = started;
-    const pause = (): number =>
-      Math.min(Math.max((Date.now() - started) * POLL_SHARE_OF_AGE, MIN_POLL_MS), MAX_POLL_MS);
+    const pause = (): number => pauseAt(Date.now() - started);
     for (let ms = isNew ? pause() : 0; ; ms = pause()) {
       await sleep(ms);
       if (waits.size >= MANY_JOBS && (await (unfinished ??= listUnfinished())).has(jobId)) {

@@ -205,7 +205,7 @@ describe('a launch among security groups', () => {
 it('reserves an address without reading every free one', async () => {
   const watched = await startWatched();
   const calls = await watched.callsOf(() => makeAddress(watched));
-  expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([8]);
+  expect(calls.filter(({ state }) => state === 'Free').map(({ rows }) => rows)).toEqual([2]);
 });
 
 describe('a rule change in a VPC', () => {
@@ -242,6 +242,46 @@ describe('a rule change in a VPC', () => {
   });
 });
 
+describe('an instance that is launching', () => {
+  it('is described in one call, with the root disk that it keeps', async () => {
+    const watched = await startWatched({ jobMs: 1 });
+    const start = watched.sandbox.jobs.hang('startVirtualMachine');
+    const [{ InstanceId }] = (await watched.ec2.runInstances(await launchRequest(watched))).Instances;
+    await start.reached;
+    let pending;
+    const calls = await watched.callsOf(async () => (pending = await describeInstance(watched, InstanceId)));
+    expect(commandsOf(calls).filter((command) => command.startsWith('list'))).toEqual(['listVirtualMachines']);
+    start.release();
+    await untilQuiet(watched);
+    expect(pending.BlockDeviceMappings).toHaveLength(1);
+    expect((await describeInstance(watched, InstanceId)).BlockDeviceMappings).toEqual(pending.BlockDeviceMappings);
+  });
+
+  it('shows a volume that it was given before the gateway saw its start end', async () => {
+    const watched = await startWatched({ jobMs: 1 });
+    const { ec2, sandbox } = watched;
+    const start = sandbox.jobs.hang('startVirtualMachine');
+    const [{ InstanceId, Placement }] = (await ec2.runInstances(await launchRequest(watched))).Instances;
+    await start.reached;
+    const releasePoll = await new Promise((onHeld) => {
+      watched.hold = async ({ command }) => {
+        if (command !== 'queryAsyncJobResult') return;
+        watched.hold = never;
+        await new Promise(onHeld);
+      };
+    });
+    start.release();
+    await untilState(watched, InstanceId, 'running');
+    const { VolumeId } = await ec2.createVolume({ AvailabilityZone: Placement.AvailabilityZone, Size: 1 });
+    const stateOfVolume = async () => (await ec2.describeVolumes({ VolumeIds: [VolumeId] })).Volumes[0];
+    await eventually(async () => expect((await stateOfVolume()).State).toBe('available'));
+    await ec2.attachVolume({ InstanceId, VolumeId, Device: '/dev/sdf' });
+    await eventually(async () => expect((await stateOfVolume()).Attachments[0].State).toBe('attached'));
+    expect((await describeInstance(watched, InstanceId)).BlockDeviceMappings).toHaveLength(2);
+    releasePoll();
+  });
+});
+
 describe('a launch in a VPC', () => {
   it("reads neither its neighbours nor another VPC's networks, unless the subnet has a VM without a record", async () => {
     const watched = await startWatched({ jobMs: 1 });
@@ -256,17 +296,18 @@ describe('a launch in a VPC', () => {
       await untilQuiet(watched);
       let launched;
       const calls = await watched.callsOf(async () => ([launched] = await launchAll(watched, { SubnetId }, never)));
-      const mostRows = (name) => Math.max(...calls.filter(({ command }) => command === name).map(({ rows }) => rows));
+      const mostRows = (name) =>
+        Math.max(0, ...calls.filter(({ command }) => command === name).map(({ rows }) => rows));
       const rows = ['listVirtualMachines', 'listNetworks', 'listVPCs'].map(mostRows);
       const deploys = calls.filter(({ command }) => command === 'deployVirtualMachine').length;
       return { ip: launched.PrivateIpAddress, rows, deploys };
     }
-    expect(await launchOne()).toEqual({ ip: '10.0.1.8', rows: [1, 1, 1], deploys: 1 });
+    expect(await launchOne()).toEqual({ ip: '10.0.1.8', rows: [1, 1, 0], deploys: 1 });
 
     const { zoneid, templateid, serviceofferingid, nic } = await vmOf(watched, InstanceId);
     const placing = { zoneid, networkids: nic[0].networkid, ipaddress: '10.0.1.9' };
     await watched.cloud.call('deployVirtualMachine', { templateid, serviceofferingid, ...placing });
-    expect(await launchOne()).toEqual({ ip: '10.0.1.10', rows: [6, 1, 1], deploys: 1 });
+    expect(await launchOne()).toEqual({ ip: '10.0.1.10', rows: [6, 1, 0], deploys: 1 });
   });
 });
 

@@ -20,7 +20,7 @@ export {
   type DisksOf,
 } from './instance-disks/attached.ts';
 export { diskParameters, diskPlanSchema, planDisks, type DiskPlan } from './instance-disks/plan.ts';
-export { provisionDisks } from './instance-disks/provision.ts';
+export { provisionDisks, provisionedSchema } from './instance-disks/provision.ts';
 export { releaseDisks } from './instance-disks/release.ts';
 export { snapshotDeletion, startSnapshotDeletion } from './snapshots/delete.ts';
 export { findCompleted, snapshots, toSnapshot } from './snapshots/kind.ts';

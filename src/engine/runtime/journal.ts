@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { z } from 'zod';
 import type { Cloud } from '../../cloudstack/cloud.ts';
 import type { Params } from '../../cloudstack/commands/params.ts';
@@ -56,6 +57,8 @@ export class Journal<State extends object = object> implements Run<State> {
   readonly #rows: WorkflowRows;
   readonly #cloud: Cloud;
   readonly #lostReplyMs: number;
+  /** Steps may run side by side, and an older entry must not overtake a newer. */
+  readonly #inTurn = pLimit(1);
 
   constructor(row: JournalRow, entry: Entry<State>, options: JournalOptions) {
     this.id = row.id;
@@ -77,7 +80,8 @@ export class Journal<State extends object = object> implements Run<State> {
   }
 
   async write(changes: Partial<Pick<JournalRow, 'phase' | 'resource' | 'queue'>> = {}): Promise<void> {
-    if (!(await this.#rows.update(this.lease.holder, { ...changes, data: toJson(this.entry) }))) throw new LeaseLost();
+    const update = () => this.#rows.update(this.lease.holder, { ...changes, data: toJson(this.entry) });
+    if (!(await this.#inTurn(update))) throw new LeaseLost();
     Object.assign(this.row, changes);
   }
 

@@ -11,12 +11,13 @@ import {
   TRANSITIONS,
 } from '../../../../mappings/instance-states.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
+import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Query } from '../../../engine/resource.ts';
 import { workflowNamed, type InFlight } from '../../../engine/work.ts';
 import { hostNameOf } from '../../catalog/index.ts';
-import { loadInstanceDisks } from '../../storage/index.ts';
+import { loadInstanceDisks, provisionedSchema } from '../../storage/index.ts';
 import { listVms } from './listing.ts';
 import { loadPresenter } from './presenter.ts';
 import { endedInstances, instanceRecords, type EndedInstance } from './records.ts';
@@ -41,6 +42,11 @@ function launchedBy(launches: readonly InFlight<object>[]): (vm: VirtualMachine)
   const marks = new Set(launches.flatMap(({ resource }) => [resource, hostNameOf(resource)]));
   return (vm) => marks.size > 0 && (marks.has(idFromUuid('i', vm.id)) || marks.has(vm.name));
 }
+
+const soleDisksOf = (inFlight: readonly InFlight<object>[]): CloudVolume[] =>
+  inFlight.flatMap(
+    ({ phase, state }) => (phase === 'accepted' && provisionedSchema.safeParse(state).data?.soleDisk) || [],
+  );
 
 /** A protected instance stays pending a little longer, as its protection is set after the start. */
 const stateOf = (
@@ -70,7 +76,7 @@ export async function fetchInstances(ctx: Context, query: Query): Promise<Instan
   const listing = await listVms(ctx, query, changing);
   const [rows, disksOf, records] = await Promise.all([
     listing.rows,
-    loadInstanceDisks(ctx, listing.uuids ?? listing.rows),
+    loadInstanceDisks(ctx, listing.uuids ?? listing.rows, soleDisksOf(inFlight)),
     query.ids
       ? named
       : readRecords(

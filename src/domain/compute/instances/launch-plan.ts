@@ -20,7 +20,7 @@ import { acceptWeaker, checkParameters } from '../../../engine/honoured.ts';
 import { findNamed } from '../../../engine/resource.ts';
 import { checkTagSpecifications, tagsFor } from '../../../engine/tags/validate.ts';
 import { acceptType, checkArchitecture, loadTypeCatalog, requireType } from '../../catalog/index.ts';
-import { loadTopology, networkParameters, planNetwork, soleSubnetIdOf, type NetworkPlan } from '../../network/index.ts';
+import { loadLaunchSite, networkParameters, planNetwork, type NetworkPlan } from '../../network/index.ts';
 import { diskParameters, findLaunchImage, planDisks, type DiskPlan } from '../../storage/index.ts';
 import { keyPairs } from '../key-pairs/kind.ts';
 import { findPlacementGroup } from '../placement-groups/kind.ts';
@@ -86,17 +86,17 @@ export async function planLaunch(
   checkParameters(ctx, options, launchParameters);
   checkTagSpecifications(TagSpecifications, TAGGED_AT_LAUNCH);
   const userdata = toUserData(request.UserData);
-  const [image, catalog, zone, [key], group, topology] = await Promise.all([
+  const [image, catalog, zone, [key], group, site] = await Promise.all([
     findLaunchImage(ctx, required(request.ImageId, 'ImageId')),
     loadTypeCatalog(ctx),
     zoneAskedFor(ctx, request),
     findNamed(ctx, keyPairs, request.KeyName ? [request.KeyName] : []),
     findPlacementGroup(ctx, request.Placement),
-    loadTopology(ctx, soleSubnetIdOf(request)),
+    loadLaunchSite(ctx, request),
   ]);
   const typeName = request.InstanceType || DEFAULT_TYPE;
   requireType(catalog, typeName);
-  const network = await planNetwork(ctx, request, { topology, zone, imageZones: image.zoneIds, count });
+  const network = await planNetwork(ctx, request, { ...site, zone, imageZones: image.zoneIds, count });
   const type = requireType(catalog, typeName, network.zone.cloud.id);
   const disks = await planDisks(ctx, image, request, network.zone, type.offering);
   checkRootSize(type, disks);

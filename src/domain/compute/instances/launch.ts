@@ -5,12 +5,13 @@ import { TRANSITIONS } from '../../../../mappings/instance-states.ts';
 import { isReservedKey } from '../../../../mappings/tags.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
 import { isTransient } from '../../../cloudstack/error.ts';
+import { sideBySide } from '../../../common/side-by-side.ts';
 import type { Context } from '../../../engine/context.ts';
 import type { Run } from '../../../engine/work.ts';
 import type { Workflow } from '../../../engine/workers.ts';
 import { ensureRunning, hostNameOf, idleVm, readVm } from '../../catalog/index.ts';
 import { bindInterfaces, connectInstance, releaseNetwork } from '../../network/index.ts';
-import { diskPlanSchema, provisionDisks } from '../../storage/index.ts';
+import { diskPlanSchema, provisionDisks, provisionedSchema } from '../../storage/index.ts';
 import { dropInheritedSecrets } from './guest-secrets.ts';
 import { mayHaveRun } from './history.ts';
 import { handOverProtection } from './protection.ts';
@@ -19,7 +20,7 @@ import { cancelEnding, destroyVm, endInstance } from './teardown.ts';
 
 const deployedSchema = z.object({ id: z.string(), jobid: z.string().optional() });
 
-const launchSchema = z.object({
+const launchSchema = provisionedSchema.extend({
   disks: diskPlanSchema,
   isProtected: z.boolean(),
   hasKey: z.boolean().optional(),
@@ -67,6 +68,14 @@ async function keepVm(run: Run<LaunchState>, ctx: Context, uuid: string): Promis
   if ((await readVm(ctx, uuid))?.state === 'Running') await connectInstance(ctx, uuid);
 }
 
+async function prepareVm(run: Run<LaunchState>, ctx: Context, deployed: DeployedVm): Promise<void> {
+  await run.step('deployed', async () => {
+    const vm = await awaitDeploy(ctx, deployed);
+    if (vm) await dropInheritedSecrets(ctx, vm, run.state.hasKey ?? true);
+  });
+  await run.step('provisioned', () => provisionDisks(run, ctx, run.state.disks, deployed.id));
+}
+
 /** The VM is deployed stopped, so that it first runs with all its disks and behind its rules. */
 export const launching: Workflow<LaunchState> = {
   name: TRANSITIONS.launch,
@@ -77,12 +86,10 @@ export const launching: Workflow<LaunchState> = {
     if (run.isResumed && (await hasStarted(ctx, uuid))) {
       if ((await readVm(ctx, uuid))?.state === 'Running') await run.step('connected', () => connectInstance(ctx, uuid));
     } else {
-      await run.step('deployed', async () => {
-        const vm = await awaitDeploy(ctx, deployed);
-        if (vm) await dropInheritedSecrets(ctx, vm, run.state.hasKey ?? true);
-      });
-      await run.step('provisioned', () => provisionDisks(run, ctx, run.state.disks, uuid));
-      await run.step('connected', () => connectInstance(ctx, uuid));
+      await sideBySide(
+        prepareVm(run, ctx, deployed),
+        run.step('connected', () => connectInstance(ctx, uuid)),
+      );
       await run.save({ isStarting: true });
       await ensureRunning(ctx, uuid);
     }

@@ -27,7 +27,8 @@ export type AddressClaim = z.infer<typeof claimSchema>;
 
 const SETTLED_KEPT_MS = 10 * 60_000;
 const RESERVE_ATTEMPTS = 5;
-const FREE_SAMPLE = 8;
+const FIRST_SAMPLE = 2;
+const SECOND_SAMPLE = 16;
 
 /** A public address that is being acquired. CloudStack lets an account reserve one twice, so it is claimed first. */
 export const addressClaims: RecordKind<AddressClaim> = {
@@ -66,7 +67,7 @@ const poolOf = (zoneid: string, ipaddress?: string): Params => ({
 
 /** The first few of a zone's free addresses. */
 export const sampleFreeAddresses = (ctx: Context, zoneid: string, ip?: string): Promise<PublicAddress[]> =>
-  ctx.cloud.listFirst('listPublicIpAddresses', FREE_SAMPLE, poolOf(zoneid, ip));
+  ctx.cloud.listFirst('listPublicIpAddresses', FIRST_SAMPLE, poolOf(zoneid, ip));
 
 /**
  * A zone may have thousands, which CloudStack renders slowly. All are read only if the first few lead nowhere.
@@ -80,6 +81,8 @@ async function* freeAddresses(ctx: Context, { zoneid, ip, sample }: Pool): Async
   const first = sample ?? (await sampleFreeAddresses(ctx, zoneid, ip));
   if (first.length === 0) return;
   yield* await unclaimed(first.filter(({ tags }) => tags.length === 0));
+  const more = await ctx.cloud.listFirst('listPublicIpAddresses', SECOND_SAMPLE, poolOf(zoneid, ip));
+  yield* await unclaimed(more.filter(({ tags }) => tags.length === 0));
   const all = await ctx.cloud.list('listPublicIpAddresses', poolOf(zoneid, ip));
   yield* await unclaimed(all.filter(({ tags }) => tags.length === 0));
   yield* await unclaimed(all.filter((row) => row.tags.length > 0 && useOf(row) === undefined));

@@ -38,13 +38,16 @@ export function refuseIfBoundElsewhere(row: PublicAddress, router: Router): void
   );
 }
 
+export const hasSourceNat = (router: Router, rows: readonly PublicAddress[]): boolean =>
+  rows.some((row) => row.issourcenat && isOnRouter(row, router));
+
 /** The first address that a router gets becomes its source NAT. So it must have one before it gets a user's. True if it had none. */
 export async function ensureSourceNat(
   { cloud }: Context,
   router: Router,
   rows: readonly PublicAddress[],
 ): Promise<boolean> {
-  if (rows.some((row) => row.issourcenat && isOnRouter(row, router))) return false;
+  if (hasSourceNat(router, rows)) return false;
   await cloud.call('associateIpAddress', router);
   return true;
 }

@@ -16,9 +16,10 @@ import { interfaces } from '../interfaces/interfaces.ts';
 import { addressesInUse, wantedAddresses } from '../interfaces/private-addresses.ts';
 import { unrecordedAddresses } from '../interfaces/used-addresses.ts';
 import { refuseWhileBlocked } from '../state/public-access.ts';
-import { subnetIn, type NetworkRows, type Topology } from '../state/topology.ts';
+import { subnetIn, type NetworkRows } from '../state/topology.ts';
 import { checkPublicAddress, subnets } from '../vpcs/subnets.ts';
 import { specsOf, type InterfaceSpec, type NetworkRequest } from './launch-request.ts';
+import type { LaunchSite } from './launch-site.ts';
 
 export interface PlannedInterface {
   subnet: Subnet;
@@ -44,8 +45,7 @@ export interface NetworkPlan {
   rows: NetworkRows;
 }
 
-interface Where {
-  topology: Topology;
+interface Where extends LaunchSite {
   zone?: Zone | undefined;
   imageZones: readonly string[];
   count: number;
@@ -165,7 +165,7 @@ export async function planNetwork(ctx: Context, request: NetworkRequest, where: 
       description: spec.Description ?? '',
       groups: await chooseGroups(ctx, available, spec.Groups ?? [], request.SecurityGroups ?? []),
       wantsPublicIp,
-      inUse: await (picksOne ? unrecordedAddresses(ctx, vpc.id, subnet) : addressesInUse(ctx, subnet)),
+      inUse: await (picksOne ? unrecordedAddresses(ctx, vpc.id, subnet, where.vmCount) : addressesInUse(ctx, subnet)),
     };
   }
 

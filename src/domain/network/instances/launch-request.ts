@@ -76,9 +76,3 @@ export function specsOf(request: NetworkRequest): InterfaceSpec[] {
   }
   return specs;
 }
-
-/** The subnet of a launch that names just one. */
-export function soleSubnetIdOf({ SubnetId, NetworkInterfaces = [] }: NetworkRequest): string | undefined {
-  const [first, ...others] = NetworkInterfaces;
-  return others.length > 0 || first?.NetworkInterfaceId ? undefined : (first?.SubnetId ?? SubnetId);
-}

@@ -16,6 +16,10 @@ const COUNTS_AT_ONCE = 4;
 export const countVms = ({ cloud }: Context, networkid?: string): Promise<number> =>
   cloud.count('listVirtualMachines', { details: 'min', state: 'Present', networkid });
 
+/** Nothing if the subnet has no network. */
+export const countVmsOn = async (ctx: Context, { uuid }: Subnet): Promise<number | undefined> =>
+  uuid === undefined ? undefined : countVms(ctx, uuid).catch((error: unknown) => noRowsIfUnknown(error).length);
+
 const addressesOf = (nics: readonly Interface[]): number => nics.reduce((sum, nic) => sum + nic.addresses.length, 0);
 
 const isOnVm = ({ attachment }: Interface): boolean =>
@@ -25,12 +29,17 @@ const isOnVm = ({ attachment }: Interface): boolean =>
  * What a launch must avoid when it picks an address, beside the records. If the subnet has as many VMs as the records
  * say, that is taken to be nothing: CloudStack refuses an address that is in use after all, and another is tried.
  */
-export async function unrecordedAddresses(ctx: Context, vpcId: string, subnet: Subnet): Promise<string[]> {
+export async function unrecordedAddresses(
+  ctx: Context,
+  vpcId: string,
+  subnet: Subnet,
+  vmCount?: number,
+): Promise<string[]> {
   if (!isRouted(subnet) || subnet.uuid === undefined) return [];
   const routed = await ctx.records.listFrozen(interfaceRecords, { parents: [vpcId] });
   const recorded = routed.filter((nic) => nic.subnetId === subnet.id && isOnVm(nic)).length;
-  const isCounted = recorded > 1 && (await countVms(ctx, subnet.uuid).catch(noRowsIfUnknown)) === recorded;
-  return isCounted ? [] : addressesInUse(ctx, subnet);
+  const counted = vmCount ?? (recorded > 1 ? await countVmsOn(ctx, subnet) : undefined);
+  return counted === recorded ? [] : addressesInUse(ctx, subnet);
 }
 
 /** From the row of every VM on these subnets. */

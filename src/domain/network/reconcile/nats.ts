@@ -1,19 +1,22 @@
 import type { Interface, PublicMapping, Subnet } from '../../../../mappings/network-model.ts';
 import type { PublicAddress } from '../../../cloudstack/commands/network.ts';
+import { sideBySide } from '../../../common/side-by-side.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../addresses/address-pool.ts';
 import {
   bindAddress,
   ensureSourceNat,
+  hasSourceNat,
   listOwnAddresses,
   releaseAddress,
   routerOf,
+  type Router,
 } from '../addresses/public-addresses.ts';
 import { findGone } from '../interfaces/vanished.ts';
 import { hasAddressFirewall } from '../state/intent.ts';
 import { automaticHolderOf, automaticUse, isMarkedAutomatic, markAddress, useOf } from '../state/marks.ts';
 import { interfaceRecords, unmappingIdOf, unmappings, type Unmapping } from '../state/records.ts';
-import { noteRefusal } from '../state/refusals.ts';
+import { isFinalRefusal, noteRefusal } from '../state/refusals.ts';
 import { isInPlace, type WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
 import { isBooting, lookAgainAt, relistAddresses, setMappings, unlessRefused, type RouterPass } from './pass.ts';
@@ -76,7 +79,19 @@ export async function unmap(pass: RouterPass, leaving: readonly Unmapping[]): Pr
   return waiting.map(({ id }) => id);
 }
 
-async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): Promise<void> {
+/** Binds a new address while it is being marked. Where that takes more, or is refused, `provideAddresses` sees to it. */
+async function tryToBind(pass: RouterPass, row: PublicAddress, router: Router): Promise<Partial<PublicAddress>> {
+  if (!hasSourceNat(router, pass.addresses)) return {};
+  try {
+    await bindAddress(pass.ctx, row, router);
+    return { ...('vpcid' in router ? router : { associatednetworkid: router.networkid }), state: 'Allocated' };
+  } catch (error) {
+    if (!isFinalRefusal(error)) throw error;
+    return {};
+  }
+}
+
+async function acquire(pass: RouterPass, nic: Interface, subnet: Subnet): Promise<void> {
   const { ctx } = pass;
   const vmUuid = nic.attachment?.vmUuid ?? '';
   const use = automaticUse(nic.vpcId, vmUuid);
@@ -85,8 +100,10 @@ async function acquire(pass: RouterPass, nic: Interface, { zoneUuid }: Subnet): 
   if (!row) {
     const sample = pass.freeSample;
     pass.freeSample = undefined;
-    row = await reserveAddress(ctx, { zoneid: zoneUuid, sample, claim: { operationId: nic.vpcId, use } });
-    pass.addresses = [...pass.addresses, await markAddress(ctx, row, use)];
+    row = await reserveAddress(ctx, { zoneid: subnet.zoneUuid, sample, claim: { operationId: nic.vpcId, use } });
+    const router = routerOf(pass.state.vpc, subnet);
+    const [marked, bound] = await sideBySide(markAddress(ctx, row, use), tryToBind(pass, row, router));
+    pass.addresses = [...pass.addresses, { ...marked, ...bound }];
   }
   const mapping = { uuid: row.id, ip: row.ipaddress, isPending: true };
   const isTaken = await ctx.transact(async (tx) => {

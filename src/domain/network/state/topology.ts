@@ -109,12 +109,18 @@ function withForeignTiers(vpc: Vpc, networks: Network[], zones: Zones): Vpc {
   return { ...vpc, subnets: [...own, ...foreign] };
 }
 
+/** A VPC that has tiers exists, and what is needed of its row never changes. So that row may be an old one. */
+async function listOneVpc({ cloud }: Context, vpcid: string): Promise<[readonly CloudNetwork[], readonly CloudVpc[]]> {
+  const tiers = await cloud.list('listNetworks', { vpcid }).catch(noRowsIfUnknown);
+  const vpcs = tiers.length > 0 ? cloud.catalog('listVPCs', { id: vpcid }) : cloud.list('listVPCs', { id: vpcid });
+  return [tiers, await vpcs.catch(noRowsIfUnknown)];
+}
+
 /** All of the account's, or only one CloudStack VPC and its tiers. */
 export async function listNetworkRows(ctx: Context, vpcid?: string): Promise<NetworkRows> {
-  const [zones, networks, vpcs] = await Promise.all([
+  const [zones, [networks, vpcs]] = await Promise.all([
     ctx.zones(),
-    ctx.cloud.list('listNetworks', vpcid ? { vpcid } : {}).catch(noRowsIfUnknown),
-    ctx.cloud.list('listVPCs', vpcid ? { id: vpcid } : {}).catch(noRowsIfUnknown),
+    vpcid ? listOneVpc(ctx, vpcid) : Promise.all([ctx.cloud.list('listNetworks'), ctx.cloud.list('listVPCs')]),
   ]);
   return {
     zones,
@@ -162,12 +168,10 @@ export function arrangeTopology(owner: string, stored: readonly Vpc[], rows: Net
   return { ...rows, withdrawnSubnets, vpcs: [standard, ...withTiers, ...lone].filter(({ isDeleted }) => !isDeleted) };
 }
 
-/** With the id of a subnet in a VPC of the gateway's, only that VPC is sure to be whole. */
-export async function loadTopology(ctx: Context, subnetId?: string): Promise<Topology> {
+export async function loadTopology(ctx: Context): Promise<Topology> {
   // The store goes first, because a network is recorded only after it has been made.
   const stored = await ctx.records.list(vpcRecords);
-  const only = stored.find(({ subnets }) => subnets.some(({ id }) => id === subnetId));
-  return arrangeTopology(ctx.caller.owner, stored, await listNetworkRows(ctx, only?.cloud?.uuid));
+  return arrangeTopology(ctx.caller.owner, stored, await listNetworkRows(ctx));
 }
 
 export function vpcIn({ vpcs }: Pick<Topology, 'vpcs'>, id: string): Vpc {

@@ -2,19 +2,13 @@ import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { isBusy, isDeleted } from '../../../../mappings/volumes.ts';
 import type { Params } from '../../../cloudstack/commands/params.ts';
 import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
-import { isRefusal, isUnknownId } from '../../../cloudstack/error.ts';
+import { isRefusal, noRowsIfUnknown } from '../../../cloudstack/error.ts';
 import type { Context } from '../../../engine/context.ts';
 import { mayHaveHappened } from './events.ts';
 import { madeOf, stillBusy, type Made } from './jobs.ts';
 
-export async function listVolumesOf(ctx: Context, vmUuid: string): Promise<readonly CloudVolume[]> {
-  try {
-    return await ctx.cloud.list('listVolumes', { virtualmachineid: vmUuid });
-  } catch (error) {
-    if (isUnknownId(error)) return [];
-    throw error;
-  }
-}
+export const listVolumesOf = (ctx: Context, vmUuid: string): Promise<readonly CloudVolume[]> =>
+  ctx.cloud.list('listVolumes', { virtualmachineid: vmUuid }).catch(noRowsIfUnknown);
 
 export const findVolumeNamed = async (ctx: Context, name: string): Promise<Made | undefined> =>
   madeOf((await ctx.cloud.list('listVolumes', { name }))[0]);

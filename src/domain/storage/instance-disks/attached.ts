@@ -4,6 +4,7 @@ import { Ec2Error, required, unsupported } from '../../../../mappings/errors/ec2
 import { groupBy } from '../../../../mappings/group-by.ts';
 import { isShown, toInstanceMapping } from '../../../../mappings/volumes.ts';
 import type { VirtualMachine } from '../../../cloudstack/commands/compute.ts';
+import type { CloudVolume } from '../../../cloudstack/commands/storage.ts';
 import { mapInTurns } from '../../../common/turns.ts';
 import type { Context } from '../../../engine/context.ts';
 import { canonicalId } from '../../../engine/resource.ts';
@@ -20,14 +21,29 @@ type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: stri
 /** Some by UUID, or the listing of all. */
 type Vms = readonly string[] | Promise<readonly VirtualMachine[]>;
 
+/** An instance can be given a volume as soon as it runs, which may be before its launch has ended. */
+async function stillSole(ctx: Context, disks: readonly CloudVolume[]): Promise<CloudVolume[]> {
+  if (disks.length === 0) return [];
+  const records = await ctx.records.list(volumeRecords, {
+    holders: disks.flatMap((row) => row.virtualmachineid ?? []),
+  });
+  const byVm = groupBy(records, ({ attachment }) => attachment?.vmUuid ?? '');
+  return disks.filter(({ virtualmachineid = '' }) => byVm.get(virtualmachineid)?.length === 1);
+}
+
 /** By VM, the root disk first. */
-async function loadAttached(ctx: Context, vms: Vms): Promise<Map<string, Attached[]>> {
+async function loadAttached(
+  ctx: Context,
+  vms: Vms,
+  soleDisks: readonly CloudVolume[] = [],
+): Promise<Map<string, Attached[]>> {
   const vmUuids = vms instanceof Promise ? undefined : vms;
   if (vmUuids?.length === 0) return new Map();
   const pending = await loadPendingChanges(ctx);
+  const known = await stillSole(ctx, soleDisks);
   const [records, listed] = await Promise.all([
     ctx.records.list(volumeRecords, { holders: vmUuids }),
-    vms instanceof Promise ? listAllDisks(ctx, vms) : listDisksOf(ctx, vms),
+    vms instanceof Promise ? listAllDisks(ctx, vms) : listDisksOf(ctx, vms, known),
   ]);
   const recordOf = new Map(records.map((record) => [record.uuid, record]));
   const rows = new Map(listed.filter(isShown).map((row) => [row.id, row]));
@@ -43,8 +59,9 @@ async function loadAttached(ctx: Context, vms: Vms): Promise<Map<string, Attache
   return groupBy(attached, ({ attachment }) => attachment.vmUuid);
 }
 
-export async function loadInstanceDisks(ctx: Context, vms: Vms): Promise<DisksOf> {
-  const byVm = await loadAttached(ctx, vms);
+/** CloudStack need not be asked about the VMs of `soleDisks`. */
+export async function loadInstanceDisks(ctx: Context, vms: Vms, soleDisks?: readonly CloudVolume[]): Promise<DisksOf> {
+  const byVm = await loadAttached(ctx, vms, soleDisks);
   return (vmUuid) =>
     (byVm.get(vmUuid) ?? []).map(({ uuid, view }) => {
       ctx.uuids.remember(volumeIdOf(uuid), uuid);

@@ -55,8 +55,14 @@ const listDataDisks = ({ cloud }: Context): Promise<readonly CloudVolume[]> =>
   cloud.list('listVolumes', { type: 'DATADISK' });
 
 /** The volumes of these VMs, and perhaps others. */
-export async function listDisksOf(ctx: Context, vmUuids: readonly string[]): Promise<readonly CloudVolume[]> {
-  if (vmUuids.length <= FEW_VMS) return listOneByOne(ctx, vmUuids);
+export async function listDisksOf(
+  ctx: Context,
+  vmUuids: readonly string[],
+  soleDisks: readonly CloudVolume[] = [],
+): Promise<readonly CloudVolume[]> {
+  const given = rootsIn(soleDisks);
+  const others = vmUuids.filter((uuid) => !given.has(uuid));
+  if (others.length <= FEW_VMS) return [...given.values(), ...(await listOneByOne(ctx, others))];
   const known = knownRoots.get(ctx.caller.owner);
   if (!known) return ctx.cloud.list('listVolumes');
   return (await Promise.all([listRoots(ctx, vmUuids, known), listDataDisks(ctx)])).flat();
