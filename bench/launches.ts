@@ -110,7 +110,7 @@ async function inNewVpc<T>(account: Account, work: (launch: Launch, twin: Twin) 
   return result;
 }
 
-/** It makes the gateway's writes in the gateway's order, and reads only what it cannot do without. */
+/** It makes the gateway's writes one after another, and reads only what it cannot do without. */
 const byScript =
   (account: Account, { deploy, networkid, vpcid }: Twin): Launch =>
   async () => {
