@@ -12,7 +12,7 @@ import type { Change, Transaction } from '../../../engine/transaction.ts';
 import { volumes } from '../volumes/kind.ts';
 import { listAllDisks, listDisksOf } from '../volumes/listing.ts';
 import { currentAttachment, loadPendingChanges, volumeRuns, type StoreReader } from '../volumes/pending.ts';
-import { findVolumeId, updateVolume, volumeIdOf, volumeRecords } from '../volumes/records.ts';
+import { findVolumeId, updateVolume, volumeIdOf, volumeRecords, type VolumeRecord } from '../volumes/records.ts';
 
 export type DisksOf = (vmUuid: string) => InstanceBlockDeviceMapping[];
 
@@ -22,12 +22,9 @@ type Attached = NonNullable<ReturnType<typeof currentAttachment>> & { uuid: stri
 type Vms = readonly string[] | Promise<readonly VirtualMachine[]>;
 
 /** An instance can be given a volume as soon as it runs, which may be before its launch has ended. */
-async function stillSole(ctx: Context, disks: readonly CloudVolume[]): Promise<CloudVolume[]> {
+async function stillSole(disks: readonly CloudVolume[], recorded: Promise<VolumeRecord[]>): Promise<CloudVolume[]> {
   if (disks.length === 0) return [];
-  const records = await ctx.records.list(volumeRecords, {
-    holders: disks.flatMap((row) => row.virtualmachineid ?? []),
-  });
-  const byVm = groupBy(records, ({ attachment }) => attachment?.vmUuid ?? '');
+  const byVm = groupBy(await recorded, ({ attachment }) => attachment?.vmUuid ?? '');
   return disks.filter(({ virtualmachineid = '' }) => byVm.get(virtualmachineid)?.length === 1);
 }
 
@@ -40,10 +37,10 @@ async function loadAttached(
   const vmUuids = vms instanceof Promise ? undefined : vms;
   if (vmUuids?.length === 0) return new Map();
   const pending = await loadPendingChanges(ctx);
-  const known = await stillSole(ctx, soleDisks);
+  const recorded = ctx.records.list(volumeRecords, { holders: vmUuids });
   const [records, listed] = await Promise.all([
-    ctx.records.list(volumeRecords, { holders: vmUuids }),
-    vms instanceof Promise ? listAllDisks(ctx, vms) : listDisksOf(ctx, vms, known),
+    recorded,
+    vms instanceof Promise ? listAllDisks(ctx, vms) : listDisksOf(ctx, vms, await stillSole(soleDisks, recorded)),
   ]);
   const recordOf = new Map(records.map((record) => [record.uuid, record]));
   const rows = new Map(listed.filter(isShown).map((row) => [row.id, row]));
