@@ -10,6 +10,12 @@ const SDKS = ['sts', 'iam', 'ssm', 'auto-scaling', 'ec2'].map((name) => `node_mo
 const modelIn = (folder, service) => `${folder}/${service}.generated.json`;
 const options = { cwd: root, stdio: ['ignore', process.stderr, process.stderr] };
 
+/** Each is hundreds of ES modules. Other libraries stay outside the build, so that an update needs no new one. */
+export const BUNDLED_LIBRARIES = ['kysely', 'zod'];
+
+export const dependencies = () =>
+  Object.keys(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).dependencies);
+
 const runNode = (...args) => execFileSync(process.execPath, args, options);
 
 function lastChange(path) {
@@ -22,10 +28,9 @@ const isStale = (product, sources) => sources.some((source) => lastChange(source
 
 export function install() {
   const isInstalled = (name) => existsSync(join(root, 'node_modules', name));
-  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   if (!isInstalled('.package-lock.json')) execSync('npm ci --include=dev --no-audit --no-fund', options);
   // A pull can bring a new dependency.
-  else if (!Object.keys(dependencies).every(isInstalled)) execSync('npm install --include=dev --no-save', options);
+  else if (!dependencies().every(isInstalled)) execSync('npm install --include=dev --no-save', options);
 }
 
 export function model() {
@@ -41,7 +46,9 @@ export function model() {
 
 export function build() {
   model();
-  if (!isStale(modelIn('dist', SERVICES.at(-1)), ['src', 'mappings', 'tsconfig.json', 'scripts/bundle.js'])) return;
+  const libraries = BUNDLED_LIBRARIES.map((name) => `node_modules/${name}/package.json`);
+  const sources = ['src', 'mappings', 'tsconfig.json', 'scripts/bundle.js', ...libraries];
+  if (!isStale(modelIn('dist', SERVICES.at(-1)), sources)) return;
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   runNode('scripts/bundle.js');
   // Copied last, so that the time of the last one marks a finished build.
