@@ -276,9 +276,11 @@ describe('an instance that is launching', () => {
     const stateOfVolume = async () => (await ec2.describeVolumes({ VolumeIds: [VolumeId] })).Volumes[0];
     await eventually(async () => expect((await stateOfVolume()).State).toBe('available'));
     await ec2.attachVolume({ InstanceId, VolumeId, Device: '/dev/sdf' });
-    await eventually(async () => expect((await stateOfVolume()).Attachments[0].State).toBe('attached'));
-    expect((await describeInstance(watched, InstanceId)).BlockDeviceMappings).toHaveLength(2);
+    const statuses = async () =>
+      (await describeInstance(watched, InstanceId)).BlockDeviceMappings.map(({ Ebs }) => Ebs.Status);
+    expect(await statuses()).toEqual(['attached', 'attaching']);
     releasePoll();
+    await eventually(async () => expect(await statuses()).toEqual(['attached', 'attached']));
   });
 });
 
@@ -310,6 +312,27 @@ describe('a launch in a VPC', () => {
     expect(await launchOne()).toEqual({ ip: '10.0.1.10', rows: [6, 1, 0], deploys: 1 });
   });
 });
+
+it.each(['basic', 'advanced'])(
+  'a launch in the default VPC in the %s zone reads no other VPC',
+  async (AvailabilityZone) => {
+    const watched = await startWatched({ jobMs: 1 });
+    async function rowsOfLaunch() {
+      await untilQuiet(watched);
+      const calls = await watched.callsOf(() => launchAll(watched, { Placement: { AvailabilityZone } }, never));
+      return Math.max(...calls.filter(({ command }) => /^list(Networks|VPCs)$/.test(command)).map(({ rows }) => rows));
+    }
+    await rowsOfLaunch();
+    const alone = await rowsOfLaunch();
+    const VpcId = await makeVpc(watched, '10.0.0.0/16', never);
+    await launchAll(
+      watched,
+      { SubnetId: await makeSubnet(watched, { VpcId, CidrBlock: '10.0.1.0/24' }, never) },
+      never,
+    );
+    expect(await rowsOfLaunch()).toBe(alone);
+  },
+);
 
 describe('a launch with a public address', () => {
   async function publicSubnet() {

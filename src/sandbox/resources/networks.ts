@@ -122,7 +122,7 @@ export const networkCommands: Commands = {
       ...BY_NAME,
       zoneid: (network) => network.zone,
       vpcid: (network) => network.vpc,
-      forvpc: (network) => network.offering.forVpc,
+      forvpc: (network) => network.vpc !== undefined,
       type: (network) => network.offering.guestType,
       acltype: (network) => (isShared(network) ? 'Domain' : 'Account'),
       traffictype: () => 'Guest',

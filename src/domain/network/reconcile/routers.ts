@@ -74,7 +74,7 @@ async function runPass(vpcId: string, ctx: Context, isQuick: boolean): Promise<P
   const cloudVpc = stored.vpc?.cloud;
   const needsAddress = stored.interfaces.some(awaitsAddress);
   const [rows, hasDropped, { addresses: listed, assumesNats }, freeSample] = await Promise.all([
-    listNetworkRows(ctx, cloudVpc?.uuid).then((networkRows) => readVpcRows(ctx, vpcId, networkRows)),
+    listNetworkRows(ctx, { id: vpcId, cloud: cloudVpc }).then((networkRows) => readVpcRows(ctx, vpcId, networkRows)),
     dropVanished(ctx, stored, isQuick),
     listAddresses(ctx, stored, leaving, isQuick && needsAddress),
     // A refusal is for the step that needs the address to meet and report.
@@ -116,13 +116,14 @@ export const routersReconciler: Reconciler = {
     }),
   async watchedKeys(ctx) {
     const defaultId = defaultVpcIdOf(ctx.caller.owner);
-    const created = (await ctx.records.list(vpcRecords)).filter(
-      ({ origin, cloud, isDeleted }) => origin === 'created' && cloud && !isDeleted,
-    );
-    // The default VPC needs no record to have a network of ours.
-    const hasDefaultRouter = (await ctx.cloud.catalog('listNetworks')).some(
-      ({ name, zoneid }) => name === derivedId('subnet', defaultId, zoneid),
-    );
+    const stored = await ctx.records.list(vpcRecords);
+    const created = stored.filter(({ origin, cloud, isDeleted }) => origin === 'created' && cloud && !isDeleted);
+    // The catalogue may be older than a network of ours, and the default VPC needs no record to have one.
+    const hasDefaultRouter =
+      stored.some(({ id, subnets }) => id === defaultId && subnets.some((each) => isRouted(each) && each.uuid)) ||
+      (await ctx.cloud.catalog('listNetworks')).some(
+        ({ name, zoneid }) => name === derivedId('subnet', defaultId, zoneid),
+      );
     return [...created.map(({ id }) => id), ...(hasDefaultRouter ? [defaultId] : [])];
   },
 };

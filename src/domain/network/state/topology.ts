@@ -25,6 +25,8 @@ export interface Topology extends NetworkRows {
   withdrawnSubnets: Subnet[];
 }
 
+type VpcReference = Pick<Vpc, 'id' | 'cloud'>;
+
 type Network = CloudNetwork & Pick<Subnet, 'cidr' | 'isRangeUnknown'>;
 
 const DEFAULT_RANGE_START = addressToNumber('172.31.0.0');
@@ -109,19 +111,25 @@ function withForeignTiers(vpc: Vpc, networks: Network[], zones: Zones): Vpc {
   return { ...vpc, subnets: [...own, ...foreign] };
 }
 
+type Listed = [readonly CloudNetwork[], readonly CloudVpc[]];
+
 /** A VPC that has tiers exists, and what is needed of its row never changes. So that row may be an old one. */
-async function listOneVpc({ cloud }: Context, vpcid: string): Promise<[readonly CloudNetwork[], readonly CloudVpc[]]> {
+async function listOneVpc({ cloud }: Context, vpcid: string): Promise<Listed> {
   const tiers = await cloud.list('listNetworks', { vpcid }).catch(noRowsIfUnknown);
   const vpcs = tiers.length > 0 ? cloud.catalog('listVPCs', { id: vpcid }) : cloud.list('listVPCs', { id: vpcid });
   return [tiers, await vpcs.catch(noRowsIfUnknown)];
 }
 
-/** All of the account's, or only one CloudStack VPC and its tiers. */
-export async function listNetworkRows(ctx: Context, vpcid?: string): Promise<NetworkRows> {
-  const [zones, [networks, vpcs]] = await Promise.all([
-    ctx.zones(),
-    vpcid ? listOneVpc(ctx, vpcid) : Promise.all([ctx.cloud.list('listNetworks'), ctx.cloud.list('listVPCs')]),
-  ]);
+async function listFor(ctx: Context, vpc: VpcReference | undefined): Promise<Listed> {
+  const { cloud, caller } = ctx;
+  if (vpc?.cloud) return listOneVpc(ctx, vpc.cloud.uuid);
+  if (vpc?.id === defaultVpcIdOf(caller.owner)) return [await cloud.list('listNetworks', { forvpc: false }), []];
+  return Promise.all([cloud.list('listNetworks'), cloud.list('listVPCs')]);
+}
+
+/** All of the account's. If a VPC is given, the rows of other VPCs may be missing. */
+export async function listNetworkRows(ctx: Context, vpc?: VpcReference): Promise<NetworkRows> {
+  const [zones, [networks, vpcs]] = await Promise.all([ctx.zones(), listFor(ctx, vpc)]);
   return {
     zones,
     networks: new Map(networks.map((row) => [row.id, row])),
