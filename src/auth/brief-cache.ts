@@ -11,7 +11,13 @@ export type BriefCache<T> = (name: string, load: () => Promise<T>) => Promise<T>
  * An entry's age counts from the start of its load, so a slow answer cannot outlive `ttl`.
  */
 export function createBriefCache<T>(ttl: number): BriefCache<T> {
-  const entries = new LRUCache<string, Promise<T>>({ max: 20_000, ttl, ttlAutopurge: true });
+  // `max` would set aside room for every entry at once.
+  const entries = new LRUCache<string, Promise<T>>({
+    maxSize: 20_000,
+    sizeCalculation: () => 1,
+    ttl,
+    ttlAutopurge: true,
+  });
 
   return (name, load) => {
     const cached = entries.get(name);

@@ -35,16 +35,6 @@ function collectGarbageSooner(): void {
   setFlagsFromString('--heap-growing-percent=100');
 }
 
-/** Loading leaves garbage and a swollen heap, which V8 is slow to give back. Only its inspector can ask for that. */
-async function releaseStartUpMemory(): Promise<void> {
-  if (!process.features.inspector) return;
-  const { Session } = await import('node:inspector/promises');
-  const session = new Session();
-  session.connect();
-  await session.post('HeapProfiler.collectGarbage');
-  session.disconnect();
-}
-
 export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): Promise<void> {
   const config = loadConfig(flags);
   // The sandbox must not hide a cloud that is half configured.
@@ -65,5 +55,4 @@ export async function serve({ sandboxFallback = false, ...flags }: ServeFlags): 
   });
   if (sandbox) await printSandboxWelcome(service.url, config.region);
   else await service.checkCloud();
-  await releaseStartUpMemory();
 }
