@@ -136,14 +136,14 @@ describe('a private address that a destroyed VM still holds', () => {
   test('is tried only once when the request names it', async () => {
     const { gateway, SubnetId, addressAt, held } = await subnetWithHidden(1);
     const commands = await gateway.sandbox.commandsDuring(() =>
-      expectError(launch(gateway, { SubnetId, PrivateIpAddress: addressAt(1) }, never), 'InvalidRequest'),
+      expectError(launch(gateway, { SubnetId, PrivateIpAddress: addressAt(1) }, never), 'InvalidRequest', /expunged/),
     );
     expect([commands.filter((command) => command === 'deployVirtualMachine').length, await held()]).toEqual([1, 1]);
   });
 
   test('fails a launch after five in a row, and the next goes on from there', async () => {
     const { gateway, SubnetId, addressAt, held } = await subnetWithHidden(6);
-    await expectError(launch(gateway, { SubnetId }, never), 'InvalidRequest');
+    await expectError(launch(gateway, { SubnetId }, never), 'InvalidRequest', /expunged/);
     expect(await held()).toBe(1);
     expect((await launch(gateway, { SubnetId }, never)).PrivateIpAddress).toBe(addressAt(7));
   });

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import type { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
+import { Ec2Error } from '../../../../mappings/errors/ec2-error.ts';
 import { idFromUuid, randomId } from '../../../../mappings/ids.ts';
 import type { InstanceOptions } from '../../../../mappings/instance-options.ts';
 import type { InstanceRecord } from '../../../../mappings/instance-record.ts';
@@ -49,13 +49,21 @@ async function deploy(ctx: Context, run: BegunRun<LaunchState>, plan: LaunchPlan
 const withOwnAssociation = (options: InstanceOptions | undefined): InstanceOptions | undefined =>
   options?.association ? { ...options, association: { ...options.association, id: randomId('iip-assoc') } } : options;
 
-/**
- * An address that the gateway picked can be held by a destroyed VM, which its owner cannot see, or by one that has
- * just been made in CloudStack. CloudStack then gives no reason.
- */
-const mayBeAddressInUse = (error: unknown, { network }: LaunchPlan): boolean =>
+// CloudStack gives no reason when it refuses a private address. That can be held by a destroyed VM, which its owner
+// cannot see, or by one that has just been made in CloudStack.
+
+const mayBePickedAddress = (error: unknown, { network }: LaunchPlan): boolean =>
   isBareInternalError(error) &&
   network.interfaces.some(({ subnet, existingId, addresses }) => isRouted(subnet) && !existingId && !addresses[0]);
+
+function withLikelyReason(error: unknown, { network }: LaunchPlan): unknown {
+  const hasSentAddress = network.interfaces.some(({ subnet, addresses }) => isRouted(subnet) || addresses[0]);
+  if (!hasSentAddress || !isBareInternalError(error)) return error;
+  const message =
+    'CloudStack refused the launch without a reason. A VM that was destroyed in CloudStack may hold its private ' +
+    'address. Choose another, or have that VM expunged.';
+  return new Ec2Error(toEc2Error(error).code, message, { cause: error });
+}
 
 /** Whether fewer instances, or instances elsewhere, might have been had. */
 export const isShortage = (error: unknown): boolean =>
@@ -88,7 +96,7 @@ export async function deployInstances(
       run = await ctx.workflows.begin(launching, { state });
       launched.push({ run, uuid: await deploy(ctx, run, plan) });
     } catch (error) {
-      if (run && tries < ADDRESS_TRIES && mayBeAddressInUse(error, plan)) {
+      if (run && tries < ADDRESS_TRIES && mayBePickedAddress(error, plan)) {
         await run.abandon();
         return launchOne(tries + 1);
       }
@@ -104,7 +112,7 @@ export async function deployInstances(
   if (outage) throw outage.error;
   const fatal = failed.find(({ error }) => !isShortage(error) || launched.length < least);
   await Promise.all([...failed, ...(fatal ? launched : [])].map(async ({ run }) => run?.abandon()));
-  if (fatal) throw fatal.error;
+  if (fatal) throw withLikelyReason(fatal.error, plan);
 
   const records = launched.map(({ uuid }, index) => ({
     id: idFromUuid('i', uuid),
