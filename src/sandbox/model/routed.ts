@@ -21,6 +21,8 @@ export interface VirtualRouter {
 export interface Vpc extends Routed {
   cidr: string;
   offering: VpcOffering;
+  /** A tier has only just found it without a source NAT address. */
+  isTakingSourceNat?: boolean;
 }
 
 export interface AclList extends Named, Owned {

@@ -2,7 +2,7 @@ import { ApiError } from '../api/errors.ts';
 import type { Network } from '../model/machines.ts';
 import type { VirtualRouter, Vpc } from '../model/routed.ts';
 import type { Cloud } from '../state/cloud.ts';
-import { ensureSourceNat, removeForwarding } from './address-pool.ts';
+import { acquireAddress, bindAddress, ensureSourceNat, removeForwarding, sourceNatOf } from './address-pool.ts';
 
 export const isBooting = (served: Network | Vpc): boolean => routerOwner(served).router?.state === 'Starting';
 
@@ -34,6 +34,16 @@ export function replaceRouter(cloud: Cloud, owner: Network | Vpc, proceed: () =>
   else finish();
 }
 
+/** CloudStack locks the tier and not its VPC. So tiers that start at the same moment each take a source NAT address. */
+function takeSourceNat(cloud: Cloud, vpc: Vpc): void {
+  if (sourceNatOf(cloud, vpc) && !vpc.isTakingSourceNat) return;
+  const address = acquireAddress(cloud, vpc.owner, vpc.zone);
+  bindAddress(cloud, address, vpc);
+  address.sourceNat = true;
+  vpc.isTakingSourceNat = true;
+  cloud.after(cloud.jobMs / 3, () => (vpc.isTakingSourceNat = false));
+}
+
 /** A network gets its router, and that its public address, when the first VM starts on it. */
 function implementNetwork(cloud: Cloud, network: Network, proceed: () => void): void {
   if (network.state === 'Setup') {
@@ -46,7 +56,8 @@ function implementNetwork(cloud: Cloud, network: Network, proceed: () => void): 
     return;
   }
   if (network.state === 'Allocated') {
-    ensureSourceNat(cloud, network.vpc ?? network);
+    if (network.vpc) takeSourceNat(cloud, network.vpc);
+    else ensureSourceNat(cloud, network);
     network.state = 'Implementing';
   }
   startRouter(cloud, network, () => {

@@ -42,13 +42,11 @@ export const hasSourceNat = (router: Router, rows: readonly PublicAddress[]): bo
   rows.some((row) => row.issourcenat && isOnRouter(row, router));
 
 /** The first address that a router gets becomes its source NAT. So it must have one before it gets a user's. True if it had none. */
-export async function ensureSourceNat(
-  { cloud }: Context,
-  router: Router,
-  rows: readonly PublicAddress[],
-): Promise<boolean> {
+export async function ensureSourceNat(ctx: Context, router: Router, rows: readonly PublicAddress[]): Promise<boolean> {
   if (hasSourceNat(router, rows)) return false;
-  await cloud.call('associateIpAddress', router);
+  const { id, issourcenat } = await ctx.cloud.call('associateIpAddress', router);
+  // Someone else has given it one meanwhile, so ours would pass for an Elastic IP.
+  if (!issourcenat) await ctx.cloud.call('disassociateIpAddress', { id });
   return true;
 }
 

@@ -5,16 +5,19 @@ import { toFailure } from '../../../engine/errors.ts';
 import type { Transaction } from '../../../engine/transaction.ts';
 import { reserveAddress, settleClaim } from '../addresses/address-pool.ts';
 import { markAddress, SPARE_USE, useOf } from '../state/marks.ts';
-import { bindAddress, ensureSourceNat } from '../addresses/public-addresses.ts';
+import { bindAddress, ensureSourceNat, routerOf, type Router } from '../addresses/public-addresses.ts';
 import { listLiveNatGateways, natGatewayRecords, ROUTERS } from '../state/records.ts';
-import { noteRefusal } from '../state/refusals.ts';
+import { isFinalRefusal, noteRefusal } from '../state/refusals.ts';
 import { updateVpc } from '../state/vpc-state.ts';
 import { relistAddresses, unlessRefused, type RouterPass } from './pass.ts';
 
 // A VPC's router has one source NAT address. While the VPC has NAT gateways, it is the Elastic IP of one of them.
 
-const sourceNatOf = ({ addresses }: RouterPass, vpcid: string): PublicAddress | undefined =>
-  addresses.find((row) => row.vpcid === vpcid && row.issourcenat);
+/** Tiers that CloudStack starts at the same moment take one each. A switch makes them all ordinary addresses. */
+const sourceNatsOf = ({ addresses }: RouterPass, vpcid: string): PublicAddress[] =>
+  addresses.filter((row) => row.vpcid === vpcid && row.issourcenat);
+
+const sourceNatOf = (pass: RouterPass, vpcid: string): PublicAddress | undefined => sourceNatsOf(pass, vpcid)[0];
 
 /** Restarts the router on another address. CloudStack can ignore the request and succeed, so it is read back. */
 async function switchTo(pass: RouterPass, vpcid: string, { id, ipaddress }: PublicAddress): Promise<void> {
@@ -39,8 +42,10 @@ async function useGateway(pass: RouterPass, vpcid: string, gateway: NatGatewayRe
     throw new Ec2Error('InvalidAllocationID.NotFound', `${gateway.publicIp} was changed in CloudStack.`);
   if (present?.id !== row.id) {
     // The router keeps its own address, so that deleting the gateway never waits for a free one.
-    const isElastic = (await listLiveNatGateways(ctx.records)).some(({ addressUuid }) => addressUuid === present?.id);
-    if (present && !isElastic && useOf(present) === undefined) await markAddress(ctx, present, SPARE_USE);
+    const elastic = (await listLiveNatGateways(ctx.records)).map(({ addressUuid }) => addressUuid);
+    for (const own of sourceNatsOf(pass, vpcid)) {
+      if (!elastic.includes(own.id) && useOf(own) === undefined) await markAddress(ctx, own, SPARE_USE);
+    }
     // A router that has no address yet takes the first that is bound to it, with no restart.
     await bindAddress(ctx, row, { vpcid });
     await (present ? switchTo(pass, vpcid, row) : relistAddresses(pass));
@@ -107,14 +112,31 @@ async function chooseCarrier(pass: RouterPass, vpcid: string, live: NatGatewayRe
   state.vpc.sourceNatGatewayId = next.id;
 }
 
-/** Gives a router that has no address yet that of its NAT gateway, or else one for its VPN. */
+async function provideOwnAddress(pass: RouterPass, router: Router): Promise<void> {
+  if (await ensureSourceNat(pass.ctx, router, pass.addresses)) await relistAddresses(pass);
+}
+
+/** Left to themselves, VMs that start at the same moment would each take an address for the router. */
+async function provideBeforeStarts(pass: RouterPass): Promise<void> {
+  const { vpc, interfaces } = pass.state;
+  const occupied = new Set(interfaces.filter((nic) => nic.attachment?.isPlugged).map(({ subnetId }) => subnetId));
+  for (const subnet of pass.subnets.filter(({ id }) => occupied.has(id))) {
+    // A refusal is for the start to meet and report.
+    await provideOwnAddress(pass, routerOf(vpc, subnet)).catch((error: unknown) => {
+      if (!isFinalRefusal(error)) throw error;
+    });
+  }
+}
+
+/** Gives a router that has no address yet that of its NAT gateway, or else one for its VPN or its first instance. */
 export async function provideSourceNat(pass: RouterPass): Promise<void> {
   const { vpc } = pass.state;
   const vpcid = vpc.cloud?.uuid;
-  if (vpcid === undefined || sourceNatOf(pass, vpcid)) return;
-  if (vpc.natGateways?.length) await chooseCarrier(pass, vpcid, (await readGateways(pass)).live);
-  if (vpc.vpnConnections?.length && (await ensureSourceNat(pass.ctx, { vpcid }, pass.addresses)))
-    await relistAddresses(pass);
+  if (vpcid !== undefined && !sourceNatOf(pass, vpcid)) {
+    if (vpc.natGateways?.length) await chooseCarrier(pass, vpcid, (await readGateways(pass)).live);
+    if (vpc.vpnConnections?.length) await provideOwnAddress(pass, { vpcid });
+  }
+  await provideBeforeStarts(pass);
 }
 
 /** Until CloudStack has the VPC, a NAT gateway is only a record. */
