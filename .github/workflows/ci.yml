@@ -24,6 +24,9 @@ jobs:
         with:
           go-version: '1.24'
           cache-dependency-path: examples/go/go.sum
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       # The checkout belongs to the runner's user, and the container runs as root.
       - run: git config --global --add safe.directory '*'
       - run: .ci/run

@@ -75,11 +75,9 @@ describe.concurrent('automation', SLOW, () => {
     test.onTestFinished(() => ec2.deregisterImage({ ImageId: image.ImageId, DeleteAssociatedSnapshots: true }));
     expect(output).toContain(`us-east-1: ${image.ImageId}`);
     expect(output).not.toMatch(/error/i);
-    expect([image.State, image.Description, tagsOf(image.Tags)]).toEqual([
-      'available',
-      'Built by Packer',
-      { Role: 'web' },
-    ]);
+    expect([image.State, image.Description]).toEqual(['available', 'Built by Packer']);
+    // The `amazon` plugin of later releases also gives the image its run tags.
+    expect({ Name: name, ...tagsOf(image.Tags) }).toEqual({ Name: name, Role: 'web' });
     const [builder] = await instancesWhere(gateway, { 'tag:Name': name });
     expect(await vmOf(gateway, builder.InstanceId)).toBeUndefined();
     const temporary = output.match(/packer_[\w-]+/g);

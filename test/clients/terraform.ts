@@ -1,17 +1,20 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { cp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { example, publicKey, workplace, works } from './tools.ts';
+import { example, installed, publicKey, workplace, works } from './tools.ts';
 
-const binary = ['tofu', 'terraform'].find((name) => works(name, 'version'));
-
-/** The provider is taken from the filesystem mirror that TF_CLI_CONFIG_FILE names, and is never downloaded. */
 function findMirror(file = process.env.TF_CLI_CONFIG_FILE) {
   if (!file || !existsSync(file)) return undefined;
   return /filesystem_mirror\s*{[^}]*path\s*=\s*"([^"]+)"/.exec(readFileSync(file, 'utf8'))?.[1];
 }
 
-const mirror = findMirror();
+/** A program, and the folder that its provider is taken from: the developer's own pair, or else the installed one. */
+const { binary, mirror } =
+  [
+    { binary: 'tofu', mirror: findMirror() },
+    { binary: 'terraform', mirror: findMirror() },
+    { binary: installed('terraform/bin/terraform'), mirror: installed('terraform/plugins') },
+  ].find(({ binary, mirror }) => mirror && works(binary, 'version')) ?? {};
 
 const IMPORT_IDS = {
   aws_route: (values) => `${values.route_table_id}_${values.destination_cidr_block}`,
@@ -25,8 +28,7 @@ const isImportable = ({ type }) => type !== 'aws_key_pair';
 
 /** A copy of an example stack, initialised, which is destroyed when the test ends. */
 export async function openStack(gateway, test, stack, variables) {
-  test.skip(!binary, 'neither OpenTofu nor Terraform is installed');
-  test.skip(!mirror, 'the AWS provider for Terraform is not installed: TF_CLI_CONFIG_FILE names no filesystem_mirror');
+  test.skip(!binary, 'neither Terraform nor OpenTofu is installed with the AWS provider');
   // The provider starts many times, and spends much of each start collecting garbage.
   const { home, env, run, name, imageId } = await workplace(gateway, test, { GOGC: '400' });
   const tf = (command, ...args) => run(binary, command, '-no-color', ...args);
