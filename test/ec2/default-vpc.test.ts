@@ -9,12 +9,14 @@ const gateway = useGateway();
 const defaultVpc = async ({ ec2 }) => (await ec2.describeVpcs({ Filters: filters({ isDefault: 'true' }) })).Vpcs[0];
 
 describe('the default VPC', () => {
-  it('has a default subnet in each zone, and a default group', async () => {
+  it("has a default subnet in each of CloudStack's zones, and a default group", async () => {
     const { VpcId } = await defaultVpc(gateway);
     const { Subnets } = await gateway.ec2.describeSubnets({
       Filters: filters({ 'vpc-id': VpcId, 'default-for-az': 'true' }),
     });
-    const { AvailabilityZones } = await gateway.ec2.describeAvailabilityZones({});
+    // A cloud with fewer than three zones lists further names for them.
+    const ZoneNames = (await gateway.cloud.list('listZones')).map(({ name }) => name);
+    const { AvailabilityZones } = await gateway.ec2.describeAvailabilityZones({ ZoneNames });
     expect(Subnets.map((subnet) => subnet.AvailabilityZone).sort()).toEqual(
       AvailabilityZones.map((zone) => zone.ZoneName).sort(),
     );
