@@ -180,5 +180,8 @@ test('a launch of 100 is answered while its jobs hang, and its retries make no m
   expect(Instances.map(({ State }) => State.Name)).toEqual(Array(100).fill('pending'));
   const Filters = filters({ 'client-token': request.ClientToken });
   expect(instancesIn(await gateway.ec2.describeInstances({ Filters }))).toHaveLength(100);
-  expect(await gateway.cloud.list('listVirtualMachines', { details: 'min' })).toHaveLength(before + 100);
+  // A picked address can be held by an earlier test's destroyed VM. That deploy leaves a VM in Error for a moment.
+  await eventually(async () =>
+    expect(await gateway.cloud.list('listVirtualMachines', { details: 'min' })).toHaveLength(before + 100),
+  );
 });
