@@ -165,6 +165,12 @@ export async function map(pass: RouterPass, forwarded: ReadonlySet<string>): Pro
   }
 }
 
+/** A claim can date from an earlier holder of the address. Those of format 0001 name no use. */
+async function isClaimedAsMarked({ ctx }: RouterPass, row: PublicAddress): Promise<boolean> {
+  const claim = await ctx.records.get(addressClaims, row.id);
+  return claim !== undefined && (claim.at === undefined || claim.use === useOf(row));
+}
+
 /** Gives back the automatic addresses that no interface has, and forgets the NATs that are gone. */
 export async function releaseUnused(pass: RouterPass, leaving: readonly Unmapping[]): Promise<void> {
   const { ctx, state } = pass;
@@ -182,8 +188,7 @@ export async function releaseUnused(pass: RouterPass, leaving: readonly Unmappin
     const { vpcId, vmUuid = '' } = automaticHolderOf(row) ?? {};
     if (vpcId !== state.vpc.id || awaiting.has(vmUuid)) continue;
     // A living VM that this store does not know was launched through another, or after the store's backup.
-    const isOurs =
-      !row.isstaticnat && (known.has(vmUuid) || (await ctx.records.get(addressClaims, row.id)) !== undefined);
+    const isOurs = !row.isstaticnat && (known.has(vmUuid) || (await isClaimedAsMarked(pass, row)));
     if (!isOurs && (await findGone(ctx, [vmUuid])).length === 0) continue;
     const [now] = (await listOwnAddresses(ctx)).filter(({ id }) => id === row.id);
     if (!now || !isMarkedAutomatic(now) || useOf(now) !== useOf(row)) continue;

@@ -4,8 +4,19 @@ import { packetsOf } from '../../../policy/router/matches.ts';
 import * as packets from '../../../policy/sets/packets.ts';
 import { toIntent } from '../../../policy/to-intent.ts';
 import { addressesInUse } from '../interfaces/private-addresses.ts';
+import { isMarkedAutomatic } from '../state/marks.ts';
 import { localAddressOf, type FoundRule } from './found-rules.ts';
 import type { RouterPass } from './pass.ts';
+
+/**
+ * Rules come before the static NAT, so these may be for a launch through another store. They admit nothing yet, and go
+ * with their address if that stays unused. An address that the pass has not listed is newer than the pass.
+ */
+function awaitsMapping({ addresses }: RouterPass, { rule }: FoundRule): boolean {
+  if (rule.kind !== 'firewall' || rule.ip !== '') return false;
+  const row = addresses.find(({ id }) => id === rule.formerAddress);
+  return !row || isMarkedAutomatic(row);
+}
 
 /**
  * Marked rules of living VMs that this store does not know: those launched through another store, or after this
@@ -18,7 +29,7 @@ export async function rulesOfUnknownInstances(
 ): Promise<Set<FoundRule>> {
   const { ctx, state } = pass;
   const strangers = marked.filter(({ rule }) => rule.kind !== 'acl' && !known.has(localAddressOf(rule) ?? ''));
-  const kept = new Set<FoundRule>();
+  const kept = new Set(strangers.filter((found) => awaitsMapping(pass, found)));
   for (const subnet of pass.subnets.filter(({ id }) => strangers.some(({ rule }) => rule.subnetId === id))) {
     const living = new Set(await addressesInUse(ctx, subnet));
     const own = strangers.filter(({ rule }) => rule.subnetId === subnet.id);
