@@ -3,7 +3,7 @@ import { eventually } from '../support/expect.ts';
 import { useGateway } from '../support/gateway.ts';
 import { launch, vmOf } from '../support/instances.ts';
 import { makeAddress, makePublicSubnet, makeSubnet, makeVpc, rowOf } from '../support/networks.ts';
-import { makeNat, needVpcs } from '../support/routing.ts';
+import { makeCloudVpc, makeNat, needVpcs } from '../support/routing.ts';
 
 // A router takes its source NAT address with its first VM. CloudStack lets two callers each take one.
 
@@ -75,5 +75,26 @@ describe('starts at the same moment', () => {
     expect(await vmOf(gateway, (await launched).InstanceId)).toMatchObject({ state: 'Running' });
     await eventually(async () => expect(await sourceNatFlags(gateway, VpcId)).toEqual([true]));
     expect(await elasticIps(gateway)).toEqual([]);
+  });
+});
+
+describe('an address that a launch picked and failed to reserve', () => {
+  const gateway = useGateway({ sandbox: { zones: ['advanced'] } });
+
+  it("is not taken for the launch's own once it has become a router's source NAT", async () => {
+    const { calls } = gateway.sandbox;
+    const reservation = calls.fail('reserveIpAddress', { code: 503, text: 'Maintenance', times: 1 });
+    const launched = launch(gateway);
+    await reservation.reached;
+    const nextPass = calls.hang('listPublicIpAddresses');
+    // A launch picks one of the first two free addresses, and these routers take both.
+    await makeCloudVpc(gateway);
+    await makeCloudVpc(gateway);
+    nextPass.release();
+
+    const { PublicIpAddress: ipaddress } = await launched;
+    expect(await gateway.cloud.list('listPublicIpAddresses', { ipaddress })).toMatchObject([{ isstaticnat: true }]);
+    const sourceNats = await gateway.cloud.list('listPublicIpAddresses', { issourcenat: true });
+    expect(sourceNats.flatMap(({ tags }) => tags)).toEqual([]);
   });
 });

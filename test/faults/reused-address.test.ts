@@ -33,6 +33,8 @@ describe.concurrent('an automatic address that the next launch picks again', LON
     const stack = await buildStack(rig);
     const first = await launchWithAddress(rig, stack);
     const otherStack = await buildStack(rig);
+    // Its router takes an address with its first instance, and must not take the freed one.
+    await otherStack.terminate((await launchWithAddress(rig, otherStack)).id);
     const looked = offerOnly(rig, first.ip);
     const freed = new Promise((resolve) =>
       rig.proxy.on('disassociateIpAddress', async (call) => {

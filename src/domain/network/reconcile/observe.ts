@@ -41,7 +41,9 @@ export async function markClaimed(pass: RouterPass, leaving: readonly Unmapping[
     const formerUse = isSpare ? SPARE_USE : nat && automaticUse(vpcId, nat.vmUuid);
     const isAsLeft = row && (nat && claim.at === undefined ? isInPlace(nat, row) : !row.isstaticnat);
     const use = claim.use ?? formerUse;
-    if (isAsLeft && use !== undefined && useOf(row) === undefined) await markAddress(ctx, row, use);
+    // One whose reservation failed can since have gone to a router.
+    const isRouters = row?.issourcenat && use !== SPARE_USE;
+    if (isAsLeft && !isRouters && use !== undefined && useOf(row) === undefined) await markAddress(ctx, row, use);
     hasMarked ||= row !== undefined;
     await ctx.transact(async (tx) => {
       if (row) await settleClaim(tx, claim.id);

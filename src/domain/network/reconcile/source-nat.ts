@@ -113,7 +113,10 @@ async function chooseCarrier(pass: RouterPass, vpcid: string, live: NatGatewayRe
 }
 
 async function provideOwnAddress(pass: RouterPass, router: Router): Promise<void> {
-  if (await ensureSourceNat(pass.ctx, router, pass.addresses)) await relistAddresses(pass);
+  if (!(await ensureSourceNat(pass.ctx, router, pass.addresses))) return;
+  // CloudStack has probably taken it from among these.
+  pass.freeSample = undefined;
+  await relistAddresses(pass);
 }
 
 /** Left to themselves, VMs that start at the same moment would each take an address for the router. */
