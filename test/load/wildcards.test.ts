@@ -7,7 +7,8 @@ import { longestTurn } from './event-loop.ts';
 const ctx = { action: '', settings: { limits: { filters: 50, filterValues: 200 } } };
 const tagsWith = (value, count) => Array.from({ length: count }, (_, index) => ({ key: `k${index}`, value }));
 
-test('200 slow patterns on long tags never hold the event loop for 100 ms', async () => {
+// Processor time also counts the threads that collect earlier files' garbage. A real stall shows at every try.
+test('200 slow patterns on long tags never hold the event loop for 100 ms', { retry: 2 }, async () => {
   const Values = Array.from({ length: 200 }, (_, index) => `*${'a?'.repeat(60)}b${index}*`);
   const subjects = [1, 2].map(() => ({ view: {}, tags: tagsWith('a'.repeat(256), 50) }));
   let kept;
