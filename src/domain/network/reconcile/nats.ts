@@ -5,7 +5,6 @@ import type { Transaction } from '../../../engine/transaction.ts';
 import { addressClaims, forgetAddress, reserveAddress, settleClaim } from '../addresses/address-pool.ts';
 import {
   bindAddress,
-  ensureSourceNat,
   hasSourceNat,
   listOwnAddresses,
   releaseAddress,
@@ -20,6 +19,7 @@ import { isFinalRefusal, noteRefusal } from '../state/refusals.ts';
 import { isInPlace, type WantedNat } from '../state/static-nats.ts';
 import { updateInterface } from '../state/vpc-state.ts';
 import { isBooting, lookAgainAt, relistAddresses, setMappings, unlessRefused, type RouterPass } from './pass.ts';
+import { provideOwnAddress } from './source-nat.ts';
 
 // Static NATs, and the automatic addresses behind them.
 
@@ -136,7 +136,7 @@ export async function provideAddresses(pass: RouterPass): Promise<void> {
       const [row, subnet] = [rowOf(pass, nat.addressUuid), subnetOf(pass, nat.nic)];
       if (!row || !subnet) return;
       const router = routerOf(state.vpc, subnet);
-      if (await ensureSourceNat(ctx, router, pass.addresses)) await relistAddresses(pass);
+      await provideOwnAddress(pass, router);
       await bindAddress(ctx, row, router);
     };
     await unlessRefused(pass, bind, (error) => withdraw(pass, nat, error));

@@ -112,7 +112,8 @@ async function chooseCarrier(pass: RouterPass, vpcid: string, live: NatGatewayRe
   state.vpc.sourceNatGatewayId = next.id;
 }
 
-async function provideOwnAddress(pass: RouterPass, router: Router): Promise<void> {
+/** Takes a source NAT address for a router that has none, and brings the pass up to date. */
+export async function provideOwnAddress(pass: RouterPass, router: Router): Promise<void> {
   if (!(await ensureSourceNat(pass.ctx, router, pass.addresses))) return;
   // CloudStack has probably taken it from among these.
   pass.freeSample = undefined;
